@@ -1,0 +1,47 @@
+"""What every volatility filter provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from riskmodels.conventions import OK, FloatArray
+
+
+@dataclass(frozen=True)
+class FilterFit:
+    """Parameters estimated on one window, in the units of the returns."""
+
+    parameters: Mapping[str, float]
+    log_likelihood: float
+    status: str = OK
+
+
+@dataclass(frozen=True)
+class FilterPath:
+    """One-day forecasts of mean and volatility over n returns.
+
+    Both arrays hold n + 1 values: element t is the forecast for `returns[t]`, and the last is
+    for the day after the sample. Leading days that serve only as lags are NaN.
+    """
+
+    mu: FloatArray
+    sigma: FloatArray
+
+    def standardise(self, returns: FloatArray) -> FloatArray:
+        n = len(returns)
+        return (returns - self.mu[:n]) / self.sigma[:n]
+
+
+class VolatilityFilter(ABC):
+    """Turns log returns into a conditional mean and volatility. Holds no state."""
+
+    @abstractmethod
+    def fit(self, returns: FloatArray) -> FilterFit:
+        """Estimate from this window alone, or raise `FitError`."""
+
+    @abstractmethod
+    def run(self, parameters: Mapping[str, float], returns: FloatArray) -> FilterPath:
+        """Filter returns that begin with the fitted window and may go on past it.
+
+        Start values travel in `parameters`, so later returns never change earlier forecasts.
+        """
