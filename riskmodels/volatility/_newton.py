@@ -1,0 +1,171 @@
+"""Newton's method under linear inequality constraints, for a handful of parameters.
+
+Numba's cache watches only the file of the function it holds. After an edit here, delete
+`__pycache__` so that the kernels that call this code are compiled again.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from riskmodels.conventions import FloatArray
+
+_MAX_STEPS = 100
+_MAX_CUTS = 30
+_ON_BOUNDARY = 1e-13
+_SUFFICIENT_DECREASE = 1e-4
+_ROUNDING = 1e-10  # of a sum of some thousands of terms
+_CONVERGED = 1e-11
+
+
+# Inlining resolves the two callbacks at compile time, which keeps the caller cacheable.
+@njit(inline="always")
+def minimise(
+    objective: Callable[[FloatArray, Any], float],
+    derivatives: Callable[[FloatArray, Any, FloatArray, FloatArray], None],
+    data: Any,
+    point: FloatArray,
+    normals: FloatArray,
+    limits: FloatArray,
+) -> tuple[float, bool]:
+    """Move a feasible `point`, in place, to a local minimum with `normals @ point >= limits`.
+
+    `derivatives(point, data, gradient, hessian)` fills its last two arguments. It always follows
+    `objective(point, data)` at the same point, so it may use what that call left in `data`.
+    Returns the minimum and whether the search converged.
+    """
+    size = len(point)
+    gradient, hessian = np.empty(size), np.empty((size, size))
+    step, trial = np.empty(size), np.empty(size)
+    value = objective(point, data)
+    converged = False
+    for _ in range(_MAX_STEPS):
+        derivatives(point, data, gradient, hessian)
+        decrease, length = _feasible_step(point, gradient, hessian, normals, limits, step)
+        if not np.isfinite(decrease):
+            break
+        if decrease < _CONVERGED:
+            # Too small to show in the objective, yet it doubles the digits of the answer.
+            _advance(point, step, length, point)
+            converged = True
+            break
+        accepted = False
+        for _cut in range(_MAX_CUTS):
+            _advance(point, step, length, trial)
+            trial_value = objective(trial, data)
+            if trial_value <= value - _SUFFICIENT_DECREASE * length * decrease + _ROUNDING:
+                _advance(point, step, length, point)
+                value, accepted = trial_value, True
+                break
+            length *= 0.3
+        if not accepted:
+            break
+    return value, converged
+
+
+@njit(cache=True, error_model="numpy")
+def _feasible_step(
+    point: FloatArray,
+    gradient: FloatArray,
+    hessian: FloatArray,
+    normals: FloatArray,
+    limits: FloatArray,
+    step: FloatArray,
+) -> tuple[float, float]:
+    """Fill `step`; return the objective's rate of descent along it and the feasible share of it.
+
+    Few constraints bind at once, so every choice of which to hold is tried. The steepest step
+    that crosses none of the others wins, and it is zero only where the KKT conditions hold.
+    """
+    binding = 0  # sets of constraints are bit masks
+    for i in range(len(limits)):
+        if _dot(normals[i], point) - limits[i] <= _ON_BOUNDARY:
+            binding |= 1 << i
+
+    best = -np.inf
+    candidate = np.empty(len(point))
+    for held in range(binding + 1):
+        if held & ~binding:
+            continue
+        decrease = _step_on_face(gradient, hessian, normals, held, candidate)
+        for i in range(len(limits)):
+            if (binding & ~held) >> i & 1 and _dot(normals[i], candidate) < 0.0:
+                decrease = -np.inf
+        if decrease > best:
+            best = decrease
+            for j in range(len(step)):
+                step[j] = candidate[j]
+
+    length = 1.0
+    for i in range(len(limits)):
+        approach = -_dot(normals[i], step)
+        if not binding >> i & 1 and approach > 0.0:
+            length = min(length, (_dot(normals[i], point) - limits[i]) / approach)
+    return best, length
+
+
+@njit(cache=True, error_model="numpy")
+def _step_on_face(
+    gradient: FloatArray, hessian: FloatArray, normals: FloatArray, held: int, step: FloatArray
+) -> float:
+    """Fill `step` with the Newton step along the `held` constraints; return its rate of descent.
+
+    The step is a sum over conjugate directions. Taking each curvature by its size makes it lead
+    downhill even where the Hessian is indefinite.
+    """
+    size = len(step)
+    basis, bend = np.eye(size), np.empty(size)
+    free = size
+    for i in range(len(normals)):
+        if held >> i & 1:
+            free = _restrict(basis, free, normals[i])
+
+    step[:] = 0.0
+    decrease = 0.0
+    for i in range(free):
+        for k in range(size):
+            bend[k] = _dot(hessian[k], basis[i])
+        curvature, slope = _dot(bend, basis[i]), _dot(gradient, basis[i])
+        if abs(curvature) < _ROUNDING:
+            curvature = _ROUNDING
+        _advance(step, basis[i], -slope / abs(curvature), step)
+        decrease += slope**2 / abs(curvature)
+        for j in range(i + 1, free):
+            _advance(basis[j], basis[i], -_dot(bend, basis[j]) / curvature, basis[j])
+    return decrease
+
+
+@njit(cache=True, error_model="numpy")
+def _restrict(basis: FloatArray, free: int, normal: FloatArray) -> int:
+    """Make the leading `free` rows span only what is orthogonal to `normal`; return their count."""
+    pivot, largest = 0, 0.0
+    for i in range(free):
+        overlap = _dot(basis[i], normal)
+        if abs(overlap) > abs(largest):
+            pivot, largest = i, overlap
+    if largest == 0.0:
+        return free
+    for i in range(free):
+        if i != pivot:
+            _advance(basis[i], basis[pivot], -_dot(basis[i], normal) / largest, basis[i])
+    for i in range(pivot, free - 1):
+        for k in range(len(normal)):
+            basis[i, k] = basis[i + 1, k]
+    return free - 1
+
+
+# At this size a call to BLAS, or a temporary array, costs more than the arithmetic.
+@njit(cache=True, forceinline=True)
+def _dot(left: FloatArray, right: FloatArray) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@njit(cache=True, forceinline=True)
+def _advance(origin: FloatArray, direction: FloatArray, length: float, out: FloatArray) -> None:
+    for i in range(len(origin)):
+        out[i] = origin[i] + length * direction[i]

@@ -1,0 +1,52 @@
+"""The checks that every filter makes on its returns."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from riskmodels.conventions import FitError, FloatArray
+
+# Returns that differ by less than this share of their size differ only by rounding.
+_FLAT = 1e-9
+
+
+def checked_window(returns: FloatArray, shortest: int) -> tuple[FloatArray, float, float]:
+    """The window as a contiguous array, with its mean and its variance (divisor n)."""
+    window = _as_series(returns)
+    if len(window) < shortest:
+        raise FitError(f"window too short: {len(window)} returns, needs {shortest}")
+    mean, variance = _moments(window)
+    if not math.isfinite(variance):
+        raise FitError("non-finite return in window")
+    if math.sqrt(variance) <= _FLAT * abs(mean):
+        raise FitError("flat window")
+    return window, mean, variance
+
+
+def checked_returns(returns: FloatArray) -> FloatArray:
+    """Returns for a recursion, in which one missing value would spoil every later forecast."""
+    series = _as_series(returns)
+    if not np.isfinite(series).all():
+        raise ValueError("returns must be finite; drop the days that have no log return")
+    return series
+
+
+def _as_series(returns: FloatArray) -> FloatArray:
+    series = np.asarray(returns, dtype=np.float64, order="C")
+    if series.ndim != 1:
+        raise ValueError(f"returns must be one series, not an array of shape {series.shape}")
+    # Numba compiles every kernel again for the read-only arrays that pandas hands out.
+    return series if series.flags.writeable else series.copy()
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _moments(window: FloatArray) -> tuple[float, float]:
+    n = len(window)
+    total = squares = 0.0
+    for t in range(n):
+        total += window[t]
+    mean = total / n
+    for t in range(n):
+        squares += (window[t] - mean) ** 2
+    return mean, squares / n
