@@ -1,0 +1,101 @@
+"""What the Clayton and Gumbel copulas share: one parameter, one dependent corner, four rotations.
+
+Rotations are anticlockwise, as in pyvinecopulib. The density turned by 90 degrees is c(1 - u, v),
+by 180 is c(1 - u, 1 - v) and by 270 is c(u, 1 - v). So 90 and 270 give negative dependence.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Final
+
+import numpy as np
+
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.dependence.base import Copula, Estimate, TailDependence
+from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.search import maximise
+
+MAX_TAU: Final = 0.99
+
+# Whether each rotation reflects u, and whether it reflects v.
+_REFLECTS: Final = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
+# Where a corner goes in successive quarter turns.
+_CORNERS: Final = ("lower", "upper_lower", "upper", "lower_upper")
+
+
+@dataclass(frozen=True)
+class ArchimedeanCopula(Copula):
+    """A family describes its unrotated form, in terms of a = -ln u and b = -ln v."""
+
+    theta: float
+    rotation: int = 0
+
+    _dependent_corner: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        independence = self._theta_from_tau(0.0)
+        if not independence <= self.theta < math.inf:
+            raise ValueError(
+                f"theta is finite and at least {independence:g}; got {self.theta}. "
+                "For negative dependence use a rotation of 90 or 270"
+            )
+        if self.rotation not in _REFLECTS:
+            raise ValueError(f"rotation is 0, 90, 180 or 270; got {self.rotation}")
+
+    @staticmethod
+    @abstractmethod
+    def _theta_from_tau(tau: float) -> float: ...
+
+    @staticmethod
+    @abstractmethod
+    def _log_density_by_theta(a: FloatArray, b: FloatArray) -> Callable[[float], FloatArray]:
+        """The log density at these points, with every term free of theta worked out once."""
+
+    @abstractmethod
+    def _unrotated_tau(self) -> float: ...
+
+    @abstractmethod
+    def _tail_coefficient(self) -> float: ...
+
+    @abstractmethod
+    def _draw_unrotated(self, size: int, rng: np.random.Generator) -> FloatArray:
+        """Draws of a and b, as two rows."""
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {"theta": self.theta}
+
+    @property
+    def kendall_tau(self) -> float:
+        tau = self._unrotated_tau()
+        return -tau if self.rotation in (90, 270) and tau > 0 else tau
+
+    @property
+    def tail_dependence(self) -> TailDependence:
+        turns = _CORNERS.index(self._dependent_corner) + self.rotation // 90
+        return TailDependence(**{_CORNERS[turns % 4]: self._tail_coefficient()})
+
+    def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        return self._log_density_by_theta(*_unrotate(u, v, self.rotation))(self.theta)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+        u, v = np.exp(-self._draw_unrotated(size, rng))
+        reflect_u, reflect_v = _REFLECTS[self.rotation]
+        return 1 - u if reflect_u else u, 1 - v if reflect_v else v
+
+
+def fit_archimedean(family: type[ArchimedeanCopula], rotation: int, pair: RankedPair) -> Estimate:
+    """Search over Kendall's tau, which puts every family on the same short interval."""
+    log_density = family._log_density_by_theta(*_unrotate(pair.u, pair.v, rotation))
+    tau, height = maximise(
+        lambda tau: float(log_density(family._theta_from_tau(tau)).sum()), 0.0, MAX_TAU
+    )
+    status = {0.0: "theta at independence", MAX_TAU: "theta at its cap"}.get(tau, OK)
+    return Estimate(family(family._theta_from_tau(tau), rotation), height, status)
+
+
+def _unrotate(u: FloatArray, v: FloatArray, rotation: int) -> tuple[FloatArray, FloatArray]:
+    reflect_u, reflect_v = _REFLECTS[rotation]
+    return -np.log1p(-u) if reflect_u else -np.log(u), -np.log1p(-v) if reflect_v else -np.log(v)

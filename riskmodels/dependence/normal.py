@@ -1,0 +1,47 @@
+"""The normal copula: correlation with no tail dependence."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.dependence.base import Estimate, TailDependence
+from riskmodels.dependence.elliptical import MAX_RHO, RHO_AT_BOUND, EllipticalCopula
+from riskmodels.dependence.ranks import RankedPair
+
+
+@dataclass(frozen=True)
+class NormalCopula(EllipticalCopula):
+    """The dependence of two normal variables with correlation `rho`."""
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {"rho": self.rho}
+
+    @property
+    def tail_dependence(self) -> TailDependence:
+        return TailDependence()
+
+    def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        return _log_density_of_scores(special.ndtri(u), special.ndtri(v), self.rho)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+        u, v = special.ndtr(self._correlated_normals(size, rng))
+        return u, v
+
+
+def fit_normal(pair: RankedPair) -> Estimate:
+    x, y = pair.scores(special.ndtri)
+    product, squares = np.mean(x * y), np.mean(x**2 + y**2)
+    # The likelihood is flat where this cubic in rho is zero.
+    roots = np.roots([1.0, -product, squares - 1, -product])
+    candidates = np.clip(roots.real, -MAX_RHO, MAX_RHO).tolist()
+    height, rho = max((float(_log_density_of_scores(x, y, r).sum()), r) for r in candidates)
+    return Estimate(NormalCopula(rho), height, RHO_AT_BOUND if abs(rho) == MAX_RHO else OK)
+
+
+def _log_density_of_scores(x: FloatArray, y: FloatArray, rho: float) -> FloatArray:
+    unexplained = 1 - rho**2
+    return (y**2 - (y - rho * x) ** 2 / unexplained - math.log(unexplained)) / 2

@@ -1,0 +1,32 @@
+"""Maximisation over one bounded parameter."""
+
+from collections.abc import Callable
+
+from riskmodels.conventions import FitError
+
+_TOLERANCE = 1e-7
+_STEP_INSIDE = 1e-6
+
+
+def maximise(
+    function: Callable[[float], float], lower: float, upper: float, tolerance: float = _TOLERANCE
+) -> tuple[float, float]:
+    """The peak of a function that has only one, and its height. A bound is returned exactly."""
+    from scipy.optimize import minimize_scalar
+
+    # Brent's method only creeps towards a bound, and half of all fits end on the lower one.
+    at_lower = function(lower)
+    if at_lower >= function(lower + _STEP_INSIDE):
+        return lower, at_lower
+    found = minimize_scalar(
+        lambda x: -function(x),
+        bounds=(lower, upper),
+        method="bounded",
+        options={"xatol": tolerance},
+    )
+    if not found.success:
+        raise FitError("likelihood search did not converge")
+    at_upper = function(upper)
+    if at_upper >= -found.fun:
+        return upper, at_upper
+    return float(found.x), -float(found.fun)
