@@ -1,0 +1,56 @@
+"""Coherent risk measures of equally likely losses."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from riskmodels.conventions import FloatArray
+
+
+def expected_shortfall(losses: ArrayLike, tail_prob: float) -> float:
+    """The mean of the worst `tail_prob` share of losses; the one on the boundary counts in part."""
+    check_tail_prob(tail_prob)
+    ordered = _worst_first(losses)
+    tail_size = ordered.size * tail_prob
+    share = np.clip(tail_size - np.arange(ordered.size), 0, 1)
+    return float(ordered[0] + np.sum(share * (ordered - ordered[0])) / tail_size)
+
+
+def expected_quadratic_shortfall(losses: ArrayLike, tail_prob: float) -> float:
+    """The least value over c of `c + sqrt(mean(max(loss - c, 0)^2)) / tail_prob` (Krokhmal 2007).
+
+    It looks about as far into the tail as expected shortfall at `tail_prob^2`, and equals the
+    worst loss when at least `n * tail_prob^2` losses tie for worst.
+    """
+    check_tail_prob(tail_prob)
+    ordered = _worst_first(losses)
+    worst, effective_size = ordered[0], ordered.size * tail_prob**2
+    if effective_size <= 1:
+        return float(worst)
+
+    # Between neighbouring losses the same k lie beyond c, and the best c has a closed form.
+    shifted = ordered - worst
+    k = np.arange(1, ordered.size + 1)
+    mean = np.cumsum(shifted) / k
+    variance = np.cumsum(shifted**2) / k - mean**2
+    has_minimum = k > effective_size
+    depth = np.full(ordered.size, np.inf)
+    depth[has_minimum] = np.sqrt(
+        variance[has_minimum] * effective_size / (k[has_minimum] - effective_size)
+    )
+    cutoff = np.clip(mean - depth, np.append(shifted[1:], -np.inf), shifted)
+    risk = cutoff + np.sqrt(k * (variance + (mean - cutoff) ** 2) / effective_size)
+    return float(worst + min(risk.min(), 0.0))
+
+
+def check_tail_prob(tail_prob: float) -> None:
+    if not 0 < tail_prob <= 0.5:
+        raise ValueError(f"tail_prob lies in (0, 0.5], such as 0.10; got {tail_prob}")
+
+
+def _worst_first(losses: ArrayLike) -> FloatArray:
+    values = np.asarray(losses, dtype=float)
+    if values.ndim != 1 or values.size == 0:
+        raise ValueError(f"losses are one non-empty series; got shape {values.shape}")
+    if not np.isfinite(values).all():
+        raise ValueError("losses must be finite; drop the missing days first")
+    return np.sort(values)[::-1]
