@@ -46,6 +46,6 @@ class Law(ABC):
     def tail_risk(self, tail_probs: ArrayLike, side: Side) -> TailRisk:
         p = np.asarray(tail_probs, dtype=float)
         if not np.all((p > 0) & (p <= 0.5)):
-            raise ValueError(f"tail probabilities lie in (0, 0.5], such as 0.025; got {tail_probs}")
+            raise ValueError(f"tail probabilities lie in (0, 0.5], such as 0.025; got {p}")
         gain = self if loss_sign(side) < 0 else self.mirrored()
         return TailRisk(var=-gain.quantile(p), es=-gain._mean_below_quantile(p))

@@ -1,0 +1,106 @@
+"""Peaks over threshold: generalised Pareto tails on an empirical body (McNeil and Frey 2000)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import boxcox, inv_boxcox
+
+from riskmodels.conventions import FitError, FloatArray
+from riskmodels.distributions._checks import checked_probabilities, checked_sample
+from riskmodels.distributions._pareto_likelihood import fit_pareto
+from riskmodels.distributions.base import Law
+from riskmodels.distributions.empirical import Empirical
+
+_VALUES_PER_EXCESS = 10
+_MIN_EXCESSES = 10
+
+
+@dataclass(frozen=True)
+class _Tail:
+    """One tail, with outwards as positive: `share` of all values lie beyond `threshold`."""
+
+    threshold: float
+    share: float
+    xi: float
+    scale: float
+
+    @classmethod
+    def fit(cls, ascending: FloatArray, name: str) -> Self:
+        count = ascending.size // _VALUES_PER_EXCESS
+        threshold = float(ascending[-count - 1])
+        # Values tied with the threshold stay in the body: an excess of 0 has no finite likelihood.
+        excesses = ascending[ascending.searchsorted(threshold, "right") :] - threshold
+        distinct = np.count_nonzero(excesses[1:] != excesses[:-1]) + bool(excesses.size)
+        if distinct < _MIN_EXCESSES:
+            raise FitError(f"{name} tail: {distinct} distinct excesses, needs {_MIN_EXCESSES}")
+        xi, scale = fit_pareto(excesses)
+        if xi >= 1:
+            raise FitError(f"{name} tail: xi is {xi:.2f}, ES needs it below 1")
+        if xi == -1 and excesses[-1] == excesses[-2]:
+            ties = np.count_nonzero(excesses == excesses[-1])
+            raise FitError(f"{name} tail: {ties} values tie at its end point")
+        return cls(threshold, excesses.size / ascending.size, xi, scale)
+
+    def probability_beyond(self, level: FloatArray) -> FloatArray:
+        excess = np.maximum(level - self.threshold, 0) / self.scale
+        end_point = -1 / self.xi if self.xi < 0 else np.inf
+        return np.where(excess >= end_point, 0.0, self.share * inv_boxcox(-excess, -self.xi))
+
+    def excess(self, p: FloatArray) -> FloatArray:
+        """How far the level passed with probability `p` lies beyond the threshold, if at all."""
+        return -self.scale * boxcox(np.minimum(p / self.share, 1), -self.xi)
+
+    def mean_overshoot(self, p: FloatArray) -> FloatArray:
+        """What the worst `p` of outcomes add, on average, to the threshold plus `excess(p)`."""
+        inside = np.minimum(p, self.share)
+        return inside / p * self.scale * (inside / self.share) ** -self.xi / (1 - self.xi)
+
+
+@dataclass(frozen=True, eq=False)
+class ParetoTails(Law):
+    """A generalised Pareto law for the worst 10% of each tail, and the sample itself in between.
+
+    Build it with `fit`. A tail with `xi < 0` has an end point, beyond which the cdf is 0 or 1.
+    """
+
+    _lower: _Tail
+    _body: Empirical  # the sample with both tails moved onto their thresholds
+    _upper: _Tail
+
+    @classmethod
+    def fit(cls, sample: FloatArray) -> Self:
+        values = np.sort(checked_sample(sample, _MIN_EXCESSES * _VALUES_PER_EXCESS))
+        lower, upper = _Tail.fit(-values[::-1], "lower"), _Tail.fit(values, "upper")
+        if -lower.threshold == upper.threshold:
+            raise FitError("all values between the tails are equal")
+        return cls(lower, Empirical(values.clip(-lower.threshold, upper.threshold)), upper)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {
+            "lower_threshold": -self._lower.threshold,
+            "lower_xi": self._lower.xi,
+            "lower_scale": self._lower.scale,
+            "upper_threshold": self._upper.threshold,
+            "upper_xi": self._upper.xi,
+            "upper_scale": self._upper.scale,
+        }
+
+    def cdf(self, x: ArrayLike) -> FloatArray:
+        x = np.asarray(x, dtype=float)
+        lower, upper = self._lower, self._upper
+        inner = np.where(x >= upper.threshold, 1 - upper.probability_beyond(x), self._body.cdf(x))
+        return np.where(-x >= lower.threshold, lower.probability_beyond(-x), inner)
+
+    def quantile(self, p: ArrayLike) -> FloatArray:
+        p = checked_probabilities(p)
+        return self._body.quantile(p) - self._lower.excess(p) + self._upper.excess(1 - p)
+
+    def mirrored(self) -> "ParetoTails":
+        return ParetoTails(self._upper, self._body.mirrored(), self._lower)
+
+    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
+        body = self._body._mean_below_quantile(np.maximum(p, self._lower.share))
+        return body - self._lower.excess(p) - self._lower.mean_overshoot(p)
