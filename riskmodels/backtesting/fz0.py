@@ -1,0 +1,33 @@
+"""The FZ0 loss of Patton, Ziegel and Chen (2019), which scores VaR and ES together."""
+
+import numpy as np
+
+from riskmodels.backtesting._spans import Spans, ratio
+from riskmodels.backtesting.record import ForecastRecord
+from riskmodels.backtesting.result import BacktestResult, Remark, conclude, counted, needs
+
+
+def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
+    """The mean daily loss; lower is better.
+
+    In fractions it is usually negative, and a change of units shifts it. Compare models by
+    differences over the same days, never by ratios.
+    """
+    n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
+    es = np.where(record.es > 0, record.es, np.nan)
+    beyond_var = np.maximum(record.loss - record.var, 0)
+    daily = (record.var + beyond_var / record.tail_prob) / es + np.log(es) - 1
+    not_positive = spans.count(record.has_forecast & (record.es <= 0))
+    infinite = spans.count(record.breach & np.isinf(record.loss))
+    return conclude(
+        n,
+        breaches,
+        statistic=ratio(spans.total(np.where(record.has_forecast, daily, 0.0)), n),
+        p_value=np.full(n.size, np.nan),
+        verdict=np.array(["score"], dtype=object).repeat(n.size),
+        obstacles=[
+            needs(1, n, "forecast"),
+            Remark(not_positive > 0, not_positive, lambda k: f"ES <= 0 on {counted(k, 'day')}"),
+            Remark(infinite > 0, infinite, lambda k: counted(k, "infinite loss")),
+        ],
+    )

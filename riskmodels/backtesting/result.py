@@ -1,0 +1,92 @@
+"""What a backtest returns, and how a statistic becomes a verdict."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskmodels.conventions import OK, BoolArray, FloatArray, IntArray
+
+TextArray = NDArray[np.object_]
+
+_PASS_OR_REJECT = np.array(["pass", "reject"], dtype=object)
+_MIN_BREACHES_FOR_ES, _FEW_BREACHES_FOR_ES = 2, 10
+
+
+@dataclass(frozen=True, eq=False)
+class BacktestResult:
+    """One element for each span.
+
+    `n` counts the days that the test used, and `breaches` the breaches among them. `verdict` is
+    'pass' or 'reject'; 'green', 'amber' or 'red'; 'score' for a loss that tests nothing; or
+    'not computable', with a NaN statistic and p-value. `status` is 'ok', the reason why the test
+    is not computable, or a caution about a result that stands.
+    """
+
+    n: IntArray
+    breaches: IntArray
+    statistic: FloatArray
+    p_value: FloatArray
+    verdict: TextArray
+    status: TextArray
+
+
+class Remark(NamedTuple):
+    """A status for the spans where it `applies`, worded from one count."""
+
+    applies: BoolArray
+    counts: IntArray
+    wording: Callable[[int], str]
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "es" if noun.endswith(("ch", "s")) else "s"
+    return f"{count} {noun}{'' if count == 1 else plural}"
+
+
+def needs(minimum: int, counts: IntArray, noun: str) -> Remark:
+    return Remark(counts < minimum, counts, lambda k: f"{counted(k, noun)}, needs {minimum}")
+
+
+def too_few_for_es(breaches: IntArray) -> Remark:
+    return needs(_MIN_BREACHES_FOR_ES, breaches, "breach")
+
+
+def few_for_es(breaches: IntArray) -> Remark:
+    return Remark(breaches < _FEW_BREACHES_FOR_ES, breaches, "only {} breaches".format)
+
+
+def pass_or_reject(p_value: FloatArray, significance: float) -> TextArray:
+    return _PASS_OR_REJECT[(p_value < significance).astype(int)]
+
+
+def conclude(
+    n: IntArray,
+    breaches: IntArray,
+    statistic: FloatArray,
+    p_value: FloatArray,
+    verdict: TextArray,
+    *,
+    obstacles: Sequence[Remark],
+    cautions: Sequence[Remark] = (),
+) -> BacktestResult:
+    """Blank the spans that meet an obstacle. The first remark that applies is the status."""
+    overflow = Remark(~np.isfinite(statistic), n, "statistic not finite over {} days".format)
+    obstacles = [*obstacles, overflow]
+    status = np.array([OK], dtype=object).repeat(n.size)
+    for applies, counts, wording in reversed([*obstacles, *cautions]):
+        if applies.any():
+            # Spans with the same count share one string.
+            distinct, which = np.unique(counts[applies], return_inverse=True)
+            status[applies] = np.array([wording(k) for k in distinct.tolist()], dtype=object)[which]
+    blocked = np.any([obstacle.applies for obstacle in obstacles], axis=0)
+    return BacktestResult(
+        n=n,
+        breaches=breaches,
+        statistic=np.where(blocked, np.nan, statistic),
+        p_value=np.where(blocked, np.nan, p_value),
+        verdict=np.where(blocked, np.array("not computable", dtype=object), verdict),
+        status=status,
+    )
