@@ -19,8 +19,7 @@ kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", 
 # Reordering would lengthen the chain of operations that each day of a recursion waits for.
 recursion = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 
-# Variances lie between 1e-8 and about 1e8, so a product of this many stays in range.
-_BLOCK = 32
+_BLOCK = 64
 
 
 class Workspace(NamedTuple):
@@ -30,7 +29,7 @@ class Workspace(NamedTuple):
     lagged: FloatArray
     shocks: FloatArray
     variance: FloatArray
-    adjoint: FloatArray  # derivative of the objective by each variance, through all later days
+    adjoint: FloatArray  # derivative of the objective by each variance, through later days only
     slopes: FloatArray  # derivative of each variance by each parameter
 
 
@@ -53,16 +52,19 @@ def objective(point: FloatArray, work: Workspace) -> float:
 @kernel
 def sum_of_logs(values: FloatArray) -> float:
     """Takes one logarithm for each block of values, as a logarithm costs many products."""
-    blocks = len(values) // _BLOCK
-    total, rest = 0.0, 1.0
-    for block in range(blocks):
+    total = 0.0
+    for first in range(0, len(values), _BLOCK):
+        block = values[first : first + _BLOCK]
         product = 1.0
-        for i in range(_BLOCK):
-            product *= values[block * _BLOCK + i]
-        total += math.log(product)
-    for t in range(blocks * _BLOCK, len(values)):
-        rest *= values[t]
-    return total + math.log(rest)
+        for i in range(len(block)):
+            product *= block[i]
+        # The range is narrow enough that no partial product can have underflowed unseen.
+        if 1e-150 < product < 1e150:
+            total += math.log(product)
+        else:
+            for i in range(len(block)):
+                total += math.log(block[i])
+    return total
 
 
 @kernel

@@ -17,7 +17,6 @@ _MAX_CUTS = 30
 _ON_BOUNDARY = 1e-13
 _SUFFICIENT_DECREASE = 1e-4
 _ROUNDING = 1e-10  # of a sum of some thousands of terms
-_CONVERGED = 1e-11
 
 
 # Inlining resolves the two callbacks at compile time, which keeps the caller cacheable.
@@ -29,12 +28,14 @@ def minimise(
     point: FloatArray,
     normals: FloatArray,
     limits: FloatArray,
+    tolerance: float,
 ) -> tuple[float, bool]:
     """Move a feasible `point`, in place, to a local minimum with `normals @ point >= limits`.
 
     `derivatives(point, data, gradient, hessian)` fills its last two arguments. It always follows
     `objective(point, data)` at the same point, so it may use what that call left in `data`.
-    Returns the minimum and whether the search converged.
+    The search converges when a step promises less than `tolerance`. Returns the minimum and
+    whether it did.
     """
     size = len(point)
     gradient, hessian = np.empty(size), np.empty((size, size))
@@ -46,9 +47,10 @@ def minimise(
         decrease, length = _feasible_step(point, gradient, hessian, normals, limits, step)
         if not np.isfinite(decrease):
             break
-        if decrease < _CONVERGED:
-            # Too small to show in the objective, yet it doubles the digits of the answer.
+        if decrease < tolerance:
+            # The last step is small enough to take on trust, and doubles the digits of the answer.
             _advance(point, step, length, point)
+            value -= decrease * length * (1.0 - 0.5 * length)
             converged = True
             break
         accepted = False
