@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskmodels.conventions import OK, FitError, FloatArray
+from riskmodels.conventions import FitError, FloatArray
 from riskmodels.volatility._garch_search import search
 from riskmodels.volatility._recursion import gaussian_log_likelihood, variance_path
 from riskmodels.volatility._window import checked_returns, checked_window
 from riskmodels.volatility.base import FilterFit, FilterPath, VolatilityFilter
 
 _SHORTEST_WINDOW = 50
+_COLLAPSED = 0.01  # of the window's standard deviation
 _SECOND_TRY = "second try: arch"
 
 
@@ -29,7 +30,8 @@ class Garch(VolatilityFilter):
     of the window and starts the recursion as `backcast` does in `arch`.
     With `autoregressive=False`, `ar` is zero and every return is fitted.
 
-    If the search does not converge, `arch` has a second try and the status says so.
+    If the search does not converge, `arch` has a second try and the status says so. A window
+    that ends in so many unchanged prices that the fitted volatility collapses raises `FitError`.
     """
 
     autoregressive: bool = True
@@ -38,10 +40,16 @@ class Garch(VolatilityFilter):
         window, mean, variance = checked_window(returns, _SHORTEST_WINDOW)
         lags, sd = int(self.autoregressive), math.sqrt(variance)
         point, objective, converged = search(window, mean, sd, lags)
-        if not converged:
-            return self._second_try(window, mean, variance)
-        log_likelihood = -0.5 * (objective + (len(window) - lags) * math.log(math.tau * variance))
-        return FilterFit(_in_return_units(point, mean, variance), log_likelihood, OK)
+        if converged:
+            units = (len(window) - lags) * math.log(math.tau * variance)
+            fit = FilterFit(_in_return_units(point, mean, variance), -0.5 * (objective + units))
+        else:
+            fit = self._second_try(window, mean, variance)
+        # When a window ends in a long run of equal returns, the likeliest risk is none at all.
+        ends_stale = window[-1] == window[-2]
+        if ends_stale and self.run(fit.parameters, window).sigma[-1] < _COLLAPSED * sd:
+            raise FitError("stale prices collapse the variance")
+        return fit
 
     def run(self, parameters: Mapping[str, float], returns: FloatArray) -> FilterPath:
         returns = checked_returns(returns)

@@ -159,6 +159,12 @@ def test_refuses_a_window_that_its_lag_explains_entirely(returns):
         Garch().fit(returns)
 
 
+def test_a_few_stale_days_fit_but_a_collapse_is_refused():
+    assert Garch().fit(np.r_[simulate(995, seed=8), np.zeros(5)]).status == OK
+    with pytest.raises(FitError, match="stale prices"):
+        Garch().fit(np.r_[simulate(900, seed=8), np.zeros(100)])
+
+
 def test_refuses_a_short_window():
     with pytest.raises(FitError, match="49 returns, needs 50"):
         Garch().fit(noise(0, n=49))
