@@ -1,0 +1,5 @@
+"""The one error that the warehouse raises for things a user can mend."""
+
+
+class WarehouseError(Exception):
+    """The warehouse cannot be opened, locked or published. The message gives the remedy."""

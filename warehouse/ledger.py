@@ -1,0 +1,78 @@
+"""Coverage and provenance: how far each unit is built, and by which run."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+
+import pandas as pd
+
+from warehouse.span import Span
+from warehouse.store import Scope, Store
+from warehouse.tables.operations import BUILDS, COVERAGE, RUNS
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    asset: str
+    unit: str
+    scope: Scope
+    fingerprint: str
+    through_date: date
+    note: str | None = None
+
+
+class Ledger:
+    """Written in the same transaction as the rows that it describes."""
+
+    def __init__(self, store: Store, run_id: str) -> None:
+        self._store = store
+        self._run_id = run_id
+        self._started_at = utc_now()
+        self.coverage = {
+            (row.asset, row.unit): Coverage(
+                row.asset,
+                row.unit,
+                json.loads(row.scope),
+                row.fingerprint,
+                row.through_date.date(),
+                None if pd.isna(row.note) else row.note,
+            )
+            for row in store.read(COVERAGE).itertuples()
+        }
+
+    def update(self, entries: Sequence[Coverage]) -> None:
+        rows = pd.DataFrame([vars(entry) | {"scope": json.dumps(entry.scope)} for entry in entries])
+        self._store.write(COVERAGE, rows, _scopes(entries))
+        self.coverage |= {(entry.asset, entry.unit): entry for entry in entries}
+
+    def forget(self, entries: Sequence[Coverage]) -> None:
+        self._store.delete(COVERAGE, _scopes(entries))
+        for entry in entries:
+            del self.coverage[entry.asset, entry.unit]
+
+    def record_build(self, entries: Sequence[Coverage], span: Span) -> None:
+        self.update(entries)
+        if not span.is_empty:
+            rows = pd.DataFrame(map(vars, entries))[["asset", "unit", "fingerprint"]].assign(
+                run_id=self._run_id, built_at=utc_now(), first_date=span.first, last_date=span.last
+            )
+            self._store.write(BUILDS, rows)
+
+    def record_run(self, code_version: str, settings: str) -> None:
+        row = {
+            "run_id": self._run_id,
+            "started_at": self._started_at,
+            "published_at": utc_now(),
+            "code_version": code_version,
+            "settings": settings,
+        }
+        self._store.write(RUNS, pd.DataFrame([row]))
+
+
+def _scopes(entries: Sequence[Coverage]) -> list[Scope]:
+    return [{"asset": entry.asset, "unit": entry.unit} for entry in entries]

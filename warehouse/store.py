@@ -1,0 +1,110 @@
+"""The one reader and writer of declared tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from warehouse.declarations import Kind, Table
+from warehouse.schema import quoted
+from warehouse.span import ALL_DATES, Span
+
+Scope = Mapping[str, str]
+"""Column values that pick out some of a table's rows, such as one market's."""
+
+
+class Store:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self._connection.begin()
+        try:
+            yield
+        except BaseException:
+            self._connection.rollback()
+            raise
+        self._connection.commit()
+
+    def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
+        return self._connection.execute(sql, parameters).df()
+
+    def read(self, table: Table, span: Span = ALL_DATES, **scope: str) -> pd.DataFrame:
+        """Rows in key order, without the columns that `scope` fixes."""
+        where, parameters = _condition(table, [scope], span)
+        columns = [name for name in table.column_names if name not in scope]
+        order = quoted([column.name for column in table.key])
+        sql = f"SELECT {quoted(columns)} FROM {table.name} WHERE {where} ORDER BY {order}"
+        return self.query(sql, *parameters)
+
+    def delete(self, table: Table, scopes: Sequence[Scope], span: Span = ALL_DATES) -> None:
+        if table.kind is not Kind.LOG:
+            where, parameters = _condition(table, scopes, span)
+            self._connection.execute(f"DELETE FROM {table.name} WHERE {where}", parameters)
+
+    def write(
+        self,
+        table: Table,
+        rows: pd.DataFrame,
+        scopes: Sequence[Scope] = ({},),
+        span: Span = ALL_DATES,
+    ) -> None:
+        """Make `rows` the table's content within the scopes and span; a log only gains them.
+
+        Columns are matched by name. Call it inside a transaction.
+        """
+        self.delete(table, scopes, span)
+        if rows.empty:
+            return
+        if mismatch := set(rows.columns) ^ set(table.column_names):
+            raise ValueError(f"rows for {table.name} differ in the columns {sorted(mismatch)}")
+        self._connection.register("incoming", rows)
+        try:
+            self._require_unique_and_within(table, scopes, span, len(rows))
+            columns = quoted(table.column_names)
+            self._connection.execute(
+                f"INSERT INTO {table.name} ({columns}) SELECT {columns} FROM incoming"
+            )
+        except duckdb.Error as error:
+            error.add_note(f"while writing {table.name} for {list(scopes)}")
+            raise
+        self._connection.unregister("incoming")
+
+    def _require_unique_and_within(
+        self, table: Table, scopes: Sequence[Scope], span: Span, expected: int
+    ) -> None:
+        # Rows outside what was just deleted could duplicate stored ones.
+        where, parameters = _condition(table, scopes, span)
+        key = quoted([column.name for column in table.key])
+        sql = f"SELECT count(*) FROM (SELECT DISTINCT {key} FROM incoming WHERE {where})"
+        [(found,)] = self._connection.execute(sql, parameters).fetchall()
+        if found != expected:
+            raise ValueError(
+                f"{expected - found} rows for {table.name} repeat a key or lie outside "
+                f"{list(scopes)} from {span.first} to {span.last}"
+            )
+
+
+def _condition(table: Table, scopes: Sequence[Scope], span: Span) -> tuple[str, list[Any]]:
+    clauses, parameters = [], list[Any]()
+    if table.kind is Kind.DATED:
+        clauses.append("date BETWEEN ? AND ?")
+        parameters += [span.first, span.last]
+    # One plain list per column lets DuckDB skip row groups; the tuples then make it exact.
+    names = list(scopes[0])
+    for name in names:
+        values = sorted({scope[name] for scope in scopes})
+        clauses.append(f'"{table[name].name}" IN ({_marks(len(values))})')
+        parameters += values
+    if len(names) > 1 and len(scopes) > 1:
+        tuples = ", ".join([f"({_marks(len(names))})"] * len(scopes))
+        clauses.append(f"({quoted(names)}) IN (VALUES {tuples})")
+        parameters += [scope[name] for scope in scopes for name in names]
+    return " AND ".join(clauses) or "true", parameters
+
+
+def _marks(n: int) -> str:
+    return ", ".join("?" * n)

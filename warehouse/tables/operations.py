@@ -1,0 +1,53 @@
+"""The warehouse's record of itself: its format, what it covers and who wrote what."""
+
+from warehouse.declarations import Kind, Table, count, day, moment, text
+from warehouse.tables.common import RUN_ID
+
+_ASSET = text("asset", "The Dagster asset.")
+_UNIT = text("unit", "The part of it that is built on its own: a market, pair or portfolio.")
+_FINGERPRINT = text("fingerprint", "Hash of every setting behind the unit, upstream included.")
+
+WAREHOUSE_FORMAT = Table(
+    "warehouse_format",
+    "The layout of this file, in one row.",
+    key=(count("format_version", "Raised whenever stored tables need migrating."),),
+    kind=Kind.CURRENT,
+)
+
+COVERAGE = Table(
+    "coverage",
+    "How far each unit is built. Its rows are complete from the start to through_date.",
+    key=(_ASSET, _UNIT),
+    values=(
+        text("scope", "The column values that pick out the unit's rows, as JSON."),
+        _FINGERPRINT,
+        day("through_date", "The last date built."),
+        text("note", "Why the unit has no results, if so."),
+    ),
+    kind=Kind.CURRENT,
+)
+
+RUNS = Table(
+    "runs",
+    "Every run that published.",
+    key=(RUN_ID,),
+    values=(
+        moment("started_at", "In UTC."),
+        moment("published_at", "In UTC."),
+        text("code_version", "Tailmill's version, and a hash of its source files."),
+        text("settings", "The text of tailmill.toml as the run read it."),
+    ),
+    kind=Kind.LOG,
+)
+
+BUILDS = Table(
+    "builds",
+    "Which run wrote which dates. A row comes from the latest build of its unit that spans it.",
+    key=(_ASSET, _UNIT, RUN_ID, moment("built_at", "In UTC.")),
+    values=(
+        day("first_date", "The first date written; 1800-01-01 stands for all history."),
+        day("last_date", "The last date written."),
+        _FINGERPRINT,
+    ),
+    kind=Kind.LOG,
+)

@@ -1,0 +1,121 @@
+"""Views over the tables. None names the catalog, which changes with every snapshot."""
+
+from warehouse.declarations import View, day, flag, number, text
+from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
+from warehouse.tables.market_data import MARKETS, PRICE_FINDINGS
+from warehouse.tables.risk import RISK_FORECASTS
+
+_VAR, _ES = RISK_FORECASTS["var"], RISK_FORECASTS["es"]
+
+QUALITY_FINDINGS = View(
+    "quality_findings",
+    "Everything doubtful about the data: validation findings, retractions, late or failed loads.",
+    PRICE_FINDINGS.columns,
+    """
+    SELECT symbol, date, rule, severity, withheld, detail FROM price_findings
+    UNION ALL
+    SELECT symbol, date, 'retracted', 'warning', false,
+           'the source no longer serves this day; the stored price stays in use'
+    FROM retracted_prices
+    UNION ALL
+    SELECT symbol, due_date, 'late_data', 'warning', false,
+           concat('no price since ', last_price_date, '; trading days missed: ', days_late)
+    FROM source_status WHERE days_late > 0
+    UNION ALL
+    SELECT symbol, due_date, 'source_failed', 'error', false, failure
+    FROM source_status WHERE failure IS NOT NULL
+    """,
+)
+
+PRICE_VERDICTS = View(
+    "price_verdicts",
+    "The verdict of validation on each date that a source served.",
+    (SYMBOL, DATE, text("verdict", "'accepted', 'flagged' (used, with a warning) or 'rejected'.")),
+    """
+    SELECT p.symbol, p.date,
+           CASE WHEN EXISTS (
+               SELECT 1 FROM price_findings f
+               WHERE f.symbol = p.symbol AND f.date = p.date AND f.severity <> 'info'
+           ) THEN 'flagged' ELSE 'accepted' END
+    FROM prices p SEMI JOIN source_status USING (symbol)
+    UNION ALL
+    SELECT DISTINCT symbol, date, 'rejected'
+    FROM rejected_prices ANTI JOIN prices USING (symbol, date)
+    """,
+)
+
+FORECAST_OUTCOMES = View(
+    "forecast_outcomes",
+    "Each forecast beside the one-day return that followed. Gaps and stale days are not scored.",
+    (
+        *RISK_FORECASTS.key,
+        _VAR,
+        _ES,
+        day("outcome_date", "The market's next trading day."),
+        number(
+            "loss", "The side's loss in log return; in simple return if a price is not above 0."
+        ),
+        flag("breach", "Whether the loss exceeded VaR."),
+        STATUS,
+    ),
+    """
+    WITH moves AS (
+        SELECT symbol, lag(date) OVER (PARTITION BY symbol ORDER BY date) AS date,
+               date AS outcome_date, coalesce(log_return, simple_return) AS move, status
+        FROM returns
+    ), losses AS (
+        SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
+        FROM risk_forecasts f JOIN moves m USING (symbol, date)
+        WHERE m.status IN ('ok', 'non_positive_price') AND m.move IS NOT NULL
+    )
+    SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
+    FROM losses
+    """,
+)
+
+LATEST_RISK = View(
+    "latest_risk",
+    "Each market's newest forecast: from headline, else garch-fhs, else the first model by name.",
+    (
+        SYMBOL,
+        SIDE,
+        TAIL_PROB,
+        DATE,
+        MODEL,
+        _VAR,
+        _ES,
+        STATUS,
+        flag("is_stale", "Whether a newer forecast is due, or the source (of a member) is behind."),
+        MARKETS["caveat"],
+    ),
+    """
+    WITH newest AS (
+        SELECT symbol, model, max(date) AS date FROM risk_forecasts GROUP BY symbol, model
+        QUALIFY row_number() OVER (
+            PARTITION BY symbol
+            ORDER BY max(date) DESC, model <> 'headline', model <> 'garch-fhs', model
+        ) = 1
+    ), behind AS (
+        SELECT symbol FROM source_status WHERE days_late > 0 OR failure IS NOT NULL
+    ), priced AS (
+        SELECT symbol, max(date) AS last_date FROM (
+            SELECT symbol, date FROM prices
+            UNION ALL
+            SELECT symbol, date FROM price_findings WHERE severity = 'error'
+        ) GROUP BY symbol
+    )
+    SELECT symbol, side, tail_prob, date, model, var, es, status,
+           date < last_date
+               OR symbol IN (SELECT symbol FROM behind)
+               OR symbol IN (
+                   SELECT symbol FROM index_members WHERE member IN (SELECT symbol FROM behind)
+               ),
+           caveat
+    FROM risk_forecasts
+    JOIN newest USING (symbol, model, date)
+    JOIN priced USING (symbol)
+    JOIN markets USING (symbol)
+    """,
+)
+
+VIEWS = tuple(declared for declared in list(vars().values()) if isinstance(declared, View))
