@@ -1,0 +1,1 @@
+"""Tailmill's mathematics: arrays and frames in, typed results out. Import from a subject."""

@@ -1,0 +1,6 @@
+"""Out-of-sample VaR and ES for one market, from any model in the catalogue."""
+
+from riskmodels.forecasting.catalogue import MODELS
+from riskmodels.forecasting.rolling import forecast_risk
+
+__all__ = ["MODELS", "forecast_risk"]

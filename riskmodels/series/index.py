@@ -1,0 +1,38 @@
+"""An index of markets, reset to its weights every day."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from riskmodels.conventions import OK
+from riskmodels.series.panel import Panel
+from riskmodels.series.returns import GAP, HOLIDAY_RUN, NON_POSITIVE, weekdays_skipped
+
+_BASE_LEVEL = 100.0
+
+
+def build_index(panel: Panel, weights: Mapping[str, float]) -> pd.DataFrame:
+    """Columns level, log_return, simple_return and status; the first date has only a level.
+
+    The index trades on days when at least two members, and more than half of those trading, are
+    priced. A member that is closed keeps its weight, and its move counts when it reopens.
+    """
+    trading = panel.is_trading(panel.levels.index)
+    priced = panel.levels.notna().sum(axis=1)
+    dates = panel.levels.index[(priced >= 2) & (2 * priced > trading.sum(axis=1))]
+    moves = panel.moves(dates).where(trading.loc[dates])
+    shares = moves.notna() * pd.Series(weights)
+    simple = (moves * shares).sum(axis=1) / shares.sum(axis=1)
+
+    # A member's negative price can cost more than the whole index, which then starts again.
+    growth = (1 + simple).where(simple > -1)
+    is_gap = simple.isna() | (weekdays_skipped(dates) > HOLIDAY_RUN)
+    return pd.DataFrame(
+        {
+            "level": _BASE_LEVEL * growth.fillna(1).cumprod(),
+            "log_return": np.log(growth),
+            "simple_return": simple,
+            "status": np.select([is_gap, growth.isna()], [GAP, NON_POSITIVE], OK),
+        }
+    )
