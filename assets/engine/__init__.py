@@ -1,0 +1,1 @@
+"""What all stages share: working out what is missing or outdated, building it, publishing it."""

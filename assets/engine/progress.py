@@ -1,0 +1,13 @@
+"""How a run tells its user what it is doing."""
+
+
+class Progress:
+    """Says nothing. The command line and the Dagster log each have a subclass."""
+
+    def start(self, stage: str, tasks: int) -> None: ...
+
+    def advance(self) -> None: ...
+
+    def finish(self, rows: int) -> None: ...
+
+    def note(self, message: str) -> None: ...

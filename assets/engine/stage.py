@@ -1,0 +1,120 @@
+"""The terms in which a stage of the pipeline is declared."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import pandas as pd
+
+from assets.settings import Settings
+from warehouse.declarations import Table
+from warehouse.span import Span
+from warehouse.store import Scope, Store
+
+Spec = TypeVar("Spec")
+
+UnitRef = tuple[str, str]
+"""A stage's name and the name of one of its units."""
+
+
+def unit_name(*scope_values: str) -> str:
+    return " | ".join(scope_values) or "all"
+
+
+@dataclass(frozen=True)
+class Unit(Generic[Spec]):
+    """The part of a stage that is built, outdated and replaced on its own, such as one market."""
+
+    scope: Scope
+    spec: Spec
+    """All the settings that the unit's rows depend on. A change rebuilds it from the start."""
+    inputs: Sequence[UnitRef] = ()
+
+    @property
+    def name(self) -> str:
+        return unit_name(*self.scope.values())
+
+
+@dataclass(frozen=True)
+class Task(Generic[Spec]):
+    """Units whose rows within `span` are to be made, after which they reach `through`."""
+
+    units: Sequence[Unit[Spec]]
+    span: Span
+    through: date
+
+    @property
+    def spec(self) -> Spec:
+        return self.units[0].spec
+
+    @property
+    def symbol(self) -> str:
+        return self.units[0].scope["symbol"]
+
+
+@dataclass(frozen=True)
+class Output:
+    rows: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
+    """Rows dated outside the span are dropped. A dated table that is left out is emptied there."""
+    note: str | None = None
+    """Why the units have no results, if so."""
+    span: Span | None = None
+    """The dates to replace, where they differ from the task's."""
+
+
+Job = Callable[[], Output]
+"""The computation of one task. It holds its inputs and touches no database."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a stage may read. Settings reach it only through its units."""
+
+    store: Store
+    folder: Path
+    run_id: str
+    due_date: date | None
+    """The date up to which prices are expected; None for as far as any source goes."""
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    passed: bool
+    metadata: Mapping[str, int | str]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    description: str
+    evaluate: Callable[[Store, Span], CheckResult]
+
+
+@dataclass(frozen=True)
+class Stage(Generic[Spec]):
+    """One Dagster asset. Its name is that of its main table, which comes first in `tables`."""
+
+    name: str
+    group: str
+    description: str
+    tables: tuple[Table, ...]
+    upstream: tuple["Stage", ...]
+    units: Callable[[Settings], Sequence[Unit[Spec]]]
+    jobs: Callable[[Context, Sequence[Task[Spec]]], Iterable[Job]]
+    """Reads the inputs and yields one job for each task, in order."""
+    checks: tuple[Check, ...] = ()
+    by_symbol: bool = False
+    """Whether a market's units share a task, because they share work."""
+    monthly: bool = False
+    """Whether all its rows are dated at month ends, so that most nights have nothing to do."""
+    skipped_note: str = ""
+    """What to say when the settings give the stage nothing to do."""
+    revision: int = 1
+    """Raise it when a change of method alters results, and stored ones are rebuilt."""
+
+    @property
+    def is_source(self) -> bool:
+        """A source is consulted in every run, since its past may have changed."""
+        return not self.upstream

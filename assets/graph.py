@@ -1,0 +1,31 @@
+"""The whole graph, each stage after its upstream."""
+
+from assets.engine.stage import Stage
+from assets.market_data.indices import INDICES
+from assets.market_data.prices import PRICES
+from assets.market_data.raw_prices import RAW_PRICES
+from assets.market_data.returns import RETURNS
+from assets.risk.backtests import BACKTESTS
+from assets.risk.copulas import COPULA_FITS
+from assets.risk.forecasts import RISK_FORECASTS
+from assets.risk.residuals import RESIDUALS
+from assets.risk.volatility_fits import VOLATILITY_FITS
+from assets.strategies.momentum import MOMENTUM_POSITIONS
+from assets.strategies.portfolios import PORTFOLIO_RETURNS, PORTFOLIO_WEIGHTS
+
+STAGES: tuple[Stage, ...] = (
+    RAW_PRICES,
+    PRICES,
+    RETURNS,
+    INDICES,
+    VOLATILITY_FITS,
+    RESIDUALS,
+    RISK_FORECASTS,
+    BACKTESTS,
+    COPULA_FITS,
+    PORTFOLIO_WEIGHTS,
+    PORTFOLIO_RETURNS,
+    MOMENTUM_POSITIONS,
+)
+
+GROUPS = tuple(dict.fromkeys(stage.group for stage in STAGES))

@@ -1,0 +1,1 @@
+"""The group market_data: from the sources to validated returns and derived indices."""

@@ -1,0 +1,82 @@
+"""Validates the raw prices. Every later stage reads only what passes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
+from assets.market_data.raw_prices import RAW_PRICES
+from assets.quality.rules import RULES, Rule
+from assets.quality.screening import Screening, screen
+from assets.settings import Settings
+from assets.settings.markets import Override
+from warehouse.span import Span
+from warehouse.store import Store
+from warehouse.tables import market_data as tables
+
+_MARKETS_AT_ONCE = 50
+
+
+@dataclass(frozen=True)
+class _Spec:
+    calendar: str | None
+    overrides: tuple[Override, ...]
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    return [
+        Unit(
+            {"symbol": market.symbol},
+            _Spec(
+                market.calendar, tuple(o for o in settings.overrides if o.symbol == market.symbol)
+            ),
+            [(RAW_PRICES.name, market.symbol)],
+        )
+        for market in settings.markets
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    for first in range(0, len(tasks), _MARKETS_AT_ONCE):
+        markets = {
+            task.symbol: Screening(
+                context.store.read(
+                    tables.RAW_PRICES, Span(last=task.span.last), symbol=task.symbol
+                ),
+                task.spec.calendar,
+                task.spec.overrides,
+            )
+            for task in tasks[first : first + _MARKETS_AT_ONCE]
+        }
+        screen(list(markets.values()))
+        for symbol, market in markets.items():
+            rows = {
+                tables.PRICES: market.prices,
+                tables.REJECTED_PRICES: market.rejected,
+                tables.PRICE_FINDINGS: market.findings,
+            }
+            yield partial(Output, {t: frame.assign(symbol=symbol) for t, frame in rows.items()})
+
+
+def _check_rule(rule: Rule, store: Store, span: Span) -> CheckResult:
+    found = store.read(tables.PRICE_FINDINGS, span, rule=rule.name).sort_values("date")
+    latest = [
+        f"{row.symbol} {row.date:%Y-%m-%d}: {row.detail}" for row in found.tail().itertuples()
+    ]
+    return CheckResult(found.empty, {"rows": len(found), "latest": "; ".join(latest) or "none"})
+
+
+PRICES = Stage(
+    name="prices",
+    group="market_data",
+    description="Prices that passed Great Expectations, with the findings and rejected rows.",
+    tables=(tables.PRICES, tables.REJECTED_PRICES, tables.PRICE_FINDINGS),
+    upstream=(RAW_PRICES,),
+    units=_units,
+    jobs=_jobs,
+    checks=tuple(
+        Check(rule.name, f"{rule.expects}.", partial(_check_rule, rule))
+        for rule in RULES
+        if rule.severity != "info"
+    ),
+)

@@ -1,0 +1,47 @@
+"""Turns validated prices into returns, each with a status."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.market_data.prices import PRICES
+from assets.quality.rules import RULES
+from assets.settings import Settings
+from riskmodels.conventions import OK
+from riskmodels.series.returns import NON_POSITIVE, price_returns
+from warehouse.span import Span
+from warehouse.tables import market_data as tables
+
+
+def _units(settings: Settings) -> list[Unit[None]]:
+    return [Unit({"symbol": s}, None, [(PRICES.name, s)]) for s in settings.market_symbols]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[None]]) -> Iterator[Job]:
+    for task in tasks:
+        prices = context.store.read(tables.PRICES, Span(last=task.span.last), symbol=task.symbol)
+        findings = context.store.read(tables.PRICE_FINDINGS, task.span, symbol=task.symbol)
+        yield partial(_compute, task.symbol, prices, findings)
+
+
+def _compute(symbol: str, prices: pd.DataFrame, findings: pd.DataFrame) -> Output:
+    returns = price_returns(prices.set_index("date")["adjusted_close"]).assign(status=OK)
+    returns.loc[returns["log_return"].isna(), "status"] = NON_POSITIVE
+    for rule in RULES:
+        if rule.return_status:
+            flagged = findings["date"][findings["rule"] == rule.name]
+            returns.loc[returns.index.isin(flagged), "status"] = rule.return_status
+    return Output({tables.RETURNS: returns.reset_index().assign(symbol=symbol)})
+
+
+RETURNS = Stage(
+    name="returns",
+    group="market_data",
+    description="Daily log and simple returns. Moves across gaps and stale runs are flagged.",
+    tables=(tables.RETURNS,),
+    upstream=(PRICES,),
+    units=_units,
+    jobs=_jobs,
+)

@@ -1,0 +1,257 @@
+"""The quality rules, in the order they are applied.
+
+Each measures one number per row, from that row and earlier ones only, on the rows that the rules
+before it let through. Only what is impossible is withheld: a true crash must reach the models.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from assets.quality.calendars import days_missed, is_trading_day
+from assets.quality.units import unit_jumps
+from assets.settings.markets import Override
+from riskmodels.series.returns import GAP, simple_change
+
+STALE_REPEATS = 5
+_EXTREME_DEVIATIONS = 10
+_EXTREME_FLOOR, _EXTREME_CEILING = 0.05, 0.25
+
+
+@dataclass(frozen=True)
+class Series:
+    """One market's rows so far, in date order."""
+
+    rows: pd.DataFrame
+    calendar: str | None
+    overrides: Mapping[date, Override]
+    lost_dates: pd.Series
+    """Days on which the market traded but its price was withheld as wrong."""
+
+    def overridden(self, action: str) -> pd.Series:
+        days = [day for day, override in self.overrides.items() if override.action == action]
+        return self.rows["date"].isin(pd.DatetimeIndex(days))
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    expects: str
+    severity: Literal["info", "warning", "error"]
+    measure: Callable[[Series], Any]
+    """A number or flag for each row."""
+    detail: str
+    """A template over the row's columns, its `previous` close, `measure` and override `reason`."""
+    at_most: float = 0
+    withholds: bool = False
+    return_status: str | None = None
+    """What the move to a flagged row is marked as, which keeps it from the fits."""
+    can_be_accepted: bool = True
+
+    @property
+    def loses_day(self) -> bool:
+        """Whether a withheld row stood for a real trading day, so that the next move is a gap."""
+        return self.severity == "error" or self.name == "rejected_by_user"
+
+
+def _superseded(series: Series, by_equal: bool) -> pd.Series:
+    rows = series.rows
+    repeated = rows["date"].duplicated(keep="last")
+    if not repeated.any():
+        return repeated
+    return repeated & (
+        by_equal == (rows["close"] == rows.groupby("date")["close"].transform("last"))
+    )
+
+
+def _on_holiday(series: Series) -> np.ndarray:
+    return ~is_trading_day(series.calendar, series.rows["date"])
+
+
+def _unchanged(series: Series) -> pd.Series:
+    return series.rows["level"].diff() == 0
+
+
+def _repeats(series: Series) -> pd.Series:
+    unchanged = _unchanged(series)
+    return unchanged.groupby((~unchanged).cumsum()).cumsum()
+
+
+def _ends_stale_run(series: Series) -> pd.Series:
+    return (_repeats(series).shift() >= STALE_REPEATS) & ~_unchanged(series)
+
+
+def _missed(series: Series) -> np.ndarray:
+    dates = series.rows["date"]
+    missed = days_missed(series.calendar, dates.shift().fillna(dates), dates)
+    lost = series.lost_dates[~series.lost_dates.isin(dates)].drop_duplicates().sort_values()
+    lost_before = lost.searchsorted(dates)
+    return np.maximum(missed, np.diff(lost_before, prepend=lost_before[:1]))
+
+
+def _outside_range(series: Series) -> pd.Series:
+    rows = series.rows
+    has_range = (rows["high"] != 0) & (rows["low"] != 0)  # Some vendors write 0 for "none".
+    return has_range & ((rows["close"] > rows["high"]) | (rows["close"] < rows["low"]))
+
+
+def _extreme_move(series: Series) -> pd.Series:
+    level = series.rows["level"]
+    move = simple_change(level.shift(), level).mask(unit_jumps(level).changes != 0)
+    usual = move.rolling(250, min_periods=60).std().shift()
+    limit = (_EXTREME_DEVIATIONS * usual).clip(_EXTREME_FLOOR, _EXTREME_CEILING)
+    return move.abs().where(move.abs() > limit.fillna(_EXTREME_CEILING), 0)
+
+
+def _unit_spike(series: Series) -> np.ndarray:
+    return unit_jumps(series.rows["level"], series.overridden("accept")).spikes
+
+
+def _unit_change(series: Series) -> np.ndarray:
+    return unit_jumps(series.rows["level"]).changes != 0
+
+
+RULES = (
+    Rule(
+        "rejected_by_user",
+        "No row is rejected in the settings",
+        "info",
+        lambda series: series.overridden("reject"),
+        "{reason}",
+        withholds=True,
+    ),
+    Rule(
+        "blank",
+        "Every row has a close",
+        "info",
+        lambda series: series.rows["close"].isna(),
+        "the close is empty; the day counts as one without a price",
+        withholds=True,
+        can_be_accepted=False,
+    ),
+    Rule(
+        "not_finite",
+        "Every close is finite",
+        "error",
+        lambda series: np.isinf(series.rows["close"]),
+        "the close is {close}",
+        withholds=True,
+        can_be_accepted=False,
+    ),
+    Rule(
+        "weekend_row",
+        "No row is dated on a weekend",
+        "info",
+        lambda series: series.rows["date"].dt.weekday >= 5,
+        "dated on a {date:%A}; the move counts on the next weekday",
+        withholds=True,
+        can_be_accepted=False,
+    ),
+    Rule(
+        "duplicate",
+        "No row is repeated",
+        "info",
+        lambda series: _superseded(series, by_equal=True),
+        "the date is listed again with the same close",
+        withholds=True,
+        can_be_accepted=False,
+    ),
+    Rule(
+        "conflicting_duplicate",
+        "No date has two different closes",
+        "warning",
+        lambda series: _superseded(series, by_equal=False),
+        "the date is listed again with another close; the last is used, and {close:g} is not",
+        withholds=True,
+        can_be_accepted=False,
+    ),
+    Rule(
+        "holiday",
+        "No holiday repeats the last price",
+        "info",
+        lambda series: _on_holiday(series) & _unchanged(series),
+        "an exchange holiday that repeats the last price",
+        withholds=True,
+    ),
+    Rule(
+        "traded_on_holiday",
+        "Prices move on the calendar's trading days only",
+        "info",
+        _on_holiday,
+        "a holiday by the calendar, but the price moved, so the day is kept",
+    ),
+    Rule(
+        "unit_spike",
+        "No close jumps by a power of ten",
+        "error",
+        _unit_spike,
+        "{close:g} after {previous:g} looks like another unit; accept it in [[overrides]] if true",
+        withholds=True,
+    ),
+    Rule(
+        "missing_days",
+        "No trading day is missing",
+        "warning",
+        _missed,
+        "trading days without a price before this one: {measure:.0f}",
+        return_status=GAP,
+    ),
+    Rule(
+        "unit_change",
+        "The unit of the prices stays the same",
+        "warning",
+        _unit_change,
+        "prices go on at {close:g} after {previous:g}; taken as a change of unit",
+        return_status="unit_change",
+    ),
+    Rule(
+        "stale_price",
+        f"No close is repeated {STALE_REPEATS} times running",
+        "warning",
+        _repeats,
+        "{close:g} has been repeated {measure:.0f} times",
+        at_most=STALE_REPEATS - 1,
+        return_status="stale",
+    ),
+    Rule(
+        "stale_run_ends",
+        "No move follows a stale run",
+        "info",
+        _ends_stale_run,
+        "the first move after a stale run spans several days",
+        return_status=GAP,
+    ),
+    Rule(
+        "non_positive_price",
+        "Every close is above zero",
+        "warning",
+        lambda series: series.rows["close"] <= 0,
+        "{close:g} is kept, but has no log return",
+    ),
+    Rule(
+        "close_outside_range",
+        "The close lies between the low and the high",
+        "info",
+        _outside_range,
+        "{close:g} is outside {low:g} to {high:g}, as settlements can be",
+    ),
+    Rule(
+        "extreme_move",
+        f"No move exceeds {_EXTREME_DEVIATIONS} deviations or {_EXTREME_CEILING:.0%}",
+        "warning",
+        _extreme_move,
+        "a move of {measure:.1%}, from {previous:g} to {close:g}; it reaches the models",
+    ),
+    Rule(
+        "accepted_by_user",
+        "No row is accepted in the settings",
+        "info",
+        lambda series: series.overridden("accept"),
+        "{reason}",
+        can_be_accepted=False,
+    ),
+)

@@ -1,0 +1,1 @@
+"""The groups residuals, forecasts, backtests and dependence."""

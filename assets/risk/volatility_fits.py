@@ -1,0 +1,118 @@
+"""Refits each volatility filter on its rolling window."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.market_data.indices import INDICES, returns_of
+from assets.market_data.reading import read_log_returns
+from assets.market_data.returns import RETURNS
+from assets.settings import Settings
+from riskmodels.forecasting import MODELS
+from riskmodels.forecasting.filtering import WindowFit, fit_window
+from riskmodels.walk_forward import Refit, Schedule, refits
+from warehouse.span import Span
+from warehouse.store import Store
+from warehouse.tables import risk as tables
+
+RESIDUAL_FILTER = "garch"
+"""Always fitted, since the copulas are built on its residuals."""
+
+
+@dataclass(frozen=True)
+class Walk:
+    """The settings that fix the refit dates and windows."""
+
+    start: date
+    window: int
+    refit: Schedule
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Walk":
+        return cls(settings.start, settings.forecasts.window, settings.forecasts.refit)
+
+    def refits(self, usable: pd.Series, span: Span) -> list[Refit]:
+        return refits(usable.index, self.window, self.refit, max(self.start, span.first))
+
+    def shortage(self, returns: pd.Series) -> str | None:
+        have = returns.count()
+        return f"has {have} usable returns, needs {self.window}" if have < self.window else None
+
+
+def read_fits(
+    store: Store, symbol: str, name: str, plan: Sequence[Refit]
+) -> dict[pd.Timestamp, WindowFit]:
+    if not plan:
+        return {}
+    span = Span(plan[0].date.date(), plan[-1].date.date())
+    fits = store.read(tables.VOLATILITY_FITS, span, symbol=symbol, filter=name)
+    values = store.read(tables.VOLATILITY_PARAMETERS, span, symbol=symbol, filter=name)
+    parameters: dict[pd.Timestamp, dict[str, float]] = {day: {} for day in fits["date"]}
+    for day, parameter, value in values.itertuples(index=False):
+        parameters[day][parameter] = value
+    return {
+        fit.date: WindowFit(
+            None if pd.isna(fit.fitted_filter) else fit.fitted_filter,
+            parameters[fit.date],
+            fit.log_likelihood,
+            fit.status,
+        )
+        for fit in fits.itertuples()
+    }
+
+
+def _units(settings: Settings) -> list[Unit[Walk]]:
+    used = {MODELS[name].filter_name for name in settings.forecasts.models}
+    return [
+        Unit({"symbol": symbol, "filter": name}, Walk.of(settings), returns_of(settings, [symbol]))
+        for symbol in settings.symbols
+        for name in sorted({RESIDUAL_FILTER, *filter(None, used)})
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[Walk]]) -> Iterator[Job]:
+    for task in tasks:
+        yield partial(_compute, task, read_log_returns(context.store, task.symbol, task.span.last))
+
+
+def _compute(task: Task[Walk], returns: pd.Series) -> Output:
+    usable = returns.dropna()
+    values = usable.to_numpy()
+    plan = [r for r in task.spec.refits(usable, task.span) if r.date.date() >= task.span.first]
+    fits, parameters = [], []
+    for unit in task.units:
+        for refit in plan:
+            fit = fit_window(unit.scope["filter"], values[refit.window])
+            key = {**unit.scope, "date": refit.date}
+            fits.append(
+                key
+                | {
+                    "window_start": usable.index[refit.start],
+                    "n": task.spec.window,
+                    "log_likelihood": fit.log_likelihood,
+                    "fitted_filter": fit.fitted_filter,
+                    "status": fit.status,
+                }
+            )
+            parameters += [key | {"parameter": k, "value": v} for k, v in fit.parameters.items()]
+    rows = {
+        tables.VOLATILITY_FITS: pd.DataFrame(fits),
+        tables.VOLATILITY_PARAMETERS: pd.DataFrame(parameters),
+    }
+    return Output(rows, task.spec.shortage(returns))
+
+
+VOLATILITY_FITS = Stage(
+    name="volatility_fits",
+    group="residuals",
+    description="AR(1)-GARCH(1,1) and the other filters in use, refitted on a rolling window.",
+    tables=(tables.VOLATILITY_FITS, tables.VOLATILITY_PARAMETERS),
+    upstream=(RETURNS, INDICES),
+    units=_units,
+    jobs=_jobs,
+    by_symbol=True,
+)

@@ -1,0 +1,115 @@
+"""The shape and defaults of tailmill.toml."""
+
+import datetime
+from functools import cached_property
+from typing import Annotated, Self
+from zoneinfo import available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from assets.settings.indices import Index, default_indices
+from assets.settings.markets import Market, Override
+from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
+from riskmodels.forecasting import MODELS
+from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
+from riskmodels.walk_forward import Schedule
+
+DEFAULT_MODELS = (
+    "hs",
+    "ewma-normal",
+    "garch-normal",
+    "garch-t",
+    "garch-skewt",
+    "garch-fhs",
+    "garch-evt",
+    "headline",
+)
+
+
+class Forecasts(Section):
+    window: Annotated[int, Field(ge=100)] = 1000
+    refit: Schedule = "weekly"
+    tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
+    models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_MODELS
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for name in self.models:
+            require_known("model", name, MODELS)
+        require_distinct("model", self.models)
+        require_distinct("tail probability", self.tail_probs)
+        if round(self.window * min(self.tail_probs), 9) < 1:
+            raise ValueError(
+                f"a window of {self.window} days holds no loss as rare as "
+                f"{min(self.tail_probs):g}; lengthen the window or raise the tail probability"
+            )
+        return self
+
+
+class Dependence(Section):
+    pairs: tuple[tuple[Name, Name], ...] | None = None
+    window: Annotated[int, Field(ge=50)] = 1000
+
+
+class Portfolio(Section):
+    name: Name
+    symbols: Annotated[tuple[Name, ...], Field(min_length=2)]
+    window: Annotated[int, Field(ge=20)] = 500
+    tail_prob: TailProb = 0.10
+
+
+class Momentum(Section):
+    symbols: tuple[Name, ...] | None = None
+
+
+class Operations(Section):
+    nightly_at: datetime.time = datetime.time(6, 0)
+    timezone: str = "UTC"
+    lock_wait_seconds: Annotated[float, Field(ge=0)] = 3600
+
+    @field_validator("timezone")
+    @classmethod
+    def _timezone_exists(cls, name: str) -> str:
+        require_known("time zone", name, available_timezones())
+        return name
+
+
+class Settings(Section):
+    start: Annotated[datetime.date, Field(ge=datetime.date(1900, 1, 1))]
+    markets: Annotated[tuple[Market, ...], Field(min_length=1)]
+    overrides: tuple[Override, ...] = ()
+    forecasts: Forecasts = Forecasts()
+    dependence: Dependence = Dependence()
+    portfolios: tuple[Portfolio, ...] | None = None
+    momentum: Momentum = Momentum()
+    operations: Operations = Operations()
+
+    @cached_property
+    def all_indices(self) -> tuple[Index, ...]:
+        return default_indices(self.markets)
+
+    @cached_property
+    def market_symbols(self) -> tuple[str, ...]:
+        return tuple(market.symbol for market in self.markets)
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """Everything that is modelled: the markets, then the derived indices."""
+        return self.market_symbols + tuple(index.symbol for index in self.all_indices)
+
+    @model_validator(mode="after")
+    def _references_resolve(self) -> Self:
+        require_distinct("symbol (of a market or a derived index)", self.symbols)
+        require_distinct("portfolio", [portfolio.name for portfolio in self.portfolios or ()])
+        require_distinct("pair", self.dependence.pairs or ())
+        require_distinct("override", [f"{o.symbol} {o.date}" for o in self.overrides])
+        lists = {f"portfolio {p.name!r}": p.symbols for p in self.portfolios or ()}
+        lists |= {f"pair {list(pair)}": pair for pair in self.dependence.pairs or ()}
+        lists["momentum"] = self.momentum.symbols or ()
+        for owner, symbols in lists.items():
+            require_distinct(f"in {owner}, symbol", symbols)
+            for symbol in symbols:
+                require_known(f"symbol in {owner}:", symbol, self.symbols)
+        for override in self.overrides:
+            require_known("market in overrides:", override.symbol, self.market_symbols)
+        return self

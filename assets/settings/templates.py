@@ -1,0 +1,78 @@
+"""The commented settings files that `init` and `demo` write."""
+
+import csv
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date
+from importlib.resources import files
+
+from assets.settings.indices import FINANCIAL_SECTORS
+from assets.settings.schema import DEFAULT_MODELS
+
+_TEMPLATE = """\
+# Tailmill settings. Only `start` and one market are required.
+{preamble}
+start = {start}  # the first date with results; earlier prices fill the windows
+
+[forecasts]
+window = 1000                     # trading days behind each fit
+refit = "weekly"                  # daily, weekly, monthly or yearly; forecasts are daily either way
+tail_probs = [0.01, 0.025, 0.05]
+models = {models}
+
+[dependence]
+window = 1000
+# pairs = [["GOLD", "SP500"]]     # default: each index against equities, bonds and currencies
+
+[momentum]
+symbols = {commodities}
+
+[[portfolios]]
+name = "commodities"
+window = 500
+tail_prob = 0.10
+symbols = {commodities}
+
+[operations]
+nightly_at = 06:00:00             # Tuesday to Saturday, for the weekday before
+timezone = "UTC"
+
+# To add a market of your own:
+#
+# [[markets]]
+# symbol = "MY_INDEX"
+# source = "file"
+# path = "prices/my_index.csv"    # Date,Close; relative to this folder
+# sector = "metals"               # optional; a sector with two markets gets an index
+# calendar = "XNYS"               # optional; tells holidays from missing days
+"""
+
+
+def ready_markets(source: str) -> list[dict[str, str]]:
+    """The universe that Tailmill ships for a source, as entries for [[markets]]."""
+    listing = files("assets.settings").joinpath(f"{source}_markets.csv").read_text(encoding="utf-8")
+    return [
+        {"symbol": row["symbol"], "source": source} | row
+        for row in csv.DictReader(listing.splitlines())
+    ]
+
+
+def settings_text(preamble: str, start: date, markets: Sequence[Mapping[str, str]]) -> str:
+    commodities = [m["symbol"] for m in markets if m["sector"] not in {"", *FINANCIAL_SECTORS}]
+    head = _TEMPLATE.format(
+        preamble="".join(f"# {line}\n" for line in preamble.splitlines()),
+        start=start,
+        models=_array(DEFAULT_MODELS),
+        commodities=_array(commodities),
+    )
+    return head + "".join(_market(market) for market in markets)
+
+
+def _market(market: Mapping[str, str]) -> str:
+    lines = [f"{key} = {json.dumps(value)}\n" for key, value in market.items() if value]
+    return "\n[[markets]]\n" + "".join(lines)
+
+
+def _array(names: Sequence[str]) -> str:
+    rows = [names[first : first + 6] for first in range(0, len(names), 6)]
+    return "[\n" + "".join(f"    {', '.join(map(json.dumps, row))},\n" for row in rows) + "]"

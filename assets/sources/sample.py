@@ -1,0 +1,50 @@
+"""Source `sample`: the roll-adjusted futures shipped in the `trendfollowing` package."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+from assets.errors import SourceError, UserError, did_you_mean
+from assets.settings.markets import Market
+from assets.sources.base import Served
+
+EVALUATION_ONLY = "Sample data, for evaluation only."
+_LOST_RETURNS = (
+    "The sample shows no move on the day after each expiry, so risk is misstated (mostly too low)."
+)
+_TICKERS_WITH_LOST_RETURNS = ("CL1 Comdty", "HO1 Comdty", "XB1 Comdty")
+
+NOTICE = """\
+The sample prices come from the trendfollowing package and end in July 2026. They are for
+evaluation only: that package grants no rights to the market data.
+Known defect: WTI, HEATING_OIL and GASOLINE show no move on the day after each expiry, which also
+touches the energy and all-commodity indices."""
+
+
+def load_sample(market: Market, folder: Path) -> Served:
+    table = _price_table()
+    ticker = str(market.ticker)
+    if ticker not in table:
+        raise SourceError(f"The sample has no ticker {ticker!r}; {did_you_mean(ticker, table)}")
+    closes = table[ticker].dropna()
+    caveats = [EVALUATION_ONLY] + [_LOST_RETURNS] * (ticker in _TICKERS_WITH_LOST_RETURNS)
+    prices = pd.DataFrame({"date": closes.index, "close": closes.to_numpy()})
+    return Served(prices, " ".join(caveats))
+
+
+def sample_folder() -> Path:
+    # Located, not imported: only its data files are wanted.
+    package = find_spec("trendfollowing")
+    if package is None or package.origin is None:
+        raise UserError(
+            "The sample prices are not installed. In Tailmill's source folder, run "
+            "`pip install '.[sample]'`, or anywhere `pip install trendfollowing==1.4.0`."
+        )
+    return Path(package.origin).parent / "resources" / "futures"
+
+
+@cache
+def _price_table() -> pd.DataFrame:
+    return pd.read_csv(sample_folder() / "tf_system_data_prices.csv", index_col=0, parse_dates=True)

@@ -1,0 +1,1 @@
+"""The groups portfolios and momentum."""

@@ -1,0 +1,37 @@
+"""The `tailmill` command. Heavy libraries are imported inside the commands that need them."""
+
+import sys
+
+import typer
+
+from assets.errors import UserError
+from pipelines.cli import building, querying, starting
+from pipelines.cli.output import say
+from warehouse import WarehouseError
+
+app = typer.Typer(
+    help="A nightly warehouse of tail-risk results for index and futures prices.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for command in (
+    starting.demo,
+    starting.init,
+    building.backfill,
+    building.nightly,
+    querying.status,
+    querying.sql,
+    building.ui,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except (UserError, WarehouseError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(1)

@@ -1,0 +1,45 @@
+"""The table that `demo` ends with: the latest risk by market, and how its model has done."""
+
+from assets.project import Project
+from pipelines.cli.output import print_rows
+from warehouse import connect
+
+_QUERY = """
+    WITH risk AS (
+        SELECT * FROM latest_risk
+        WHERE tail_prob = (SELECT arg_min(tail_prob, abs(tail_prob - 0.025)) FROM latest_risk)
+    ), verdicts AS (
+        SELECT symbol, side,
+               max(verdict) FILTER (test = 'traffic_light' AND span = '250d') AS light,
+               max(verdict) FILTER (test = 'kupiec' AND span = 'all') AS kupiec,
+               max(verdict) FILTER (test = 'christoffersen' AND span = 'all') AS christoffersen,
+               max(verdict) FILTER (test = 'mcneil_frey' AND span = 'all') AS mcneil_frey
+        FROM (
+            SELECT * FROM backtests SEMI JOIN risk USING (symbol, model, side, tail_prob)
+            QUALIFY date = max(date) OVER (PARTITION BY symbol)
+        ) GROUP BY ALL
+    )
+    SELECT tail_prob, model, symbol AS market, side,
+           concat(date, CASE WHEN is_stale OR status <> 'ok' THEN ' !' END) AS "as of",
+           printf('%.2f', 100 * var) AS "VaR %", printf('%.2f', 100 * es) AS "ES %",
+           light, kupiec, christoffersen, mcneil_frey
+    FROM risk LEFT JOIN verdicts USING (symbol, side) JOIN markets USING (symbol)
+    ORDER BY source = 'derived', sector, symbol, side
+"""
+
+
+def print_risk_table(project: Project) -> None:
+    with connect(project.folder) as warehouse:
+        result = warehouse.sql(_QUERY)
+        names, rows = result.columns, result.fetchall()
+    if not rows:
+        return
+    tail_prob, model, *_ = rows[0]
+    print(f"\nNext-day VaR and ES at a tail probability of {tail_prob:.1%}, model {model}\n")
+    print_rows(names[2:], [row[2:] for row in rows])
+    print(
+        "\nThe Basel light covers the last 250 days; the tests cover all history, at the 5% level."
+    )
+    print("TM_ markets are Tailmill's own equal-weight indices.")
+    if any(row[4].endswith("!") for row in rows):
+        print("! marks a stale or doubtful forecast: see `tailmill status`.")

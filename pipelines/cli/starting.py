@@ -1,0 +1,69 @@
+"""Commands that create a project."""
+
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from assets.errors import UserError
+from assets.project import Project
+from pipelines.cli import building
+from pipelines.cli.options import ProjectOption
+from pipelines.cli.output import say
+from pipelines.cli.risk_table import print_risk_table
+
+_FULL_START, _DEMO_START = date(2000, 1, 3), date(2019, 1, 2)
+_DEMO_MARKETS = {
+    *("WTI", "BRENT", "NATURAL_GAS", "GOLD", "SILVER", "COPPER", "CORN", "WHEAT", "SOYBEANS"),
+    *("SUGAR", "COFFEE", "LIVE_CATTLE", "LEAN_HOGS", "SP500", "US_10Y", "EURUSD"),
+}
+
+
+class Universe(StrEnum):
+    SAMPLE = "sample"
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Option("--project", metavar="DIR", help="Where to create it.")
+    ] = Path("demo"),
+) -> None:
+    """Run the whole graph on sample prices and print the latest risk."""
+    from assets.settings.templates import ready_markets, settings_text
+    from assets.sources import sample
+
+    sample.sample_folder()
+    project = Project.find(folder)
+    if project.settings_file.exists():
+        say(f"Using the settings already in {project.settings_file}.")
+    else:
+        markets = [m for m in ready_markets("sample") if m["symbol"] in _DEMO_MARKETS]
+        _write_settings(project, settings_text(sample.NOTICE, _DEMO_START, markets))
+    building.backfill(project.folder)
+    print_risk_table(project)
+    say(f"\n{sample.NOTICE}")
+    say(f"\nNext: tailmill sql --project {folder} 'FROM latest_risk'")
+
+
+def init(
+    folder: ProjectOption = None,
+    source: Annotated[Universe, typer.Option(help="Which markets to list.")] = Universe.SAMPLE,
+) -> None:
+    """Write a commented tailmill.toml."""
+    from assets.settings.templates import ready_markets, settings_text
+    from assets.sources import sample
+
+    project = Project.find(folder)
+    markets = ready_markets(source.value)
+    _write_settings(project, settings_text(sample.NOTICE, _FULL_START, markets))
+    say(f"Wrote {project.settings_file} with {len(markets)} markets. Next: tailmill backfill")
+    say(f"\n{sample.NOTICE}")
+
+
+def _write_settings(project: Project, text: str) -> None:
+    project.folder.mkdir(parents=True, exist_ok=True)
+    if project.settings_file.exists():
+        raise UserError(f"{project.settings_file} exists. Edit it, or choose another --project.")
+    project.settings_file.write_text(text, encoding="utf-8")

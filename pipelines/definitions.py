@@ -1,0 +1,28 @@
+"""The module that Dagster loads: `dagster dev -w workspace.yaml`.
+
+The project is the one in TAILMILL_PROJECT, else the current folder, else its `demo` folder. With
+none of them the graph can still be looked at, and a run says how to make a project.
+"""
+
+import os
+from datetime import date
+
+import dagster as dg
+
+from assets.project import PROJECT_VARIABLE, Project
+from assets.settings import parse_settings
+from assets.settings.schema import Operations
+from pipelines.wiring import build_definitions
+
+
+@dg.definitions
+def defs() -> dg.Definitions:
+    named = Project.find()
+    candidates = (
+        [named] if PROJECT_VARIABLE in os.environ else [named, Project(named.folder / "demo")]
+    )
+    for project in candidates:
+        if project.settings_file.exists():
+            settings = parse_settings(project.read_settings_text(), project.settings_file)
+            return build_definitions(project, settings.start, settings.operations)
+    return build_definitions(named, date(2000, 1, 3), Operations())

@@ -1,0 +1,88 @@
+"""Runs the Dagster jobs in this process, as `backfill` and `nightly` do."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from assets.engine.dagster_assets import ONLY_MISSING_TAG, OPEN_ENDED_TAG
+from assets.engine.progress import Progress
+from assets.errors import UserError, did_you_mean
+from assets.graph import GROUPS, STAGES
+from assets.project import Project
+from assets.settings import Settings, parse_settings
+from pipelines.dagster_home import open_instance
+from pipelines.wiring import BACKFILL_JOB, NIGHTLY_JOB, build_definitions
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def backfill(
+    project: Project,
+    start: date | None = None,
+    end: date | None = None,
+    groups: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> None:
+    """Build up to `end`. Rows from `start` on are recomputed; earlier ones only where missing."""
+    settings = _settings(project)
+    last = _last_partition(settings, end)
+    first = (
+        pd.offsets.BDay().rollforward(pd.Timestamp(max(start or date.min, settings.start))).date()
+    )
+    if first > last:
+        raise UserError(
+            f"There is no weekday from {start} to {end or last}. Check --start and --end."
+        )
+    tags = {
+        "dagster/asset_partition_range_start": first.isoformat(),
+        "dagster/asset_partition_range_end": last.isoformat(),
+    }
+    if start is None:
+        tags[ONLY_MISSING_TAG] = "true"
+    if end is None:
+        tags[OPEN_ENDED_TAG] = "true"
+    _execute(project, settings, BACKFILL_JOB, progress, tags=tags, asset_selection=_select(groups))
+
+
+def nightly(project: Project, day: date | None = None, progress: Progress | None = None) -> None:
+    """Catch up every missing or restated day to `day`, by default today."""
+    settings = _settings(project)
+    key = _last_partition(settings, day).isoformat()
+    _execute(project, settings, NIGHTLY_JOB, progress, partition_key=key)
+
+
+def _settings(project: Project) -> Settings:
+    return parse_settings(project.read_settings_text(), project.settings_file)
+
+
+def _last_partition(settings: Settings, end: date | None) -> date:
+    today = pd.Timestamp.now("UTC").date()
+    last = pd.offsets.BDay().rollback(pd.Timestamp(min(end or today, today))).date()
+    if last < settings.start:
+        raise UserError(
+            f"Results begin at start = {settings.start}, so there is nothing to build up to "
+            f"{last}. Ask for a later date, or lower start in tailmill.toml."
+        )
+    return last
+
+
+def _select(groups: Sequence[str]) -> list[dg.AssetKey] | None:
+    for group in groups:
+        if group not in GROUPS:
+            raise UserError(f"Unknown group {group!r}; {did_you_mean(group, GROUPS)}")
+    chosen: set[str] = set()
+    for stage in reversed(STAGES):
+        if stage.group in groups or stage.name in chosen:
+            chosen |= {stage.name, *(needed.name for needed in stage.upstream)}
+    return [dg.AssetKey(name) for name in chosen] or None
+
+
+def _execute(
+    project: Project, settings: Settings, job: str, progress: Progress | None, **options: Any
+) -> None:
+    definitions = build_definitions(project, settings.start, settings.operations, progress)
+    with open_instance(project) as instance:
+        definitions.resolve_job_def(job).execute_in_process(_QUIET, instance, **options)

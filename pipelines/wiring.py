@@ -1,0 +1,65 @@
+"""Assembles a project's Dagster definitions: partitions, assets, jobs and the schedule."""
+
+import warnings
+from datetime import date, timedelta
+
+import dagster as dg
+
+from assets.engine.dagster_assets import (
+    DEFER_EVENTS_TAG,
+    ONLY_MISSING_TAG,
+    as_asset,
+    warehouse_resource,
+)
+from assets.engine.progress import Progress
+from assets.graph import STAGES
+from assets.project import Project
+from assets.settings.schema import Operations
+
+NIGHTLY_JOB = "nightly"
+BACKFILL_JOB = "backfill"
+
+
+def weekday_partitions(start: date) -> dg.DailyPartitionsDefinition:
+    # Holidays are empty partitions: they differ by market, and listing them slows Dagster down.
+    # The offset admits today, for a desk that loads its closes the same evening.
+    return dg.DailyPartitionsDefinition(
+        start_date=start.isoformat(), exclusions=["0 0 * * 0,6"], end_offset=1
+    )
+
+
+def build_definitions(
+    project: Project, start: date, operations: Operations, progress: Progress | None = None
+) -> dg.Definitions:
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        partitions = weekday_partitions(start)
+        assets = [as_asset(stage, partitions) for stage in STAGES]
+    nightly = dg.define_asset_job(
+        NIGHTLY_JOB,
+        description="Catches up every missing or restated day to the chosen one.",
+        tags={DEFER_EVENTS_TAG: "true", ONLY_MISSING_TAG: "true"},
+    )
+    backfill = dg.define_asset_job(
+        BACKFILL_JOB,
+        description="Recomputes a range of any length in one run.",
+        tags={DEFER_EVENTS_TAG: "true"},
+    )
+
+    @dg.schedule(
+        job=nightly,
+        cron_schedule=f"{operations.nightly_at.minute} {operations.nightly_at.hour} * * 2-6",
+        execution_timezone=operations.timezone,
+        default_status=dg.DefaultScheduleStatus.RUNNING,
+        description="Each morning after a weekday, builds that weekday.",
+    )
+    def nightly_schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
+        day = (context.scheduled_execution_time.date() - timedelta(days=1)).isoformat()
+        return dg.RunRequest(run_key=day, partition_key=day)
+
+    return dg.Definitions(
+        assets=assets,
+        jobs=[nightly, backfill],
+        schedules=[nightly_schedule],
+        resources={"warehouse": warehouse_resource(project, STAGES, progress)},
+        executor=dg.in_process_executor,
+    )
