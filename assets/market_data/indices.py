@@ -54,7 +54,10 @@ def _compute(index: Index, panel: Panel, member_caveats: Sequence[str]) -> Outpu
         .rename_axis("member")
         .reset_index(name="weight"),
         tables.MARKETS: pd.DataFrame([{"name": index.name, "sector": index.sector}]).assign(
-            source="derived", calendar=None, caveat=caveat
+            source="derived",
+            calendar=None,
+            basis="members' returns, reset to the weights daily",
+            caveat=caveat,
         ),
     }
     return Output({table: frame.assign(symbol=index.symbol) for table, frame in rows.items()})

@@ -12,8 +12,9 @@ from assets.market_data.restatements import compare, number_occurrences, revisio
 from assets.quality.calendars import days_missed
 from assets.settings import Settings
 from assets.settings.markets import Market
-from assets.sources import SOURCES
-from assets.sources.base import Served
+from assets.sources import SOURCE_TABLES, SOURCES
+from assets.sources.base import Order, Served
+from warehouse.declarations import Table
 from warehouse.span import BEGINNING, Span
 from warehouse.store import Store
 from warehouse.tables import market_data as tables
@@ -26,15 +27,21 @@ def _units(settings: Settings) -> list[Unit[Market]]:
 
 
 def _jobs(context: Context, tasks: Sequence[Task[Market]]) -> Iterator[Job]:
-    loads = [_load(task.spec, context) for task in tasks]
+    loads = [_load(task, context) for task in tasks]
     horizon = _horizon(context.store, loads, max(task.through for task in tasks))
     for task, load in zip(tasks, loads, strict=True):
         yield _reconcile(context, task, load, horizon)
 
 
-def _load(market: Market, context: Context) -> Served | SourceError:
+def _load(task: Task[Market], context: Context) -> Served | SourceError:
+    market = task.spec
+
+    def stored(table: Table) -> pd.DataFrame:
+        rows = context.store.read(table, symbol=market.symbol)
+        return rows if _stored_origin(context.store, market) == market.origin else rows.iloc[:0]
+
     try:
-        served = SOURCES[market.source](market, context.folder)
+        served = SOURCES[market.source](market, Order(context.folder, task.through, stored))
     except SourceError as error:
         return error
     if served.prices["close"].isna().all():
@@ -61,8 +68,7 @@ def _reconcile(
 ) -> Job:
     market, store = task.spec, context.store
     stored = store.read(tables.RAW_PRICES, symbol=market.symbol)
-    origins = store.read(tables.SOURCE_STATUS, symbol=market.symbol)["origin"]
-    origin = origins.iloc[0] if len(origins) else market.origin
+    origin = _stored_origin(store, market)
     first = min(task.span.first, horizon + _DAY)
     rows = {}
     if isinstance(load, Served):
@@ -72,11 +78,15 @@ def _reconcile(
         first = min(first, changes.first_date or first)
         rows[tables.RETRACTED_PRICES] = changes.retracted
         rows[tables.PRICE_REVISIONS] = revision_rows(context, market.symbol, changes.revised)
+        rows |= {
+            table: Span(last=horizon).clip(load.tables.get(table, pd.DataFrame()))
+            for table in SOURCE_TABLES
+        }
         stored, origin = changes.prices, market.origin
-    if isinstance(load, Served) or origins.empty:
+    if isinstance(load, Served) or origin is None:
         rows[tables.MARKETS] = _market_row(market, load)
     rows[tables.RAW_PRICES] = stored
-    failure = None if isinstance(load, Served) else str(load)
+    failure = load.failure if isinstance(load, Served) else str(load)
     due = max(context.due_date or horizon, horizon)
     rows[tables.SOURCE_STATUS] = _status_row(market, stored, due).assign(
         origin=origin, failure=failure
@@ -87,7 +97,14 @@ def _reconcile(
 
 def _market_row(market: Market, load: Served | SourceError) -> pd.DataFrame:
     row = market.model_dump(include={"name", "sector", "source", "calendar"})
-    return pd.DataFrame([row | {"caveat": load.caveat if isinstance(load, Served) else None}])
+    served = load if isinstance(load, Served) else Served(pd.DataFrame())
+    return pd.DataFrame([row | {"basis": served.basis, "caveat": served.caveat}])
+
+
+def _stored_origin(store: Store, market: Market) -> str | None:
+    return next(
+        iter(store.read(tables.SOURCE_STATUS, symbol=market.symbol)["origin"].dropna()), None
+    )
 
 
 def _status_row(market: Market, prices: pd.DataFrame, due: date) -> pd.DataFrame:
@@ -113,6 +130,7 @@ RAW_PRICES = Stage(
         tables.SOURCE_STATUS,
         tables.RETRACTED_PRICES,
         tables.PRICE_REVISIONS,
+        *SOURCE_TABLES,
     ),
     upstream=(),
     units=_units,

@@ -26,7 +26,10 @@ class Changes:
 def number_occurrences(prices: pd.DataFrame) -> pd.DataFrame:
     """The rows in date order, with every column of raw_prices but the symbol."""
     rows = prices.reindex(columns=["date", *_VALUES]).sort_values("date", kind="stable")
-    rows = rows.astype({"date": "datetime64[us]"} | dict.fromkeys(_VALUES, float))
+    rows = rows.reset_index(drop=True)
+    rows = rows.astype(
+        {"date": "datetime64[us]"} | dict.fromkeys(_VALUES, float) | {"event": "str"}
+    )
     return rows.assign(occurrence=rows.groupby("date").cumcount() + 1)
 
 
@@ -71,4 +74,4 @@ def revision_rows(context: Context, symbol: str, revised: pd.DataFrame) -> pd.Da
 
 
 def _differs(old: pd.Series, new: pd.Series) -> pd.Series:
-    return (old != new) & (old.notna() | new.notna())
+    return (old.astype(object) != new.astype(object)) & (old.notna() | new.notna())

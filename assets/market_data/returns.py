@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.market_data.prices import PRICES
 from assets.quality.rules import RULES
 from assets.settings import Settings
+from assets.sources.base import UNLINKED_ROLL
 from riskmodels.conventions import OK
 from riskmodels.series.returns import NON_POSITIVE, price_returns
 from warehouse.span import Span
@@ -33,6 +35,7 @@ def _compute(symbol: str, prices: pd.DataFrame, findings: pd.DataFrame) -> Outpu
         if rule.return_status:
             flagged = findings["date"][findings["rule"] == rule.name]
             returns.loc[returns.index.isin(flagged), "status"] = rule.return_status
+    returns.loc[returns["status"] == UNLINKED_ROLL, ["log_return", "simple_return"]] = np.nan
     return Output({tables.RETURNS: returns.reset_index().assign(symbol=symbol)})
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 from assets.quality.calendars import days_missed, is_trading_day
 from assets.quality.units import unit_jumps
 from assets.settings.markets import Override
+from assets.sources.base import LIKELY_ROLL, UNLINKED_ROLL
 from riskmodels.series.returns import GAP, simple_change
 
 STALE_REPEATS = 5
@@ -224,6 +225,23 @@ RULES = (
         _ends_stale_run,
         "the first move after a stale run spans several days",
         return_status=GAP,
+    ),
+    Rule(
+        LIKELY_ROLL,
+        "No move spans two contracts of an unadjusted series",
+        "info",
+        lambda series: series.rows["event"] == LIKELY_ROLL,
+        "by the expiry rule, {previous:g} and {close:g} are likely prices of different contracts",
+        return_status=LIKELY_ROLL,
+    ),
+    Rule(
+        UNLINKED_ROLL,
+        "Every roll has a price that links the two contracts",
+        "warning",
+        lambda series: series.rows["event"] == UNLINKED_ROLL,
+        "the new contract has no usable price for the day before, so the day's return is unknown",
+        return_status=UNLINKED_ROLL,
+        can_be_accepted=False,
     ),
     Rule(
         "non_positive_price",

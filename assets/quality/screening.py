@@ -11,6 +11,7 @@ from assets.quality.expectations import rows_above
 from assets.quality.rules import RULES, Rule, Series
 from assets.quality.units import unit_jumps
 from assets.settings.markets import Override
+from assets.sources.base import UNLINKED_ROLL
 
 
 class Screening:
@@ -19,7 +20,7 @@ class Screening:
     def __init__(
         self, raw: pd.DataFrame, calendar: str | None, overrides: Sequence[Override]
     ) -> None:
-        rows = raw.assign(level=raw["close"])
+        rows = raw.assign(level=_linked_level(raw))
         by_date = {override.date: override for override in overrides}
         self.series = Series(rows, calendar, by_date, lost_dates=rows["date"].iloc[:0])
         self._flagged: list[dict[str, Any]] = []
@@ -66,6 +67,17 @@ class Screening:
             self.series = replace(
                 self.series, lost_dates=pd.concat([self.series.lost_dates, traded])
             )
+
+
+def _linked_level(raw: pd.DataFrame) -> pd.Series:
+    """The close without the jumps of rolls and corporate actions, anchored at the first price.
+
+    Anchoring at the last, as charts do, would rewrite every past level at each roll.
+    """
+    close, link = raw["close"], raw["link"].fillna(1.0)
+    across_roll = (close / close.ffill().shift()).abs()
+    unknown = (raw["event"] == UNLINKED_ROLL) & np.isfinite(across_roll) & (across_roll > 0)
+    return close / link.mask(unknown, across_roll).cumprod()
 
 
 def screen(markets: Sequence[Screening]) -> None:

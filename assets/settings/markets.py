@@ -5,23 +5,31 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from assets.settings.file_options import FileOptions
+from assets.settings.roll import Roll
 from assets.settings.section import Name, Section, require_known
 
-_LOCATOR_OF_SOURCE = {"sample": "ticker", "file": "path"}
+_FROM_FILES = {"file", "contracts"}
+_SOURCES = ("sample", "yahoo", *sorted(_FROM_FILES))
 
 
-class Market(Section):
+class Market(FileOptions):
     symbol: Name
     source: str
     ticker: Name | None = None
+    """The source's name for the market. In a file of many markets, it picks one."""
     path: Name | None = None
     name: str | None = None
     sector: Name | None = None
     calendar: str | None = None
+    unadjusted: bool | None = None
+    """Whether the prices are contracts spliced without adjustment. Assumed for `=F` series."""
+    contract_root: Name | None = None
+    roll: Roll = Roll()
 
     @property
     def origin(self) -> str:
-        return f"{self.source}: {self.ticker or self.path}"
+        return f"{self.source}: " + ", ".join(filter(None, [self.path, self.ticker]))
 
     @field_validator("calendar")
     @classmethod
@@ -33,11 +41,12 @@ class Market(Section):
 
     @model_validator(mode="after")
     def _source_is_located(self) -> Self:
-        require_known("source", self.source, _LOCATOR_OF_SOURCE)
-        needed = _LOCATOR_OF_SOURCE[self.source]
-        other = "path" if needed == "ticker" else "ticker"
-        if getattr(self, needed) is None or getattr(self, other) is not None:
-            raise ValueError(f"source {self.source!r} takes a {needed}, and no {other}")
+        require_known("source", self.source, _SOURCES)
+        needed = "path" if self.source in _FROM_FILES else "ticker"
+        if getattr(self, needed) is None:
+            raise ValueError(f"source {self.source!r} needs a {needed}")
+        if needed == "ticker" and self.path is not None:
+            raise ValueError(f"source {self.source!r} takes a ticker, not a path")
         return self
 
 

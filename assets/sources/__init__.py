@@ -1,14 +1,17 @@
 """Where prices come from. A source is one function and one line in `SOURCES`."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from assets.settings.markets import Market
-from assets.sources.base import Served
+from assets.sources.base import Order, Served
 from assets.sources.files import load_file
 from assets.sources.sample import load_sample
+from warehouse.declarations import Table
 
-SOURCES: Mapping[str, Callable[[Market, Path], Served]] = {
+SOURCES: Mapping[str, Callable[[Market, Order], Served]] = {
     "sample": load_sample,
     "file": load_file,
 }
+
+SOURCE_TABLES: tuple[Table, ...] = ()
+"""What sources store beside the prices. Each is replaced, market by market, at every load."""

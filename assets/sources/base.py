@@ -1,12 +1,42 @@
-"""What a source hands over."""
+"""What a source is asked for, and what it hands over."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Final
 
 import pandas as pd
+
+from warehouse.declarations import Table
+
+LIKELY_ROLL: Final = "likely_roll"
+"""The event on a day when an unadjusted series probably changed contract."""
+UNLINKED_ROLL: Final = "unlinked_roll"
+"""The event on a day when the contract changed and no price links the two."""
+
+
+@dataclass(frozen=True)
+class Order:
+    folder: Path
+    """The project folder, which paths in the settings are relative to."""
+    until: date
+    """The last date wanted. Later rows may be served, and are ignored."""
+    stored: Callable[[Table], pd.DataFrame]
+    """The market's rows in a table, without the symbol; none if its file or ticker has changed."""
 
 
 @dataclass(frozen=True)
 class Served:
     prices: pd.DataFrame
-    """Columns date and close, and optionally high and low. Nothing is cleaned or dropped."""
+    """The whole history, with doubtful rows left in for validation to judge.
+
+    Columns date and close, and optionally high, low, link and event. The day's return is
+    close / (previous close * link) - 1; a link is positive, or NaN for 1.
+    """
+    basis: str | None = None
     caveat: str | None = None
+    tables: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
+    """The market's whole content for any of `SOURCE_TABLES`, without the symbol."""
+    failure: str | None = None
+    """What went wrong, where part of the load failed and the rest is served all the same."""

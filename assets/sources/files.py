@@ -1,16 +1,14 @@
 """Source `file`: a CSV with the columns Date and Close."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from assets.errors import SourceError
 from assets.settings.markets import Market
-from assets.sources.base import Served
+from assets.sources.base import Order, Served
 
 
-def load_file(market: Market, folder: Path) -> Served:
-    path = folder / str(market.path)
+def load_file(market: Market, order: Order) -> Served:
+    path = order.folder / str(market.path)
     try:
         cells = pd.read_csv(path, dtype=str, encoding="utf-8-sig").rename(columns=str.lower)
     except (OSError, ValueError) as error:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assets.errors import SourceError, UserError, did_you_mean
 from assets.settings.markets import Market
-from assets.sources.base import Served
+from assets.sources.base import Order, Served
 
 EVALUATION_ONLY = "Sample data, for evaluation only."
 _LOST_RETURNS = (
@@ -23,7 +23,7 @@ Known defect: WTI, HEATING_OIL and GASOLINE show no move on the day after each e
 touches the energy and all-commodity indices."""
 
 
-def load_sample(market: Market, folder: Path) -> Served:
+def load_sample(market: Market, order: Order) -> Served:
     table = _price_table()
     ticker = str(market.ticker)
     if ticker not in table:
@@ -31,7 +31,7 @@ def load_sample(market: Market, folder: Path) -> Served:
     closes = table[ticker].dropna()
     caveats = [EVALUATION_ONLY] + [_LOST_RETURNS] * (ticker in _TICKERS_WITH_LOST_RETURNS)
     prices = pd.DataFrame({"date": closes.index, "close": closes.to_numpy()})
-    return Served(prices, " ".join(caveats))
+    return Served(prices, "roll-adjusted close", " ".join(caveats))
 
 
 def sample_folder() -> Path:

@@ -19,6 +19,7 @@ MARKETS = Table(
         text("sector", "The sector from the settings."),
         text("source", "Where the prices come from; 'derived' marks Tailmill's own indices."),
         text("calendar", "The exchange calendar, if one is set."),
+        text("basis", "Which price is used, such as the column read from a file."),
         text("caveat", "What to know before relying on this market's results."),
     ),
     kind=Kind.CURRENT,
@@ -50,7 +51,13 @@ RAW_PRICES = Table(
     "raw_prices",
     "Every row that a source served, before validation. No model reads this table.",
     key=(SYMBOL, DATE, _OCCURRENCE),
-    values=(_CLOSE, _HIGH, _LOW),
+    values=(
+        _CLOSE,
+        _HIGH,
+        _LOW,
+        number("link", "Multiplies the last close into today's terms, after a roll or an action."),
+        text("event", "Why there is a link, or why the day's move is in doubt."),
+    ),
 )
 
 RETRACTED_PRICES = Table(
