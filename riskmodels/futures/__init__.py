@@ -1,0 +1,1 @@
+"""Futures contracts: when they expire, and how a position rolls between them."""
