@@ -7,11 +7,12 @@ from assets.sources.base import Order, Served
 from assets.sources.files import load_file
 from assets.sources.sample import load_sample
 from warehouse.declarations import Table
+from warehouse.tables import futures
 
 SOURCES: Mapping[str, Callable[[Market, Order], Served]] = {
     "sample": load_sample,
     "file": load_file,
 }
 
-SOURCE_TABLES: tuple[Table, ...] = ()
+SOURCE_TABLES: tuple[Table, ...] = (futures.CONTRACT_PRICES, futures.ROLL_CALENDAR, futures.CARRY)
 """What sources store beside the prices. Each is replaced, market by market, at every load."""

@@ -1,0 +1,5 @@
+"""Source `contracts`: single futures contracts, joined so that no return spans two."""
+
+from assets.sources.contracts.serving import serve_contracts
+
+__all__ = ["serve_contracts"]
