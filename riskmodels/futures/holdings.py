@@ -1,6 +1,5 @@
 """Which contracts a rolling position holds on each day."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -12,15 +11,16 @@ import pandas as pd
 from riskmodels.futures.delivery import month_number
 from riskmodels.futures.roll_rules import Method, RollRule, Timetable
 
-FORCED: Final = "forced"
-
-_ACTIVITY: Final[tuple[Method, ...]] = ("open_interest", "volume")
+_FORCED: Final = "forced"
+_MEASURES: Final[tuple[Method, ...]] = ("open_interest", "volume")
+_PRESUMED_ENDED_AFTER: Final = timedelta(days=7)
 # A folder's earliest prices belong to its longest-listed contracts, not to its first ones.
 # Starting there would skip every contract that is listed later and expires sooner.
 _START_WITHIN: Final = timedelta(days=365)
+# Long before expiry trading is thin, and one busy day in a far month would move us there for good.
+_COMPARE_WITHIN: Final = timedelta(days=90)
 # Far enough to pass a thin month (July corn to December), but not to reach a busy far December.
 _REACH_MONTHS: Final = 5
-_PRESUMED_ENDED_AFTER: Final = timedelta(days=7)
 
 
 class _Position(NamedTuple):
@@ -33,9 +33,11 @@ class _Position(NamedTuple):
 @dataclass
 class _Day:
     date: date
+    trading_day: int
+    """Which trading day of its month this is, from 1."""
     priced: set[int] = field(default_factory=set)
-    activity: dict[Method, dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
-    trading_day: int = 0
+    activity: dict[tuple[Method, int], float] = field(default_factory=dict)
+    """By measure and contract."""
 
 
 def choose_holdings(prices: pd.DataFrame, rule: RollRule) -> pd.DataFrame:
@@ -55,39 +57,45 @@ def choose_holdings(prices: pd.DataFrame, rule: RollRule) -> pd.DataFrame:
 
 
 def _walk(prices: pd.DataFrame, rule: RollRule) -> Iterator[tuple[date, _Position]]:
-    method: Method = "expiry" if rule.method == "auto" else rule.method
     last_priced: dict[int, date] = {}
-    held: _Position | None = None
-    yesterday: _Day | None = None
+    peaks: dict[tuple[Method, int], float] = {}
+    last: tuple[_Day, _Position] | None = None
     for today in _days(prices):
         last_priced = {
             contract: day
             for contract, day in last_priced.items()
             if today.date - day <= _PRESUMED_ENDED_AFTER
         } | dict.fromkeys(today.priced, today.date)
-        known = yesterday or today
-        if rule.method == "auto":
-            method = _best_method(method, known)
-        timetable = Timetable(rule, method, today.date, known.date, known.trading_day)
-        if held is None:
-            position = _first_position(today, timetable)
+        if last is None:
+            position = _first_position(today, rule)
         else:
+            yesterday, held = last
             later = sorted(contract for contract in last_priced if contract > held.contract)
-            position = _next_position(held, later, known, today, timetable)
+            method = _method(rule, [held.contract, *later[:1]], peaks)
+            timetable = Timetable(rule, method, today.date, yesterday.date, yesterday.trading_day)
+            position = _next_position(held, later, yesterday, today, timetable)
+        peaks |= {key: max(value, peaks.get(key, 0)) for key, value in today.activity.items()}
         if position:
-            held, yesterday = position, today
+            last = today, position
             yield today.date, position
 
 
-def _best_method(so_far: Method, day: _Day) -> Method:
-    """Once a measure has been seen it stays in use: one blank day must not change the rule."""
-    return next((m for m in _ACTIVITY if m == so_far or any(day.activity[m].values())), so_far)
+def _method(rule: RollRule, contracts: list[int], peaks: dict[tuple[Method, int], float]) -> Method:
+    """'auto' takes the first measure reported so far for all these contracts, and not all 0."""
+    if rule.method != "auto":
+        return rule.method
+    for measure in _MEASURES:
+        seen = [peaks.get((measure, contract)) for contract in contracts]
+        if None not in seen and any(seen):
+            return measure
+    return "expiry"
 
 
-def _first_position(today: _Day, timetable: Timetable) -> _Position | None:
-    near = [c for c in today.priced if timetable.rule.expiry(c) - today.date <= _START_WITHIN]
+def _first_position(today: _Day, rule: RollRule) -> _Position | None:
+    near = [c for c in today.priced if rule.expiry(c) - today.date <= _START_WITHIN]
     if not near:
         return None
+    timetable = Timetable(rule, rule.method, today.date, today.date, today.trading_day)
     return _Position(min((c for c in near if timetable.share_rolled(c) < 1), default=max(near)))
 
 
@@ -99,46 +107,52 @@ def _next_position(
     successor = candidates[0] if candidates else None
     # A roll by choice waits for prices that link the two contracts.
     linkable = yesterday.priced & today.priced
-    activity = yesterday.activity[timetable.method]
-    if held in activity:
-        reach = month_number(held) + _REACH_MONTHS
-        rivals = [c for c in candidates if c == successor or month_number(c) <= reach]
-        busiest = max([held, *rivals], key=lambda contract: activity.get(contract, 0))
-        if busiest != held and busiest in linkable:
-            return _Position(busiest, reason=timetable.method)
+    busiest = _busiest(held, candidates, yesterday, timetable)
+    if busiest != held and busiest in linkable:
+        return _Position(busiest, reason=timetable.method)
     share = timetable.share_rolled(held)
     reason = "gradual" if timetable.method == "gradual" else "expiry"
-    if share == 1 and successor in linkable:
-        return _Position(successor, reason=reason)
+    if successor in today.priced and held not in today.priced:
+        return _Position(candidates[0], reason=reason if share == 1 else _FORCED)
     if held not in today.priced:
-        return _Position(successor, reason=FORCED) if successor in today.priced else None
+        return None
     if share > 0 and successor in linkable:
-        return _Position(held, successor, share, reason)
+        whole = _Position(candidates[0], reason=reason)
+        return whole if share == 1 else _Position(held, successor, share, reason)
     # A gradual roll whose incoming contract lacks a price is suspended until it has one.
-    return _Position(held, reason=FORCED if last.share else None)
+    return _Position(held, reason=_FORCED if last.share else None)
+
+
+def _busiest(held: int, candidates: list[int], yesterday: _Day, timetable: Timetable) -> int:
+    measure = timetable.method
+    expires_soon = timetable.rule.expiry(held) - timetable.today <= _COMPARE_WITHIN
+    if (measure, held) not in yesterday.activity or not expires_soon:
+        return held
+    reach = month_number(held) + _REACH_MONTHS
+    rivals = candidates[:1] + [c for c in candidates[1:] if month_number(c) <= reach]
+    return max([held, *rivals], key=lambda c: yesterday.activity.get((measure, c), 0))
 
 
 def _days(prices: pd.DataFrame) -> list[_Day]:
     rows = prices[prices["close"].notna()].sort_values("date")
     dates = rows["date"].to_numpy().astype("datetime64[D]").tolist()
     contracts = rows["contract"].tolist()
-    days = {day: _Day(day) for day in dict.fromkeys(dates)}
+    days = {day: _Day(day, number) for day, number in _trading_days(list(dict.fromkeys(dates)))}
     for day, contract in zip(dates, contracts, strict=True):
         days[day].priced.add(contract)
-    for measure in (name for name in _ACTIVITY if name in rows):
+    for measure in (name for name in _MEASURES if name in rows):
         for day, contract, value in zip(dates, contracts, rows[measure].tolist(), strict=True):
             if pd.notna(value):
-                days[day].activity[measure][contract] = value
-    _number_trading_days(list(days.values()))
+                days[day].activity[measure, contract] = value
     return list(days.values())
 
 
-def _number_trading_days(days: list[_Day]) -> None:
-    """Days with a price count, so holidays do not. Before the first of them, weekdays do."""
+def _trading_days(dates: list[date]) -> Iterator[tuple[date, int]]:
+    """Dates with a price count, so holidays do not. Before the first of them, weekdays do."""
     month, count = None, 0
-    for day in days:
-        first = day.date.replace(day=1)
+    for day in dates:
+        first = day.replace(day=1)
         if first != month:
-            count = 0 if month else int(np.busday_count(first, day.date))
+            count = 0 if month else int(np.busday_count(first, day))
         month, count = first, count + 1
-        day.trading_day = count
+        yield day, count
