@@ -1,0 +1,170 @@
+"""Any supported file as one header and its rows."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import pandas as pd
+
+from assets.errors import SourceError
+from assets.files import names
+from assets.files.dates import Dates, parse_dates
+from assets.files.formats import read_grid
+from assets.files.grid import UnreadableError
+from assets.files.layout import find_table
+from assets.files.numbers import decimal_marks, is_blank, looks_numeric, parse_numbers
+from assets.files.spellings import is_date
+from assets.settings.file_options import NO_OPTIONS, FileOptions
+
+_SAMPLE = 50
+
+
+class Sheet:
+    """Columns come as Series indexed by line number. Every failure is a `SourceError`."""
+
+    def __init__(self, path: Path, options: FileOptions) -> None:
+        self.path = path
+        self._options = options
+        self._dates: dict[str, Dates] = {}
+        self.facts: dict[str, str] = {}
+        """How the file was read, for showing to the user."""
+        with self._located():
+            grid = read_grid(path, options)
+            self.facts |= grid.facts
+            layout = find_table(grid, options)
+        self._cells, self._separator = layout.cells, grid.separator
+        self.names: tuple[str, ...] = tuple(layout.cells.columns)
+        self.ticker = layout.ticker
+        """The one market that the header names, if it does."""
+        if grid.facts["Format"] != "Parquet":
+            self.facts["Header"] = f"line {layout.header_line}" if layout.header_line else "none"
+        if layout.skipped:
+            self.facts["Lines set aside"] = listing(layout.skipped)
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def find(self, *aliases: str) -> str | None:
+        """The column for the first alias that has one, ignoring case, punctuation and units."""
+        for alias in aliases:
+            found = [name for name in self.names if names.fold(alias) == names.stem(name)]
+            found = found or [name for name in self.names if names.fold(alias) == names.fold(name)]
+            if len(found) > 1:
+                raise self.error(f"the columns {listing(found)} mean the same. Rename all but one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, name: str) -> str:
+        """The column that a user named."""
+        if found := name if name in self.names else self.find(name):
+            return found
+        raise self.error(f"there is no column {name!r}. The columns are {listing(self.names)}.")
+
+    def text(self, name: str) -> pd.Series:
+        return self._cells[self.require(name)]
+
+    def dates(self, name: str | None = None) -> pd.Series:
+        """Naive midnights, by default from `date_column`. A blank is an error."""
+        return self.stamps(name or self.date_column).days.copy()
+
+    def stamps(self, name: str) -> Dates:
+        if name not in self._dates:
+            with self._located():
+                self._dates[name] = parse_dates(self.text(name), self._options)
+        return self._dates[name]
+
+    def numbers(
+        self, name: str, *, percent: float | None = None, lines: pd.Index | None = None
+    ) -> pd.Series:
+        """Floats, with NaN for blanks.
+
+        `percent` is what 1% is worth: 0.01 for fractions, 1 for percentage points. Without it a
+        percent sign is an error. `lines` limits the reading, and so the errors, to those rows.
+        """
+        cells = self.text(name) if lines is None else self.text(name).loc[lines]
+        with self._located():
+            return parse_numbers(cells, self._options.decimal, lambda: self._decimal, percent)
+
+    def error(self, problem: str, line: int | None = None) -> SourceError:
+        unit = "line" if self.facts.get("Format", "text").startswith("text") else "row"
+        return SourceError(f"{self.path}{'' if line is None else f', {unit} {line}'}: {problem}")
+
+    @cached_property
+    def date_column(self) -> str:
+        if self._options.date_column:
+            return self.require(self._options.date_column)
+        dated = self.columns_of("date")
+        named = [name for name in self.names if names.stem(name) in names.DATE]
+        named.sort(key=lambda name: (name not in dated, names.DATE.index(names.stem(name))))
+        if named and (named[0] in dated or not dated):
+            return named[0]
+        if len(dated) == 1:
+            return dated[0]
+        cause = "several columns hold dates" if dated else "no column of dates was found"
+        raise self.error(f"{cause}. Set date_column to one of {listing(dated or self.names)}.")
+
+    def columns_of(self, kind: str) -> list[str]:
+        """The columns that mostly hold a `date`, `number` or `text`, or are `blank`."""
+        return [name for name in self.names if self._kinds[name] == kind]
+
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        return {name: _kind(self._cells[name]) for name in self.names}
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        columns = [self._cells[name] for name in self.columns_of("number")]
+        # The start of the file nearly always settles it.
+        for rows in (slice(500), slice(None)):
+            sample = pd.concat(
+                [column.iloc[rows] for column in columns] or [self._cells.iloc[:0, 0]]
+            )
+            if marks := decimal_marks(sample.reset_index(drop=True)):
+                return marks.pop() if len(marks) == 1 else None
+        # Where commas part the cells and no number has one, points are decimal.
+        return "." if self._separator == "," and not sample.str.contains(",").any() else None
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        try:
+            yield
+        except UnreadableError as error:
+            raise self.error(str(error), error.line) from error
+
+
+def _kind(cells: pd.Series) -> str:
+    filled = cells[~is_blank(cells)]
+    sample = filled.iloc[:: max(1, len(filled) // _SAMPLE)].tolist()
+    if not sample:
+        return "blank"
+    for kind, test in (("date", is_date), ("number", looks_numeric)):
+        if 2 * sum(map(test, sample)) > len(sample):
+            return kind
+    return "text"
+
+
+def listing(items: Sequence[object], most: int = 12) -> str:
+    shown = ", ".join(repr(item) if isinstance(item, str) else str(item) for item in items[:most])
+    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def read_sheet(path: Path | str, options: FileOptions = NO_OPTIONS) -> Sheet:
+    """Reads a file, or returns the earlier reading if the file has not changed."""
+    path = Path(path)
+    # A market is its own options. Its other keys must not keep markets from sharing a reading.
+    shared = set(FileOptions.model_fields) - {"column", "symbol_column"}
+    reading = FileOptions(**options.model_dump(include=shared))
+    try:
+        about = path.stat()
+        if not path.is_file():
+            raise SourceError(f"{path} is not a file. Give the path of one file.")
+        return _read(path, reading, (about.st_ino, about.st_size, about.st_mtime_ns))
+    except OSError as error:
+        raise SourceError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+@lru_cache(maxsize=16)
+def _read(path: Path, options: FileOptions, version: tuple[int, ...]) -> Sheet:
+    return Sheet(path, options)
