@@ -1,7 +1,8 @@
 """Makes one name for each column out of the lines above the data."""
 
-from itertools import accumulate
 from typing import NamedTuple
+
+import pandas as pd
 
 from assets.files import names
 from assets.files.numbers import looks_numeric
@@ -55,7 +56,7 @@ def _joined(tickers: Row, labels: Row, key: int) -> Row:
     """`GC=F Close` from two header lines, either of which may have merged cells."""
 
     def spread(row: Row) -> Row:
-        return list(accumulate(row, lambda previous, cell: cell or previous))
+        return pd.Series(row).replace("", None).ffill().fillna("").tolist()
 
     pairs = enumerate(zip(spread(tickers), spread(labels), strict=True))
     return [

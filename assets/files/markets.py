@@ -71,11 +71,11 @@ def _fields(sheet: Sheet, labels: dict[str, str], chosen: str | None = None) -> 
         return columns
     matches = [name for name, label in labels.items() if label.casefold() == chosen.casefold()]
     name = matches[0] if len(matches) == 1 else sheet.require(chosen)
-    field = names.field_of(labels.get(name, ""))
-    if field == "adjusted":
+    role = names.field_of(labels.get(name, ""))
+    if role == "adjusted":
         return columns | {"adjusted": name}
     # The range of the day belongs to the close, and to no other column that a user may choose.
-    kept = columns.keys() - {"adjusted"} if field == "close" else {"volume", "open_interest"}
+    kept = columns.keys() - {"adjusted"} if role == "close" else {"volume", "open_interest"}
     return {key: columns[key] for key in columns if key in kept} | {"close": name}
 
 

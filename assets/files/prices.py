@@ -42,9 +42,12 @@ def read_prices(
     """One market. `ticker` must be in a file that names its markets; `symbol` is only tried."""
     sheet = read_sheet(path, options)
     markets = find_markets(sheet, options.column, options.symbol_column)
-    if ticker in sheet.names and "" in markets and options.column is None:
-        # A wide file, one of whose markets is called something like Value.
-        markets = {ticker: Place({"close": ticker}, is_wide=True)}
+    if "" in markets and options.column is None:
+        # In a wide file, a column called Value or Last is no reason to ignore the market's own.
+        has_close = sheet.find("close", "settle", "adjclose") is not None
+        wanted = ticker or (None if has_close else symbol)
+        if wanted and (own := sheet.find(wanted)) in sheet.columns_of("number"):
+            return _extract(sheet, wanted, Place({"close": str(own)}, is_wide=True), options)
     name = _choose(sheet, list(markets), ticker, symbol)
     return _extract(sheet, name, markets[name], options)
 

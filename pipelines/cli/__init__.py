@@ -5,7 +5,7 @@ import sys
 import typer
 
 from assets.errors import UserError
-from pipelines.cli import building, querying, starting
+from pipelines.cli import building, inspecting, querying, starting
 from pipelines.cli.output import say
 from warehouse import WarehouseError
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     starting.demo,
     starting.init,
+    inspecting.inspect,
     building.backfill,
     building.nightly,
     querying.status,
