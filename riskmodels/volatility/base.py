@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from riskmodels.conventions import OK, FloatArray
 
@@ -33,14 +34,22 @@ class FilterPath:
 
 
 class VolatilityFilter(ABC):
-    """Turns log returns into a conditional mean and volatility. Holds no state."""
+    """Turns log returns into a conditional mean and volatility. Holds no state.
+
+    `ranges` is each day's `ln(high / low)`, aligned with the returns, and NaN where it is unknown
+    or of zero width. A filter ignores it unless `needs_ranges` is true.
+    """
+
+    needs_ranges: ClassVar[bool] = False
 
     @abstractmethod
-    def fit(self, returns: FloatArray) -> FilterFit:
+    def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         """Estimate from this window alone, or raise `FitError`."""
 
     @abstractmethod
-    def run(self, parameters: Mapping[str, float], returns: FloatArray) -> FilterPath:
+    def run(
+        self, parameters: Mapping[str, float], returns: FloatArray, ranges: FloatArray | None = None
+    ) -> FilterPath:
         """Filter returns that begin with the fitted window and may go on past it.
 
         Start values travel in `parameters`, so later returns never change earlier forecasts.

@@ -28,13 +28,15 @@ class Ewma(VolatilityFilter):
         if not 0.0 < self.decay < 1.0:
             raise ValueError(f"decay must lie between 0 and 1, such as 0.94, not {self.decay}")
 
-    def fit(self, returns: FloatArray) -> FilterFit:
+    def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         window, _, variance = checked_window(returns, shortest=2)
         parameters = {"decay": self.decay, "start_variance": variance}
         log_likelihood = gaussian_log_likelihood(window, _variance(parameters, window)[:-1])
         return FilterFit(parameters, log_likelihood)
 
-    def run(self, parameters: Mapping[str, float], returns: FloatArray) -> FilterPath:
+    def run(
+        self, parameters: Mapping[str, float], returns: FloatArray, ranges: FloatArray | None = None
+    ) -> FilterPath:
         variance = _variance(parameters, checked_returns(returns))
         return FilterPath(np.zeros_like(variance), np.sqrt(variance))
 

@@ -36,7 +36,7 @@ class Garch(VolatilityFilter):
 
     autoregressive: bool = True
 
-    def fit(self, returns: FloatArray) -> FilterFit:
+    def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         window, mean, variance = checked_window(returns, _SHORTEST_WINDOW)
         lags, sd = int(self.autoregressive), math.sqrt(variance)
         point, objective, converged = search(window, mean, sd, lags)
@@ -51,7 +51,9 @@ class Garch(VolatilityFilter):
             raise FitError("stale prices collapse the variance")
         return fit
 
-    def run(self, parameters: Mapping[str, float], returns: FloatArray) -> FilterPath:
+    def run(
+        self, parameters: Mapping[str, float], returns: FloatArray, ranges: FloatArray | None = None
+    ) -> FilterPath:
         returns = checked_returns(returns)
         lags = int(self.autoregressive)
         mu = np.empty(len(returns) + 1)
