@@ -16,6 +16,7 @@ from riskmodels.backtesting.fz0 import fz0
 from riskmodels.backtesting.mcneil_frey import mcneil_frey
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult
+from riskmodels.backtesting.tick_loss import tick_loss
 from riskmodels.backtesting.traffic_light import traffic_light
 
 
@@ -37,8 +38,21 @@ BACKTESTS: Final[Mapping[str, Backtest]] = {
         Backtest(du_escanciano_unconditional, "Losses reach as deep into the tail as forecast"),
         Backtest(du_escanciano_conditional, "Depth in the tail is uncorrelated over five lags"),
         Backtest(fz0, "Mean joint loss of VaR and ES; lower is better, and it tests nothing"),
+        Backtest(tick_loss, "Mean quantile loss of VaR; lower is better, and it tests nothing"),
     )
 }
+
+DEFAULT_TESTS: Final = (
+    "kupiec",
+    "christoffersen_independence",
+    "christoffersen",
+    "traffic_light",
+    "mcneil_frey",
+    "du_escanciano_unconditional",
+    "du_escanciano_conditional",
+    "fz0",
+    "tick_loss",
+)
 
 
 def run_backtests(
@@ -49,7 +63,7 @@ def run_backtests(
     tests: Iterable[str] | None = None,
     significance: float = 0.05,
 ) -> dict[str, BacktestResult]:
-    """Run `tests` (default: all) on each half-open index span `[starts[i], stops[i])`.
+    """Run `tests` (default: `DEFAULT_TESTS`) on each half-open index span `[starts[i], stops[i])`.
 
     Spans start with the record and stop with it unless told otherwise. A span's result depends
     on its own days alone, to the last bit. A test rejects when its p-value is below `significance`.
@@ -58,7 +72,7 @@ def run_backtests(
         raise ValueError(f"significance lies in (0, 0.5], such as 0.05; got {significance}")
     if isinstance(tests, str):
         tests = [tests]
-    chosen = {name: _look_up(name) for name in (BACKTESTS if tests is None else tests)}
+    chosen = {name: _look_up(name) for name in (DEFAULT_TESTS if tests is None else tests)}
     spans = Spans.checked(starts, stops, len(record))
     return {name: test.evaluate(record, spans, significance) for name, test in chosen.items()}
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from riskmodels.backtesting._spans import Spans, ratio
 from riskmodels.backtesting.record import ForecastRecord
-from riskmodels.backtesting.result import BacktestResult, Remark, conclude, counted, needs
+from riskmodels.backtesting.result import BacktestResult, finite_losses, needs, positive_es, score
 
 
 def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
@@ -19,15 +19,9 @@ def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestRe
     daily = (record.var + beyond_var / record.tail_prob) / es + np.log(es) - 1
     not_positive = spans.count(record.has_forecast & (record.es <= 0))
     infinite = spans.count(record.breach & np.isinf(record.loss))
-    return conclude(
+    return score(
         n,
         breaches,
-        statistic=ratio(spans.total(np.where(record.has_forecast, daily, 0.0)), n),
-        p_value=np.full(n.size, np.nan),
-        verdict=np.array(["score"], dtype=object).repeat(n.size),
-        obstacles=[
-            needs(1, n, "forecast"),
-            Remark(not_positive > 0, not_positive, lambda k: f"ES <= 0 on {counted(k, 'day')}"),
-            Remark(infinite > 0, infinite, lambda k: counted(k, "infinite loss")),
-        ],
+        ratio(spans.total(np.where(record.has_forecast, daily, 0.0)), n),
+        obstacles=[needs(1, n, "forecast"), positive_es(not_positive), finite_losses(infinite)],
     )

@@ -50,6 +50,14 @@ def needs(minimum: int, counts: IntArray, noun: str) -> Remark:
     return Remark(counts < minimum, counts, lambda k: f"{counted(k, noun)}, needs {minimum}")
 
 
+def finite_losses(infinite: IntArray) -> Remark:
+    return Remark(infinite > 0, infinite, lambda k: counted(k, "infinite loss"))
+
+
+def positive_es(not_positive: IntArray) -> Remark:
+    return Remark(not_positive > 0, not_positive, lambda k: f"ES <= 0 on {counted(k, 'day')}")
+
+
 def too_few_for_es(breaches: IntArray) -> Remark:
     return needs(_MIN_BREACHES_FOR_ES, breaches, "breach")
 
@@ -89,4 +97,19 @@ def conclude(
         p_value=np.where(blocked, np.nan, p_value),
         verdict=np.where(blocked, np.array("not computable", dtype=object), verdict),
         status=status,
+    )
+
+
+def score(
+    n: IntArray,
+    breaches: IntArray,
+    statistic: FloatArray,
+    *,
+    obstacles: Sequence[Remark],
+    cautions: Sequence[Remark] = (),
+) -> BacktestResult:
+    """A measure that tests nothing, and so has no p-value."""
+    p_value, verdict = np.full(n.size, np.nan), np.array(["score"], dtype=object).repeat(n.size)
+    return conclude(
+        n, breaches, statistic, p_value, verdict, obstacles=obstacles, cautions=cautions
     )

@@ -70,6 +70,7 @@ def textbook(loss, var, es, pit):
         "du_escanciano_unconditional": (m, violations, u, 2 * stats.norm.sf(abs(u))),
         "du_escanciano_conditional": (m, violations, c, stats.chi2.sf(c, 5)),
         "fz0": (n, x, fz0, np.nan),
+        "tick_loss": (n, x, np.mean((a - hits) * (y - v)), np.nan),
     }
 
 
@@ -112,7 +113,7 @@ def test_every_short_span_has_either_a_number_or_a_reason():
     for name, result in results.items():
         blocked = result.verdict == "not computable"
         assert np.array_equal(blocked, np.isnan(result.statistic))
-        assert np.array_equal(blocked | (name == "fz0"), np.isnan(result.p_value))
+        assert np.array_equal(blocked | (result.verdict == "score"), np.isnan(result.p_value))
         assert blocked[starts == stops].all()
         assert not any(status.startswith(("ok", "statistic")) for status in result.status[blocked])
 
@@ -135,7 +136,7 @@ def test_correct_forecasts_are_rarely_rejected_and_understated_ones_nearly_alway
     correct, understated = (
         run(normal_forecasts(6, stops[-1], scale), stops - 2500, stops) for scale in (1.0, 1.3)
     )
-    for name in BACKTESTS.keys() - {"traffic_light", "fz0"}:
+    for name in BACKTESTS.keys() - {"traffic_light", "fz0", "tick_loss"}:
         assert 0.01 <= np.mean(correct[name].verdict == "reject") <= 0.09, name
     for name in "kupiec", "christoffersen", "mcneil_frey", "du_escanciano_unconditional":
         assert np.mean(understated[name].verdict == "reject") > 0.95, name
