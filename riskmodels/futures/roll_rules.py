@@ -71,7 +71,7 @@ class Timetable:
 
 @cache
 def _weekdays_later(day: date, days: int) -> date:
-    return np.busday_offset(day, days, roll="forward").item()
+    return date.fromisoformat(str(np.busday_offset(day, days, roll="forward")))
 
 
 @cache

@@ -58,15 +58,13 @@ def serve_contracts(
             "contracts, or check the delivery months in their names."
         )
     served = serve_holdings(prices, holdings, carry_pairs(prices, holdings))
-    # Validation reports these rows and leaves them out, as it does for any other source.
-    superseded = rows[rows.duplicated(_KEY, keep="last")].merge(holdings[_KEY])[["date", "close"]]
-    unpriced = set(holdable["date"][holdable["date"] > holdings["date"].min()])
-    blank = pd.DataFrame({"date": pd.DatetimeIndex(sorted(unpriced - set(holdings["date"])))})
-    series = pd.concat([superseded, blank, served.prices]).astype({"date": rows["date"].dtype})
+    superseded = rows[rows.duplicated(_KEY, keep="last")].merge(holdings[_KEY])
+    dates = holdable[["date"]].drop_duplicates()
+    blank = dates[(dates["date"] > holdings["date"].min()) & ~dates["date"].isin(holdings["date"])]
     basis = f"contracts, rolled {_RULE_IN_WORDS[market.roll.rule]}"
     return replace(
         served,
-        prices=series.sort_values("date", kind="stable", ignore_index=True),
+        prices=with_doubtful_rows(served.prices, pd.concat([superseded, blank])),
         basis=basis if set(holdings["contract"]) <= set(known) else f"{basis}; expiry not known",
     )
 
@@ -87,6 +85,12 @@ def serve_holdings(prices: pd.DataFrame, holdings: pd.DataFrame, pairs: pd.DataF
     )
 
 
+def with_doubtful_rows(series: pd.DataFrame, doubtful: pd.DataFrame) -> pd.DataFrame:
+    """Adds blank and superseded rows, for validation to report and leave out."""
+    rows = pd.concat([doubtful[["date", "close"]], series])
+    return rows.sort_values("date", kind="stable", ignore_index=True)
+
+
 def real_prices(contracts: pd.DataFrame) -> pd.DataFrame:
     """Without blanks, and without the zeros that vendors write for a contract not trading."""
     rows = contracts.reindex(columns=[*_KEY, *_VALUES])
@@ -105,7 +109,7 @@ def _holdable(prices: pd.DataFrame, market: Market, root: str | None) -> pd.Data
             f'{market.origin} has no {rule.replace("_", " ")} to roll by. Set roll = "expiry".'
         )
     if letters is None:
-        months = EXPIRY_RULES[root].months if root in EXPIRY_RULES else range(1, 13)
+        months = EXPIRY_RULES[root].months if root and root in EXPIRY_RULES else range(1, 13)
         letters = "".join(MONTH_CODES[month - 1] for month in months)
     in_cycle = (prices["contract"] % 100).isin([MONTH_CODES.index(code) + 1 for code in letters])
     if len(prices) and not in_cycle.any():
@@ -114,7 +118,7 @@ def _holdable(prices: pd.DataFrame, market: Market, root: str | None) -> pd.Data
             'as in roll = { months = "HKNUZ" }.'
         )
     # One contract's stray weekend row would otherwise force a roll out of the others.
-    return prices[in_cycle & (prices["date"].dt.weekday < 5)]
+    return prices[in_cycle & (prices["date"].dt.day_of_week < 5)]
 
 
 def _expiries_by_rule(root: str | None, contracts: pd.Series) -> dict[int, date]:

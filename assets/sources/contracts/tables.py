@@ -1,0 +1,100 @@
+"""Reads a table with a `contract` column: whole curves, or the contracts held and next."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from assets.errors import did_you_mean
+from assets.files import Sheet
+from assets.files.names import FIELDS, SYMBOL
+from assets.files.numbers import is_blank
+from assets.settings.markets import Market
+from assets.settings.roll import Roll
+from assets.sources.base import Served
+from assets.sources.contracts.names import NAME_EXAMPLES, parse_name
+from assets.sources.contracts.serving import real_prices, serve_holdings, with_doubtful_rows
+
+_KEY = ["date", "contract"]
+
+
+def is_held_table(sheet: Sheet) -> bool:
+    return sheet.find("next_contract") is not None
+
+
+def read_curve(sheet: Sheet, market: Market) -> pd.DataFrame:
+    """A row for each date and contract."""
+    lines = _lines_of(sheet, market)
+    rows = _leg(sheet, lines, "contract", _close_column(sheet, market))
+    for field in ("high", "low", "volume", "open_interest"):
+        if column := sheet.find(*FIELDS[field]):
+            rows[field] = sheet.numbers(column, lines=lines)
+    return rows
+
+
+def serve_held_table(sheet: Sheet, market: Market) -> Served:
+    if market.roll != Roll():
+        raise sheet.error(f"the table says which contract is held. Remove {market.symbol}'s roll.")
+    lines = _lines_of(sheet, market)
+    listed = _leg(sheet, lines, "contract", _close_column(sheet, market))
+    priced = listed[listed["close"].abs().between(0, float("inf"), inclusive="neither")]
+    held = priced.drop_duplicates("date", keep="last").sort_values("date")
+    if held.empty:
+        raise sheet.error(f"there are no prices for {market.symbol}. Check the export.")
+    following = _leg(sheet, held.index, "next_contract", sheet.require("next_price"))
+    neighbour = following
+    if sheet.find("carry_contract"):
+        neighbour = _leg(sheet, held.index, "carry_contract", sheet.require("carry_price"))
+    quoted = pd.concat([held, following, neighbour])
+    prices = real_prices(quoted[quoted["close"] != 0]).drop_duplicates(_KEY)
+
+    holdings = held[_KEY].assign(incoming=None, share=0.0, reason="given").reset_index(drop=True)
+    pairs = held.join(neighbour[["contract", "close"]].add_prefix("carry_"), how="inner")
+    served = serve_holdings(
+        prices, holdings.astype({"incoming": "Int64"}), pairs.dropna(subset="carry_close")
+    )
+    doubtful = listed.drop(held.index)
+    return replace(
+        served,
+        prices=with_doubtful_rows(served.prices, doubtful.replace({"close": {0.0: float("nan")}})),
+        basis="contracts, held as the table says",
+    )
+
+
+def _close_column(sheet: Sheet, market: Market) -> str:
+    return sheet.require(market.column or sheet.find(*FIELDS["close"]) or "price")
+
+
+def _lines_of(sheet: Sheet, market: Market) -> pd.Index:
+    column = market.symbol_column or sheet.find(*SYMBOL)
+    if column is None:
+        return sheet.dates().index
+    symbols = sheet.text(column)
+    present = symbols.unique().tolist()
+    wanted = market.ticker or (present[0] if len(present) == 1 else market.symbol)
+    chosen = [symbol for symbol in present if symbol.casefold() == wanted.casefold()]
+    if not chosen:
+        raise sheet.error(
+            f"there is no market {wanted!r}; {did_you_mean(wanted, present)} Set ticker to it."
+        )
+    return symbols.index[symbols.isin(chosen)]
+
+
+def _leg(sheet: Sheet, lines: pd.Index, contract: str, price: str) -> pd.DataFrame:
+    """Date, close, contract and root by line, where the line names a contract."""
+    rows = pd.DataFrame(
+        {
+            "date": sheet.dates().loc[lines].astype("datetime64[us]"),
+            "close": sheet.numbers(price, lines=lines),
+            "name": sheet.text(contract).loc[lines],
+        }
+    )
+    rows = rows[~is_blank(rows["name"]) | rows["close"].notna()]
+    months, roots = {}, {}
+    for text, first in rows.groupby("name")["date"].min().items():
+        name = parse_name(str(text))
+        if name is None:
+            problem = f"{contract} {text!r} names no delivery month. {NAME_EXAMPLES}"
+            raise sheet.error(problem, rows.index[rows["name"] == text][0])
+        months[text], roots[text] = name.contract(first.date()), name.root
+    names = rows.pop("name")
+    return rows.assign(contract=names.map(months).astype(int), root=names.map(roots))
