@@ -21,7 +21,7 @@ def label_splice(market: Market, served: Served, name_hint: str | None) -> Serve
     hinted = _FRONT_MONTH.search((name_hint or "").upper())
     if not (bool(hinted) if market.unadjusted is None else market.unadjusted):
         return served
-    root = known_root(market) or (hinted[1] if hinted else None)
+    root = known_root(market) or (hinted[1] if hinted else "")
     if root not in EXPIRY_RULES:
         return replace(served, caveat=_joined(served.caveat, _UNFLAGGED))
     prices = served.prices

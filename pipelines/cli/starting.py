@@ -23,6 +23,7 @@ _DEMO_MARKETS = {
 
 class Universe(StrEnum):
     SAMPLE = "sample"
+    YAHOO = "yahoo"
 
 
 def demo(
@@ -53,13 +54,14 @@ def init(
 ) -> None:
     """Write a commented tailmill.toml."""
     from assets.settings.templates import ready_markets, settings_text
-    from assets.sources import sample
+    from assets.sources import sample, yahoo
 
     project = Project.find(folder)
     markets = ready_markets(source.value)
-    _write_settings(project, settings_text(sample.NOTICE, _FULL_START, markets))
+    notice = yahoo.NOTICE if source is Universe.YAHOO else sample.NOTICE
+    _write_settings(project, settings_text(notice, _FULL_START, markets))
     say(f"Wrote {project.settings_file} with {len(markets)} markets. Next: tailmill backfill")
-    say(f"\n{sample.NOTICE}")
+    say(f"\n{notice}")
 
 
 def _write_settings(project: Project, text: str) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
-from typing import Final
+from typing import Final, cast
 
 import numpy as np
 from pandas.tseries import holiday
@@ -55,7 +55,8 @@ def _business_days() -> np.busdaycalendar:
 
 def shift_business_days(day: date, days: int) -> date:
     """Counts from the last US exchange business day on or before `day`."""
-    return np.busday_offset(day, days, roll="backward", busdaycal=_business_days()).item()
+    shifted = np.busday_offset(day, days, roll="backward", busdaycal=_business_days())
+    return cast(date, shifted.item())
 
 
 def _month(first: date, later: int) -> date:

@@ -1,0 +1,126 @@
+"""Serves a Yahoo market: its ticker's history, then its archived contracts if it names a root."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from assets.errors import SourceError
+from assets.settings.markets import Market
+from assets.sources.base import UNLINKED_ROLL, Order, Served
+from assets.sources.contracts.serving import ROLL, serve_contracts
+from assets.sources.splices import known_root, label_splice
+from assets.sources.yahoo.actions import PRICES, linked
+from assets.sources.yahoo.archive import Archive
+from assets.sources.yahoo.history import OVERLAP, History, refresh
+from riskmodels.futures.expiry import EXPIRY_RULES
+from warehouse.tables.futures import CONTRACT_PRICES
+from warehouse.tables.market_data import RAW_PRICES, RETRACTED_PRICES
+from warehouse.tables.yahoo import CORPORATE_ACTIONS, YAHOO_FETCHES
+
+NOTICE = """\
+Prices come from Yahoo Finance through yfinance, an unofficial client. Check that Yahoo's terms
+allow your use. Tailmill's tests run on canned replies, not against Yahoo itself.
+Tickers ending in =F are front contracts spliced without adjustment. Their likely roll days are
+neither fitted nor scored. For true returns from now on, give such a market its root, as in
+contract_root = "CL" for CL=F: live contracts are then kept in the folder archive at every run.
+The funds and GSCI_SPOT have no sector, which keeps them out of the indices."""
+
+_BASIS = "close as traded, linked across splits and dividends"
+
+
+def load_yahoo(market: Market, order: Order) -> Served:
+    stored = _stored(order)
+    if root := known_root(market):
+        return _with_contracts(market, order, stored, root)
+    history = refresh(str(market.ticker), stored, order.folder)
+    return _without_retracted(_served(market, history), history, order)
+
+
+def _stored(order: Order) -> History:
+    raw = order.stored(RAW_PRICES)
+    prices = raw[raw["close"].notna() & (raw["event"] != UNLINKED_ROLL)]
+    return History(
+        prices.set_index("date")[PRICES],
+        order.stored(CORPORATE_ACTIONS).set_index("date"),
+        pd.DatetimeIndex(order.stored(RETRACTED_PRICES)["date"]),
+        order.stored(YAHOO_FETCHES).set_index("date"),
+    )
+
+
+def _served(market: Market, history: History) -> Served:
+    tables = {
+        CORPORATE_ACTIONS: history.actions.reset_index(),
+        YAHOO_FETCHES: history.fetch.reset_index(),
+    }
+    prices = linked(history.prices, history.actions).reset_index()
+    return label_splice(market, Served(prices, _BASIS, tables=tables), market.ticker)
+
+
+def _without_retracted(served: Served, history: History, order: Order) -> Served:
+    """Leaves out what Yahoo no longer serves, so that it is recorded as retracted and kept.
+
+    A day that has to change with the rest, in scale or by a link, is served all the same.
+    """
+    raw, prices = order.stored(RAW_PRICES), served.prices
+    retracted = raw.loc[raw["date"].isin(history.retracted), ["date", "close", "link"]]
+    unchanged = retracted.merge(prices[list(retracted)])["date"]
+    return replace(served, prices=prices[~prices["date"].isin(unchanged)])
+
+
+def _with_contracts(market: Market, order: Order, stored: History, root: str) -> Served:
+    own_root = str(market.ticker).upper().removesuffix("=F")
+    if own_root != root and own_root in EXPIRY_RULES:
+        raise SourceError(
+            f'{market.ticker} is not made of {root}. Set contract_root = "{own_root}".'
+        )
+    archive = Archive(order.folder, market.symbol, root)
+    kept = archive.read()
+    if missing := sorted(set(order.stored(CONTRACT_PRICES)["contract"]) - set(kept)):
+        raise SourceError(
+            f"{archive.folder} has lost the contract {missing[0]}. Restore it from a backup, or "
+            "run once without contract_root to go back to the spliced series."
+        )
+    if kept:
+        begins = min(bars.index[0] for bars in kept.values())
+        # Before the ticker, whose failure must not cost a contract its last days.
+        update = archive.update(kept, begins)
+        history = _up_to(stored, begins)
+        if not (stored.prices.index > begins + OVERLAP).any():
+            history = _up_to(refresh(str(market.ticker), history, order.folder), begins)
+    else:
+        history = refresh(str(market.ticker), stored, order.folder)
+        days = history.prices.index
+        update = archive.update(kept, days[days.day_of_week < 5].max())
+    served = _served(market, history)
+    if len(update.contracts):
+        # A contract that merely failed to load would look dead, and force a roll.
+        last = max([update.complete_to, *stored.prices.index[-1:]])
+        contracts = update.contracts[update.contracts["date"] <= last]
+        served = _joined(served, serve_contracts(contracts, market, root))
+    return replace(_without_retracted(served, history, order), failure=update.failure)
+
+
+def _up_to(history: History, last: pd.Timestamp) -> History:
+    retracted = history.retracted[history.retracted <= last]
+    return replace(history, prices=history.prices.loc[:last], retracted=retracted)
+
+
+def _joined(spliced: Served, rolled: Served) -> Served:
+    """Both have a price on the day the archive begins, and their ratio links the next day."""
+    before, after = spliced.prices, rolled.prices.reset_index(drop=True)
+    seam, first_close = after.loc[0, ["date", "close"]]
+    last_close = before["close"][before["date"] == seam].max()
+    if last_close > 0 and first_close > 0:
+        before, after = before[before["date"] <= seam], after[1:].reset_index(drop=True)
+        if len(after):
+            after.loc[0, "link"] = after["link"].fillna(1.0)[0] * first_close / last_close
+            after.loc[0, "event"] = after["event"].fillna(ROLL)[0]
+    else:
+        before = before[before["date"] < seam]
+        after.loc[0, "event"] = UNLINKED_ROLL
+    return Served(
+        pd.concat([before, after], ignore_index=True),
+        f"Yahoo's series to {seam:%Y-%m-%d}, then {rolled.basis}",
+        f"{spliced.caveat or ''} Returns after {seam:%Y-%m-%d} are same-contract returns.".strip(),
+        {**spliced.tables, **rolled.tables},
+    )

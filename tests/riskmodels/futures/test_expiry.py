@@ -1,0 +1,64 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from riskmodels.futures.expiry import EXPIRY_RULES, MONTH_CODES, first_notice_date, last_trade_date
+
+
+@pytest.mark.parametrize(
+    ("root", "year", "month", "last", "notice"),
+    [
+        ("CL", 2020, 5, "2020-04-21", None),  # The 25th is a Saturday.
+        ("CL", 2024, 4, "2024-03-20", None),
+        ("CL", 2011, 12, "2011-11-18", None),  # The Friday after Thanksgiving does not count.
+        ("NG", 2026, 2, "2026-01-28", None),
+        ("NG", 2010, 12, "2010-11-24", None),
+        ("RB", 2024, 4, "2024-03-28", None),  # Good Friday ends the month.
+        ("BZ", 2015, 7, "2015-06-15", None),
+        ("BZ", 2020, 10, "2020-08-28", None),  # A London holiday ends the month.
+        ("BZ", 2025, 2, "2024-12-30", None),
+        ("GC", 2024, 12, "2024-12-27", "2024-11-29"),
+        ("ZC", 2013, 7, "2013-07-12", "2013-06-28"),
+        ("ZC", 1999, 3, "1999-03-22", "1999-02-26"),
+        ("SB", 2024, 3, "2024-02-29", None),
+        ("KC", 2024, 12, "2024-12-18", "2024-11-20"),
+        ("CC", 2024, 12, "2024-12-13", "2024-11-15"),
+        ("CT", 2024, 12, "2024-12-06", "2024-11-22"),
+        ("LE", 2024, 12, "2024-12-31", "2024-12-09"),
+        ("HE", 2024, 7, "2024-07-15", None),
+        ("GF", 2024, 5, "2024-05-23", None),  # Memorial Day falls in the last week.
+        ("GF", 2024, 11, "2024-11-21", None),
+        ("ES", 2008, 3, "2008-03-20", None),  # The third Friday is Good Friday.
+        ("DX", 2024, 3, "2024-03-18", None),
+    ],
+)
+def test_dates_counted_from_the_rule(root, year, month, last, notice):
+    assert last_trade_date(root, year, month) == date.fromisoformat(last)
+    assert first_notice_date(root, year, month) == (notice and date.fromisoformat(notice))
+
+
+@pytest.mark.parametrize("root", EXPIRY_RULES)
+def test_contracts_expire_in_order_on_weekdays_after_any_notice(root):
+    contracts = [(year, month) for year in range(1995, 2035) for month in EXPIRY_RULES[root].months]
+    days = [last_trade_date(root, *contract) for contract in contracts]
+    assert days == sorted(set(days))
+    for contract, day in zip(contracts, days, strict=True):
+        assert day.weekday() < 5
+        assert (first_notice_date(root, *contract) or date.min) < day
+
+
+def test_an_unknown_root_is_refused_with_the_known_ones():
+    with pytest.raises(ValueError, match=r"'XX'\. Use one of CL, BZ"):
+        last_trade_date("XX", 2024, 1)
+
+
+def test_published_dates_since_2005(shared):
+    published = pd.read_csv(shared / "data/contracts/contract_dates.csv")
+    published = published[published["contract"].str.match(r"20(0[5-9]|1\d)(ES|TY)")]
+    assert len(published) > 90
+    for key, notice, last in published.itertuples(index=False):
+        root = {"ES": "ES", "TY": "ZN"}[key[4:6]]
+        contract = root, int(key[:4]), MONTH_CODES.index(key[6]) + 1
+        assert str(last_trade_date(*contract)) == last
+        assert str(first_notice_date(*contract) or last) == notice
