@@ -5,7 +5,7 @@ import sys
 import typer
 
 from assets.errors import UserError
-from pipelines.cli import building, inspecting, querying, starting
+from pipelines.cli import building, inspecting, querying, starting, studying
 from pipelines.cli.output import say
 from warehouse import WarehouseError
 
@@ -26,6 +26,7 @@ for command in (
     querying.status,
     querying.sql,
     building.ui,
+    studying.study,
 ):
     app.command()(command)
 
