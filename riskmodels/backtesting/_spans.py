@@ -38,10 +38,12 @@ class Spans:
         positions = np.flatnonzero(kept)
         return Spans(positions.searchsorted(self.starts), positions.searchsorted(self.stops))
 
-    def pairs(self, lag: int, days: int) -> "Spans":
-        """The pairs `lag` days apart inside each span, as indices into `series[lag:]`."""
-        starts = np.minimum(self.starts, max(days - lag, 0))
-        return Spans(starts, np.maximum(self.stops - lag, starts))
+    def laid_out(self) -> tuple[IntArray, "Spans"]:
+        """Every span's indices end to end, and the same spans as indices into those."""
+        lengths = self.lengths
+        ends = lengths.cumsum()
+        index = np.arange(lengths.sum()) + np.repeat(self.stops - ends, lengths)
+        return index, Spans(ends - lengths, ends)
 
     def count(self, flags: BoolArray) -> IntArray:
         return self.among(flags).lengths
@@ -53,7 +55,7 @@ class Spans:
         skipped, so a series that is zero outside the tail costs little.
         """
         kept = values != 0
-        terms = self.among(kept)
+        terms = self if kept.all() else self.among(kept)
         bounds = np.column_stack((terms.starts, terms.stops)).ravel()
         sums = np.add.reduceat(np.append(values[kept], 0.0), bounds)[::2]
         return np.where(terms.lengths > 0, sums, 0.0)
@@ -62,11 +64,9 @@ class Spans:
         """In two passes, as a difference of moments cancels. The divisor is the length less 1."""
         lengths = self.lengths
         means = ratio(self.total(values), lengths)
-        # The spans' values laid end to end, each less the mean of its span.
-        ends = lengths.cumsum()
-        index = np.arange(lengths.sum()) + np.repeat(self.stops - ends, lengths)
+        index, laid_out = self.laid_out()
         deviations = values[index] - np.repeat(means, lengths)
-        return means, np.sqrt(ratio(Spans(ends - lengths, ends).total(deviations**2), lengths - 1))
+        return means, np.sqrt(ratio(laid_out.total(deviations**2), lengths - 1))
 
 
 def ratio(numerator: FloatArray | IntArray, denominator: FloatArray | IntArray) -> FloatArray:

@@ -1,42 +1,58 @@
 """Likelihood-ratio tests of VaR: are breaches as rare as promised, and do they come alone?"""
 
-import numpy as np
-from scipy.special import erfc, rel_entr
+from functools import lru_cache
 
+import numpy as np
+from scipy.special import erfc, gammaln, rel_entr
+
+from riskmodels.backtesting._breaches import Breaches
+from riskmodels.backtesting._simulation import Simulation
 from riskmodels.backtesting._spans import Spans, ratio
 from riskmodels.backtesting.record import ForecastRecord
-from riskmodels.backtesting.result import BacktestResult, Remark, conclude, needs, pass_or_reject
+from riskmodels.backtesting.result import BacktestResult, Remark, judge, needs
 from riskmodels.conventions import FloatArray, IntArray
+
+_TIE = 1e-9
 
 
 def kupiec(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
     """Kupiec (1995): two-sided, so too few breaches also reject."""
     n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
     statistic = _coverage_ratio(n, breaches, record.tail_prob)
-    p_value = _chi2_1_tail(statistic)
-    verdict = pass_or_reject(p_value, significance)
-    return conclude(n, breaches, statistic, p_value, verdict, obstacles=[needs(1, n, "forecast")])
+    obstacles = [needs(1, n, "forecast")]
+    return judge(n, breaches, statistic, _chi2_1_tail(statistic), significance, obstacles=obstacles)
 
 
-def christoffersen_independence(
-    record: ForecastRecord, spans: Spans, significance: float
+def exact_kupiec(
+    record: ForecastRecord, spans: Spans, significance: float, simulation: Simulation
 ) -> BacktestResult:
+    """The binomial probability of a ratio at least as large. Nothing needs simulating."""
+    n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
+    counts = zip(n.tolist(), breaches.tolist(), strict=True)
+    return judge(
+        n,
+        breaches,
+        _coverage_ratio(n, breaches, record.tail_prob),
+        np.array([_exact_p_value(days, seen, record.tail_prob) for days, seen in counts]),
+        significance,
+        obstacles=[needs(1, n, "forecast")],
+        method="exact",
+    )
+
+
+def christoffersen_independence(breaches: Breaches, significance: float) -> BacktestResult:
     """Christoffersen (1998): independent breaches against a first-order Markov chain."""
-    n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
-    statistic, obstacles = _independence_ratio(record, spans, n, breaches)
+    statistic, obstacles = _independence_ratio(breaches)
     p_value = _chi2_1_tail(statistic)
-    verdict = pass_or_reject(p_value, significance)
-    return conclude(n, breaches, statistic, p_value, verdict, obstacles=obstacles)
+    return judge(breaches.n, breaches.counts, statistic, p_value, significance, obstacles=obstacles)
 
 
-def christoffersen(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
+def christoffersen(breaches: Breaches, significance: float) -> BacktestResult:
     """Conditional coverage: the sum of the two ratios above, on two degrees of freedom."""
-    n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
-    independence, obstacles = _independence_ratio(record, spans, n, breaches)
-    statistic = _coverage_ratio(n, breaches, record.tail_prob) + independence
-    p_value = np.exp(-statistic / 2)
-    verdict = pass_or_reject(p_value, significance)
-    return conclude(n, breaches, statistic, p_value, verdict, obstacles=obstacles)
+    n, counts = breaches.n, breaches.counts
+    independence, obstacles = _independence_ratio(breaches)
+    statistic = _coverage_ratio(n, counts, breaches.tail_prob) + independence
+    return judge(n, counts, statistic, np.exp(-statistic / 2), significance, obstacles=obstacles)
 
 
 def _coverage_ratio(n: IntArray, breaches: IntArray, tail_prob: float) -> FloatArray:
@@ -44,14 +60,21 @@ def _coverage_ratio(n: IntArray, breaches: IntArray, tail_prob: float) -> FloatA
     return _likelihood_ratio([breaches, n - breaches], [expected, n - expected])
 
 
-def _independence_ratio(
-    record: ForecastRecord, spans: Spans, n: IntArray, breaches: IntArray
-) -> tuple[FloatArray, list[Remark]]:
-    breach = record.breach[record.has_forecast]
-    pairs = spans.among(record.has_forecast).pairs(1, breach.size)
-    total = pairs.lengths
-    before, after = pairs.count(breach[:-1]), pairs.count(breach[1:])
-    both = pairs.count(breach[:-1] & breach[1:])
+@lru_cache(maxsize=65536)
+def _exact_p_value(n: int, breaches: int, tail_prob: float) -> float:
+    k = np.arange(n + 1)
+    ratios = _coverage_ratio(np.full_like(k, n), k, tail_prob)
+    k = k[ratios >= ratios[breaches] - _TIE]
+    log_choices = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+    log_chances = log_choices + k * np.log(tail_prob) + (n - k) * np.log1p(-tail_prob)
+    return min(np.exp(log_chances).sum(), 1.0)
+
+
+def _independence_ratio(breaches: Breaches) -> tuple[FloatArray, list[Remark]]:
+    n, counts = breaches.n, breaches.counts
+    total, later = np.maximum(n - 1, 0), breaches.within(skip_first=1)
+    before, after = breaches.within(skip_last=1).lengths, later.lengths
+    both = later.count(np.diff(breaches.day, prepend=-2) == 1)
     observed = [total - before - after + both, after - both, before - both, both]
     rows, columns = (total - before, before), (total - after, after)
     expected = [ratio(row * column, total) for row in rows for column in columns]
@@ -59,8 +82,8 @@ def _independence_ratio(
     no_breach, no_calm = np.minimum(before, after) == 0, np.maximum(before, after) == total
     obstacles = [
         needs(3, n, "forecast"),
-        needs(1, breaches, "breach"),
-        Remark(breaches == n, n, "all {} days are breaches".format),
+        needs(1, counts, "breach"),
+        Remark(counts == n, n, "all {} days are breaches".format),
         Remark(no_breach, n, "the only breach is the first or last of {} days".format),
         Remark(no_calm, n, "the only calm day is the first or last of {} days".format),
     ]

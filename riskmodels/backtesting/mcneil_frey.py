@@ -1,47 +1,46 @@
-"""The ES test of McNeil and Frey (2000), on unscaled residuals with a normal reference."""
+"""Two tests of one t-ratio: that of `loss - es` on breach days, unscaled.
+
+Both are blind to the number of breaches, so read them beside a coverage test.
+"""
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtr
 
-from riskmodels.backtesting._spans import Spans, ratio
-from riskmodels.backtesting.record import ForecastRecord
-from riskmodels.backtesting.result import (
-    BacktestResult,
-    Remark,
-    conclude,
-    counted,
-    few_for_es,
-    pass_or_reject,
-    too_few_for_es,
-)
+from riskmodels.backtesting._breaches import Breaches
+from riskmodels.backtesting._spans import ratio
+from riskmodels.backtesting.result import BacktestResult, Remark, few_for_es, judge, too_few_for_es
+from riskmodels.conventions import FloatArray
 
 _ROUNDING = 1e-12
 
 
-def mcneil_frey(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
-    """The t-ratio of `loss - es` on breach days. One-sided: it rejects an ES that is too small.
-
-    It is blind to the number of breaches, so read it beside a coverage test.
-    """
-    n, tail = spans.count(record.has_forecast), spans.among(record.breach)
-    breaches = tail.lengths
-    residuals = (record.loss - record.es)[record.breach]
-    infinite = tail.count(np.isinf(residuals))
-    mean, deviation = tail.mean_and_deviation(np.where(np.isinf(residuals), 0.0, residuals))
-    typical_loss = ratio(tail.total(np.abs(record.loss[record.breach])), breaches)
-    all_equal = deviation <= _ROUNDING * typical_loss
-    statistic = ratio(np.sqrt(breaches) * mean, deviation)
-    p_value = ndtr(-statistic)
-    return conclude(
-        n,
-        breaches,
-        statistic,
-        p_value,
-        pass_or_reject(p_value, significance),
-        obstacles=[
-            too_few_for_es(breaches),
-            Remark(infinite > 0, infinite, lambda k: counted(k, "infinite loss")),
-            Remark(all_equal, breaches, "all {} breaches miss ES by the same amount".format),
-        ],
-        cautions=[few_for_es(breaches)],
+def mcneil_frey(breaches: Breaches, significance: float) -> BacktestResult:
+    """McNeil and Frey (2000), with a normal reference. It rejects only an ES that is too small."""
+    n, counts = breaches.n, breaches.counts
+    statistic, obstacles = _t_ratio(breaches)
+    p_value, cautions = ndtr(-statistic), [few_for_es(counts)]
+    return judge(
+        n, counts, statistic, p_value, significance, obstacles=obstacles, cautions=cautions
     )
+
+
+def mincer_zarnowitz(breaches: Breaches, significance: float) -> BacktestResult:
+    """The residuals regressed on a constant: two-sided, with Student's t for a reference."""
+    n, counts = breaches.n, breaches.counts
+    statistic, obstacles = _t_ratio(breaches)
+    p_value, cautions = 2 * stdtr(counts - 1, -np.abs(statistic)), [few_for_es(counts)]
+    return judge(
+        n, counts, statistic, p_value, significance, obstacles=obstacles, cautions=cautions
+    )
+
+
+def _t_ratio(breaches: Breaches) -> tuple[FloatArray, list[Remark]]:
+    tail, counts, loss = breaches.within(), breaches.counts, breaches.finite_loss
+    mean, deviation = tail.mean_and_deviation(loss - breaches.on_breach_days(breaches.es))
+    all_equal = deviation <= _ROUNDING * ratio(tail.total(np.abs(loss)), counts)
+    obstacles = [
+        too_few_for_es(counts),
+        breaches.finite_losses(),
+        Remark(all_equal, counts, "all {} breaches miss ES by the same amount".format),
+    ]
+    return ratio(np.sqrt(counts) * mean, deviation), obstacles

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from riskmodels.conventions import OK, BoolArray, FloatArray, IntArray
 
 TextArray = NDArray[np.object_]
+PValueMethod = Literal["asymptotic", "exact", "simulated"]
 
 _PASS_OR_REJECT = np.array(["pass", "reject"], dtype=object)
 _MIN_BREACHES_FOR_ES, _FEW_BREACHES_FOR_ES = 2, 10
+_LIBERAL_BELOW = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,8 @@ class BacktestResult:
     `n` counts the days that the test used, and `breaches` the breaches among them. `verdict` is
     'pass' or 'reject'; 'green', 'amber' or 'red'; 'score' for a loss that tests nothing; or
     'not computable', with a NaN statistic and p-value. `status` is 'ok', the reason why the test
-    is not computable, or a caution about a result that stands.
+    is not computable, or a caution about a result that stands. `p_value_method` is one value for
+    all spans, and None for a score.
     """
 
     n: IntArray
@@ -31,6 +34,7 @@ class BacktestResult:
     p_value: FloatArray
     verdict: TextArray
     status: TextArray
+    p_value_method: PValueMethod | None
 
 
 class Remark(NamedTuple):
@@ -66,8 +70,14 @@ def few_for_es(breaches: IntArray) -> Remark:
     return Remark(breaches < _FEW_BREACHES_FOR_ES, breaches, "only {} breaches".format)
 
 
-def pass_or_reject(p_value: FloatArray, significance: float) -> TextArray:
-    return _PASS_OR_REJECT[(p_value < significance).astype(int)]
+def liberal(n: IntArray, tail_prob: float) -> Remark:
+    """For a test whose variance is estimated from the few losses in the tail."""
+    expected = np.rint(n * tail_prob).astype(np.int64)
+    return Remark(
+        expected < _LIBERAL_BELOW,
+        expected,
+        lambda k: f"rejects too readily with {counted(k, 'breach')} expected",
+    )
 
 
 def conclude(
@@ -79,6 +89,7 @@ def conclude(
     *,
     obstacles: Sequence[Remark],
     cautions: Sequence[Remark] = (),
+    method: PValueMethod | None,
 ) -> BacktestResult:
     """Blank the spans that meet an obstacle. The first remark that applies is the status."""
     overflow = Remark(~np.isfinite(statistic), n, "statistic not finite over {} days".format)
@@ -97,6 +108,33 @@ def conclude(
         p_value=np.where(blocked, np.nan, p_value),
         verdict=np.where(blocked, np.array("not computable", dtype=object), verdict),
         status=status,
+        p_value_method=method,
+    )
+
+
+def judge(
+    n: IntArray,
+    breaches: IntArray,
+    statistic: FloatArray,
+    p_value: FloatArray,
+    significance: float,
+    *,
+    obstacles: Sequence[Remark],
+    cautions: Sequence[Remark] = (),
+    method: PValueMethod = "asymptotic",
+) -> BacktestResult:
+    """A test that passes or rejects by its p-value."""
+    verdict = _PASS_OR_REJECT[(p_value < significance).astype(int)]
+    obstacles = [*obstacles, Remark(np.isnan(p_value), n, "no p-value over {} days".format)]
+    return conclude(
+        n,
+        breaches,
+        statistic,
+        p_value,
+        verdict,
+        obstacles=obstacles,
+        cautions=cautions,
+        method=method,
     )
 
 
@@ -111,5 +149,12 @@ def score(
     """A measure that tests nothing, and so has no p-value."""
     p_value, verdict = np.full(n.size, np.nan), np.array(["score"], dtype=object).repeat(n.size)
     return conclude(
-        n, breaches, statistic, p_value, verdict, obstacles=obstacles, cautions=cautions
+        n,
+        breaches,
+        statistic,
+        p_value,
+        verdict,
+        obstacles=obstacles,
+        cautions=cautions,
+        method=None,
     )

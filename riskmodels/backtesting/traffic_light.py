@@ -34,6 +34,7 @@ def traffic_light(record: ForecastRecord, spans: Spans, significance: float) -> 
         verdict=zone,
         obstacles=[Remark(too_short, n, lambda k: f"{counted(k, 'day')}, needs {shortest}")],
         cautions=[Remark(missing > 0, missing, _missing_days)],
+        method="exact",
     )
 
 

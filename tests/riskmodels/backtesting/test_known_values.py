@@ -179,3 +179,38 @@ def test_an_infinite_loss_is_a_breach_that_cannot_be_averaged():
 def test_fz0_needs_a_positive_es():
     result = run_backtests(ForecastRecord([0, 0], [1, 0], [2, 0], 0.05))["fz0"]
     assert_not_computable(result, "ES <= 0 on 1 day")
+
+
+DIVIDE_BY_ES = ["generalised_residual_es", "es_regression", "acerbi_szekely_z2", "es_ratio"]
+
+
+def altered(**first_days):
+    loss, es = np.tile([0.04, 0.0, 0.0, 0.01, -0.01], 12), np.linspace(0.03, 0.035, 60)
+    columns = {"loss": loss, "var": np.full(60, 0.02), "es": es}
+    for name, value in first_days.items():
+        columns[name][0] = value
+    return ForecastRecord(tail_prob=0.05, **columns)
+
+
+@pytest.mark.parametrize("name", DIVIDE_BY_ES)
+def test_ratios_need_a_positive_es(name):
+    result = run_backtests(altered(var=0.0, es=0.0), tests=name)[name]
+    assert_not_computable(result, "ES <= 0 on 1 day")
+
+
+@pytest.mark.parametrize("name", [*DIVIDE_BY_ES, "conditional_calibration", "mae", "tick_loss"])
+def test_an_infinite_loss_is_named(name):
+    result = run_backtests(altered(loss=np.inf), tests=name)[name]
+    assert_not_computable(result, "1 infinite loss")
+
+
+def test_an_es_equal_to_var_leaves_acerbi_szekely_no_tail():
+    record, name = ForecastRecord([0, 3, 0], [2] * 3, [2] * 3, 0.05), "acerbi_szekely_ridge"
+    result = run_backtests(record, tests=name)[name]
+    assert_not_computable(result, "ES equals VaR, which leaves no tail to test")
+
+
+def test_conditional_calibration_warns_of_its_size_on_short_records():
+    name = "conditional_calibration"
+    result = run_backtests(breached_on(range(3, 250, 40), 250, 0.025), tests=name)[name]
+    assert result.status == "rejects too readily with 6 breaches expected"
