@@ -187,7 +187,7 @@ def _localise(
     zoned = np.flatnonzero([bool(spelling.offset) for spelling in spellings])
     if zone is None:
         late = [i for i in zoned if re.match(r"1[2-9]|2\d|.*[Pp][Mm]", spellings[i].clock)]
-        weekdays = pd.DatetimeIndex(days[late]).dayofweek
+        weekdays = pd.DatetimeIndex(days[late]).day_of_week
         if (weekdays == 6).any() and (weekdays == 3).any() and not (weekdays == 4).any():
             at = late[(weekdays == 6).argmax()]
             raise UnreadableError(

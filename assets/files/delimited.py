@@ -20,7 +20,10 @@ _MARKS = {
 # A tie goes to the earlier one: commas also occur inside numbers.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+_AS_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _SAMPLE_LINES = 100
+
+ASSUMED_ENCODING = "cp1252 (assumed)"
 
 
 def read_delimited(content: bytes, encoding: str | None) -> Grid:
@@ -50,7 +53,8 @@ def _decode(content: bytes, given: str | None) -> tuple[str, str]:
                 f"the text is not valid {encoding}. Export it again, or correct encoding."
             ) from error
     # Digits are the same in every code page, so a wrong one can spoil only the labels.
-    return content.decode("cp1252", errors="replace"), "cp1252 (assumed)"
+    # What is valid UTF-8 stays so: a file may have been added to by two programs.
+    return content.decode(errors="surrogateescape").translate(_AS_CP1252), ASSUMED_ENCODING
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
@@ -67,8 +71,8 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     except UnreadableError:
         rows = [row for line in sample if len(row := line.split(separator)) > 1]
     dated = sum(any(is_date(cell.strip()) for cell in row[:20] + row[-1:]) for row in rows)
-    if separator == " ":  # Spaces occur in any text, so only dates can speak for them.
-        return (dated, 0) if dated > len(rows) / 2 else (0, 0)
+    if separator == " ":  # Spaces occur in any text, so they must find twice as many dates.
+        return (dated // 2, 0) if dated > len(rows) / 2 else (0, 0)
     return dated, max(Counter(map(len, rows)).values(), default=0)
 
 

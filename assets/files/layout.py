@@ -54,7 +54,8 @@ def find_table(grid: Grid, options: FileOptions) -> Layout:
         declared = int(grid.cells.loc[header_line].notna().sum())
         if _has_row_names(labels, body, declared, key):
             labels, declared = ["", *labels[:-1]], declared + 1
-        _require_aligned(body, labels, declared, grid.separator)
+        last_named = max(i for i, label in enumerate(labels) if label or i == key)
+        _require_aligned(body, last_named, declared, grid.separator)
     cells = body.fillna("")
     kept = [i for i, label in enumerate(labels) if label or cells[i].ne("").any()]
     cells = cells[kept].set_axis(_distinct([labels[i] or f"column {i + 1}" for i in kept]), axis=1)
@@ -157,18 +158,18 @@ def _has_row_names(labels: list[str], body: pd.DataFrame, declared: int, key: in
     return named == [key - 1] or (key == 0 and not named and bool(names.field_of(labels[0])))
 
 
-def _require_aligned(body: pd.DataFrame, labels: list[str], declared: int, separator: str) -> None:
+def _require_aligned(body: pd.DataFrame, last_named: int, declared: int, separator: str) -> None:
     """A cell too many or too few moves numbers into the wrong columns."""
     counts = body.notna().sum(axis=1)
     has_data = body.fillna("").ne("").sum(axis=1) > 1
     # Some writers drop trailing empty cells, but then for stretches of rows.
     short = counts < declared
     faulty = short & ~short.shift(1, fill_value=False) & ~short.shift(-1, fill_value=False)
-    last_named = max((i for i, label in enumerate(labels) if label), default=0)
     if separator == ",":
         faulty |= counts > max(declared, counts.mode().iloc[0])
         for position in range(last_named + 1, body.shape[1]):
-            faulty |= body[position].str.match(r"\d")
+            could_be_split = position >= declared or body[position - 1].str.fullmatch(r"\W?\d+")
+            faulty |= body[position].str.match(r"\d") & could_be_split
     elif separator == " ":
         faulty |= counts != declared
     if (faulty := faulty & has_data).any():

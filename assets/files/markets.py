@@ -98,8 +98,7 @@ def _grouped_by_market(sheet: Sheet, labels: dict[str, str]) -> dict[str, dict[s
     others = [
         name for name in groups if name in loose and not name.startswith((*closes, "column "))
     ]
-    is_stale = any(re.fullmatch(r"(?i)prev(ious)?\.?( day)?|prior", market) for market in closes)
-    return {} if others or is_stale else closes
+    return {} if others else closes
 
 
 def _one_per_column(

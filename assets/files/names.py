@@ -40,8 +40,8 @@ FIELDS: Final = {
     ),
 }
 _NOT_A_PRICE = re.compile(
-    r"%|(?<![a-z])(change|chg|pct|(?<!total.)(?<!excess.)returns?|ret|dividends?|splits?|unnamed)"
-    r"(?![a-z])|^(index|id|no|row|year|month|week|weekday|#)$"
+    r"%|(?<![a-z])(change|chg|pct|(?<!total.)(?<!excess.)returns?|ret|dividends?|splits?|unnamed"
+    r"|prev|previous|prior)(?![a-z])|^(index|id|no|row|year|month|week|weekday|#)$"
 )
 _UNIT = re.compile(r"(?<=\S)\s*(\((?!adj)[^()]*\)|\[[^\[\]]*\]|\s(in )?(usd|eur|gbp|jpy|chf))$")
 

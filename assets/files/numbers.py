@@ -74,7 +74,9 @@ def parse_numbers(
     unreadable = ~(fits["."] | fits[","]) | scale.isna()
     _refuse(filled, unreadable, "is not a number. Mend the cell, or leave it empty.")
     two_ways = digits.str.fullmatch(AMBIGUOUS)
-    mark = decimal or (file_decimal() if two_ways.any() else None)
+    mark = decimal
+    if mark is None and two_ways.any():
+        mark = file_decimal() or _mark_left_by_millions(digits)
     if mark is None:
         _refuse(
             filled,
@@ -88,6 +90,12 @@ def parse_numbers(
     )
     bare = digits.str.replace("[ ',]" if mark == "." else "[ '.]", "", regex=True)
     return (bare.str.replace(",", ".").astype(float) * scale).reindex(cells.index)
+
+
+def _mark_left_by_millions(digits: pd.Series) -> str | None:
+    """1.095.972 shows its own column's thousands mark, even where the other columns disagree."""
+    marks = decimal_marks(digits[digits.str.contains(r"[.,]\d{3}[.,]")])
+    return marks.pop() if len(marks) == 1 else None
 
 
 def _undress(cells: pd.Series) -> tuple[pd.Series, pd.Series]:

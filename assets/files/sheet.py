@@ -10,6 +10,7 @@ import pandas as pd
 from assets.errors import SourceError
 from assets.files import names
 from assets.files.dates import Dates, parse_dates
+from assets.files.delimited import ASSUMED_ENCODING
 from assets.files.formats import read_grid
 from assets.files.grid import UnreadableError
 from assets.files.layout import find_table
@@ -89,6 +90,8 @@ class Sheet:
 
     def error(self, problem: str, line: int | None = None) -> SourceError:
         unit = "line" if self.facts.get("Format", "text").startswith("text") else "row"
+        if self.facts.get("Encoding") == ASSUMED_ENCODING and not problem.isascii():
+            problem += " The file is not UTF-8: if this text is garbled, set encoding."
         return SourceError(f"{self.path}{'' if line is None else f', {unit} {line}'}: {problem}")
 
     @cached_property
@@ -124,7 +127,9 @@ class Sheet:
             if marks := decimal_marks(sample.reset_index(drop=True)):
                 return marks.pop() if len(marks) == 1 else None
         # Where commas part the cells and no number has one, points are decimal.
-        return "." if self._separator == "," and not sample.str.contains(",").any() else None
+        if self._separator != "," or sample.str.contains(",").any():
+            return None
+        return None if any(map(_crosses_a_thousand, columns)) else "."
 
     @contextmanager
     def _located(self) -> Iterator[None]:
@@ -132,6 +137,11 @@ class Sheet:
             yield
         except UnreadableError as error:
             raise self.error(str(error), error.line) from error
+
+
+def _crosses_a_thousand(cells: pd.Series) -> bool:
+    """As 987 followed by 1.002 may."""
+    return all(cells.str.fullmatch(shape).any() for shape in (r"\d{3}", r"\d\.\d{3}"))
 
 
 def _kind(cells: pd.Series) -> str:

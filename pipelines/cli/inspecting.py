@@ -110,7 +110,7 @@ def _print_report(markets: "list[PriceFile]") -> None:
 
 def _counts(prices: "pd.DataFrame") -> list[Any]:
     days, closes = prices["date"], prices["close"]
-    doubts = (closes.isna(), days.duplicated(), days.dt.dayofweek > 4, closes <= 0)
+    doubts = (closes.isna(), days.duplicated(), days.dt.day_of_week > 4, closes <= 0)
     return [days.min().date(), days.max().date(), len(days), *(int(rows.sum()) for rows in doubts)]
 
 
