@@ -17,7 +17,7 @@ OVERVIEWS = {
     "Quality findings (the view quality_findings has them all)": """
         SELECT rule, severity, count(*) AS findings, count(DISTINCT symbol) AS markets,
                max(date) AS latest, arg_max(symbol, date) AS latest_in
-        FROM quality_findings GROUP BY ALL ORDER BY severity = 'info', rule
+        FROM quality_findings GROUP BY rule, severity ORDER BY severity = 'info', rule
     """,
     "Failed fits": """
         SELECT filter AS model, status, count(*) AS days, max(date) AS latest FROM volatility_fits

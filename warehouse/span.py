@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 BEGINNING = date(1800, 1, 1)
@@ -25,7 +26,9 @@ class Span:
         """The rows whose `date` lies in the span."""
         if rows.empty:
             return rows
-        return rows[rows["date"].between(pd.Timestamp(self.first), pd.Timestamp(self.last))]
+        dates = np.asarray(rows["date"], dtype="datetime64[us]")
+        within = (dates >= np.datetime64(self.first)) & (dates <= np.datetime64(self.last))
+        return rows if within.all() else rows[within]
 
 
 ALL_DATES = Span()

@@ -6,6 +6,7 @@ from typing import Any
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from warehouse.declarations import Kind, Table
 from warehouse.schema import quoted
@@ -13,6 +14,15 @@ from warehouse.span import ALL_DATES, Span
 
 Scope = Mapping[str, str]
 """Column values that pick out some of a table's rows, such as one market's."""
+
+_ARROW_TYPES = {
+    "VARCHAR": pa.large_string(),
+    "DOUBLE": pa.float64(),
+    "INTEGER": pa.int32(),
+    "BOOLEAN": pa.bool_(),
+    "DATE": pa.date32(),
+    "TIMESTAMP": pa.timestamp("us"),
+}
 
 
 class Store:
@@ -48,7 +58,7 @@ class Store:
     def write(
         self,
         table: Table,
-        rows: pd.DataFrame,
+        rows: pd.DataFrame | Sequence[pd.DataFrame],
         scopes: Sequence[Scope] = ({},),
         span: Span = ALL_DATES,
     ) -> None:
@@ -57,17 +67,15 @@ class Store:
         Columns are matched by name. Call it inside a transaction.
         """
         self.delete(table, scopes, span)
-        if rows.empty:
+        frames = [rows] if isinstance(rows, pd.DataFrame) else rows
+        parts = [_typed(table, frame) for frame in frames if not frame.empty]
+        if not parts:
             return
-        if mismatch := set(rows.columns) ^ set(table.column_names):
-            raise ValueError(f"rows for {table.name} differ in the columns {sorted(mismatch)}")
-        self._connection.register("incoming", rows)
+        incoming = pa.concat_tables(parts)
+        self._connection.register("incoming", incoming)
         try:
-            self._require_unique_and_within(table, scopes, span, len(rows))
-            columns = quoted(table.column_names)
-            self._connection.execute(
-                f"INSERT INTO {table.name} ({columns}) SELECT {columns} FROM incoming"
-            )
+            self._require_unique_and_within(table, scopes, span, len(incoming))
+            self._connection.execute(f"INSERT INTO {table.name} BY NAME FROM incoming")
         except duckdb.Error as error:
             error.add_note(f"while writing {table.name} for {list(scopes)}")
             raise
@@ -86,6 +94,14 @@ class Store:
                 f"{expected - found} rows for {table.name} repeat a key or lie outside "
                 f"{list(scopes)} from {span.first} to {span.last}"
             )
+
+
+def _typed(table: Table, frame: pd.DataFrame) -> pa.Table:
+    """The frame in the declared types, with NaN as NULL."""
+    if mismatch := set(frame.columns) ^ set(table.column_names):
+        raise ValueError(f"rows for {table.name} differ in the columns {sorted(mismatch)}")
+    columns = {c.name: pa.array(frame[c.name]).cast(_ARROW_TYPES[c.type]) for c in table.columns}
+    return pa.table(columns)
 
 
 def _condition(table: Table, scopes: Sequence[Scope], span: Span) -> tuple[str, list[Any]]:

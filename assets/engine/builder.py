@@ -6,22 +6,19 @@ coverage back and removes the rows beyond it, in every stage that it reaches.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
-
-import pandas as pd
 
 from assets.engine.plan import Plan
 from assets.engine.progress import Progress
-from assets.engine.stage import Context, Output, Stage, Task, Unit
+from assets.engine.recorder import Recorder, Result
+from assets.engine.stage import Context, Stage, Task, Unit
 from riskmodels.walk_forward import month_ends
-from warehouse.declarations import Kind
-from warehouse.ledger import Coverage, Ledger
+from warehouse.ledger import Ledger
 from warehouse.span import BEGINNING, Span
 
-_DAY = timedelta(days=1)
-_NOTHING_BUILT = BEGINNING - _DAY
+_ROWS_PER_WRITE = 300_000
 
 
 @dataclass(frozen=True)
@@ -49,15 +46,13 @@ class Builder:
     def __init__(self, plan: Plan, context: Context, ledger: Ledger, progress: Progress) -> None:
         self._plan = plan
         self._context = context
-        self._store = context.store
-        self._ledger = ledger
         self._progress = progress
+        self._recorder = Recorder(plan, context.store, ledger)
         self._done: dict[str, Built] = {}
         # What is outdated is rebuilt as far as it went before, whatever range is asked for.
-        self._reach: dict[str, date] = defaultdict(lambda: _NOTHING_BUILT)
-        for entry in ledger.coverage.values():
-            self._reach[entry.asset] = max(self._reach[entry.asset], entry.through_date)
-        self._drop_outdated()
+        self._reach = self._recorder.reach()
+        for name, units in self._recorder.drop_outdated().items():
+            progress.note(f"The new settings outdate {units} of the units of {name}.")
 
     def build(self, stage: Stage, request: Request) -> Built:
         """Build a stage, after whatever it lacks upstream. A stage is built once in a run."""
@@ -69,100 +64,51 @@ class Builder:
 
     def _build_tasks(self, stage: Stage, tasks: Sequence[Task]) -> Built:
         built = Built()
-        if stage.monthly:
-            tasks = [task for task in tasks if not self._pass_over_if_mid_month(stage, task)]
+        self._recorder.advance(stage, [task for task in tasks if _is_idle(stage, task)])
+        tasks = [task for task in tasks if not _is_idle(stage, task)]
         self._progress.start(stage.name, len(tasks))
-        jobs = stage.jobs(self._context, tasks) if tasks else ()
-        for task, job in zip(tasks, jobs, strict=True):
-            output = job()
-            span = output.span or task.span
-            with self._store.transaction():
-                built.add(self._write(stage, task, output, span), span)
-            self._progress.advance()
+        for span, results in _batched(self._compute(stage, tasks)):
+            built.add(self._recorder.write(stage, results, span), span)
         self._progress.finish(built.rows)
         if not self._plan.units[stage.name] and stage.skipped_note:
             self._progress.note(f"Skipped {stage.name}: {stage.skipped_note}.")
         return built
 
-    def _pass_over_if_mid_month(self, stage: Stage, task: Task) -> bool:
-        entries = [self._ledger.coverage.get((stage.name, unit.name)) for unit in task.units]
-        if not all(entries) or len(month_ends(task.span.first, task.span.last)):
-            return False
-        self._ledger.update(
-            [replace(entry, through_date=task.through) for entry in entries if entry]
-        )
-        return True
+    def _compute(self, stage: Stage, tasks: Sequence[Task]) -> Iterator[Result]:
+        jobs = stage.jobs(self._context, tasks) if tasks else ()
+        for task, job in zip(tasks, jobs, strict=True):
+            yield task, job()
+            self._progress.advance()
 
     def _tasks(self, stage: Stage, request: Request) -> list[Task]:
-        batches: dict[tuple[str, Span, date], list[Unit]] = defaultdict(list)
+        groups: dict[tuple[str, Span, date], list[Unit]] = defaultdict(list)
         for unit in self._plan.units[stage.name]:
-            covered = self._through(stage.name, unit.name)
-            available = [self._through(*needed) for needed in unit.inputs]
+            covered = self._recorder.through((stage.name, unit.name))
+            available = map(self._recorder.through, unit.inputs)
             last = min([max(request.end, self._reach[stage.name]), *available])
-            span = Span(covered + _DAY, last)
+            span = Span(covered + timedelta(days=1), last)
             if request.rebuild_from is not None and not stage.is_source:
                 first = min(span.first, request.rebuild_from)
                 span = Span(first, min(request.end, last) if span.is_empty else last)
             if stage.is_source or not span.is_empty:
-                batch = unit.scope["symbol"] if stage.by_symbol else unit.name
-                batches[batch, span, max(covered, last)].append(unit)
-        return [Task(units, span, through) for (_, span, through), units in batches.items()]
+                group = unit.scope["symbol"] if stage.by_symbol else unit.name
+                groups[group, span, max(covered, last)].append(unit)
+        return [Task(units, span, through) for (_, span, through), units in groups.items()]
 
-    def _write(self, stage: Stage, task: Task, output: Output, span: Span) -> int:
-        scopes = [unit.scope for unit in task.units]
-        main_rows = 0
-        for table in stage.tables:
-            rows = output.rows.get(table, pd.DataFrame())
-            if table.kind is Kind.DATED:
-                rows = span.clip(rows)
-            if table.kind is Kind.DATED or table in output.rows:
-                self._store.write(table, rows, scopes, span)
-            if table is stage.tables[0]:
-                main_rows = len(rows)
-        if stage.is_source and not span.is_empty:
-            self._rewind_downstream(stage, task.units, span.first)
-        entries = [
-            Coverage(
-                stage.name,
-                unit.name,
-                unit.scope,
-                self._plan.fingerprints[stage.name, unit.name],
-                span.last if stage.is_source else task.through,
-                output.note,
-            )
-            for unit in task.units
-        ]
-        self._ledger.record_build(entries, span)
-        return main_rows
 
-    def _rewind_downstream(self, stage: Stage, units: Sequence[Unit], first: date) -> None:
-        refs = self._plan.downstream_of((stage.name, unit.name) for unit in units)
-        reached = [self._ledger.coverage[ref] for ref in refs if self._through(*ref) >= first]
-        for later, entries in self._by_stage(reached):
-            for table in later.tables:
-                if table.kind is Kind.DATED:
-                    self._store.delete(table, [entry.scope for entry in entries], Span(first))
-            self._ledger.update([replace(entry, through_date=first - _DAY) for entry in entries])
+def _is_idle(stage: Stage, task: Task) -> bool:
+    is_new = task.span.first == BEGINNING
+    return stage.monthly and not is_new and month_ends(task.span.first, task.span.last).empty
 
-    def _drop_outdated(self) -> None:
-        """Remove units that the settings no longer ask for, or ask for differently."""
-        outdated = [
-            entry
-            for ref, entry in self._ledger.coverage.items()
-            if self._plan.fingerprints.get(ref) != entry.fingerprint
-        ]
-        with self._store.transaction():
-            for stage, entries in self._by_stage(outdated):
-                self._progress.note(f"New settings outdate {len(entries)} of {stage.name}.")
-                for table in stage.tables:
-                    self._store.delete(table, [entry.scope for entry in entries])
-                self._ledger.forget(entries)
 
-    def _by_stage(self, entries: Sequence[Coverage]) -> Iterable[tuple[Stage, list[Coverage]]]:
-        for name, stage in self._plan.stages.items():
-            if own := [entry for entry in entries if entry.asset == name]:
-                yield stage, own
-
-    def _through(self, stage: str, unit: str) -> date:
-        entry = self._ledger.coverage.get((stage, unit))
-        return entry.through_date if entry else _NOTHING_BUILT
+def _batched(results: Iterable[Result]) -> Iterator[tuple[Span, list[Result]]]:
+    """Results grouped by span for writing, since each statement has a fixed cost."""
+    waiting: dict[Span, list[Result]] = defaultdict(list)
+    rows = 0
+    for task, output in results:
+        waiting[output.span or task.span].append((task, output))
+        rows += sum(map(len, output.rows.values()))
+        if rows >= _ROWS_PER_WRITE:
+            yield from waiting.items()
+            waiting, rows = defaultdict(list), 0
+    yield from waiting.items()

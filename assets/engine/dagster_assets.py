@@ -48,7 +48,7 @@ class WarehouseSession:
             if self._run is None:
                 self._run = self._open(context, due_date)
             yield self._run
-            self._steps_left.remove(context.op.name)
+            self._steps_left.remove(context.op_def.name)
             if not self._steps_left:
                 self._exit.close()
                 context.log.info("Published the warehouse.")

@@ -147,7 +147,7 @@ RULES = (
         "weekend_row",
         "No row is dated on a weekend",
         "info",
-        lambda series: series.rows["date"].dt.weekday >= 5,
+        lambda series: series.rows["date"].dt.day_of_week >= 5,
         "dated on a {date:%A}; the move counts on the next weekday",
         withholds=True,
         can_be_accepted=False,

@@ -63,7 +63,7 @@ class Screening:
         if rule.withholds:
             self.series = replace(self.series, rows=rows.drop(flagged.index))
         if rule.loses_day:
-            traded = flagged["date"][flagged["date"].dt.weekday < 5]
+            traded = flagged["date"][flagged["date"].dt.day_of_week < 5]
             self.series = replace(
                 self.series, lost_dates=pd.concat([self.series.lost_dates, traded])
             )

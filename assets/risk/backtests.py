@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.risk.forecasts import RISK_FORECASTS
 from assets.settings import Settings
 from riskmodels.backtesting import ForecastRecord, run_backtests
+from riskmodels.frames import long_frame
 from riskmodels.walk_forward import month_end_of
 from warehouse.span import Span
 from warehouse.tables import risk as tables
@@ -49,34 +51,33 @@ def _compute(symbol: str, span: Span, outcomes: pd.DataFrame) -> Output:
     dates = _evaluation_dates(days[days >= pd.Timestamp(span.first)], span)
     if dates.empty:
         return Output(span=span)
-    frames = [
-        _backtest(rows, tail_prob, dates).assign(model=model, side=side, tail_prob=tail_prob)
-        for (model, side, tail_prob), rows in outcomes.groupby(["model", "side", "tail_prob"])
+    # Every model forecasts the same days, so the ordered rows fold into a block.
+    axes = {name: outcomes[name].unique() for name in ("model", "side", "tail_prob")}
+    series = outcomes[["loss", "var", "es", "pit"]].to_numpy(float).reshape(-1, len(days), 4)
+    stops = days.searchsorted(dates, side="right")
+    starts = np.concatenate([np.maximum(stops - _RECENT_DAYS, 0), np.zeros_like(stops)])
+    results = [
+        run_backtests(ForecastRecord(loss, var, es, tail_prob, pit), starts, np.tile(stops, 2))
+        for (*_, tail_prob), (loss, var, es, pit) in zip(
+            product(*axes.values()), series.swapaxes(1, 2), strict=True
+        )
     ]
-    return Output({tables.BACKTESTS: pd.concat(frames).assign(symbol=symbol)}, span=span)
+    axes |= {"test": list(results[0]), "span": [f"{_RECENT_DAYS}d", "all"], "date": dates}
+    shape = [len(labels) for labels in axes.values()]
+    values = {
+        column.name: np.reshape(
+            [getattr(result, column.name) for record in results for result in record.values()],
+            shape,
+        )
+        for column in tables.BACKTESTS.values
+    }
+    return Output({tables.BACKTESTS: long_frame(axes, **values).assign(symbol=symbol)}, span=span)
 
 
 def _evaluation_dates(days: pd.DatetimeIndex, span: Span) -> pd.DatetimeIndex:
     """The end of each month with an outcome, or the latest outcome while that month runs."""
     ends = month_end_of(days).unique()
     return ends.where(ends <= pd.Timestamp(span.last), days.max())
-
-
-def _backtest(rows: pd.DataFrame, tail_prob: float, dates: pd.DatetimeIndex) -> pd.DataFrame:
-    loss, var, es, pit = (rows[name].to_numpy(float) for name in ("loss", "var", "es", "pit"))
-    stops = rows["outcome_date"].searchsorted(dates, side="right")
-    starts = np.concatenate([np.maximum(stops - _RECENT_DAYS, 0), np.zeros_like(stops)])
-    results = run_backtests(
-        ForecastRecord(loss, var, es, tail_prob, pit), starts, np.tile(stops, 2)
-    )
-    index = pd.MultiIndex.from_product(
-        [list(results), [f"{_RECENT_DAYS}d", "all"], dates], names=["test", "span", "date"]
-    )
-    values = {
-        column.name: np.concatenate([getattr(result, column.name) for result in results.values()])
-        for column in tables.BACKTESTS.values
-    }
-    return index.to_frame(index=False).assign(**values)
 
 
 BACKTESTS = Stage(

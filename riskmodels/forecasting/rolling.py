@@ -1,6 +1,6 @@
 """Any set of models walked forward over one market, sharing each filter's fits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,10 +11,13 @@ from riskmodels.conventions import OK, SIDES, FitError, FloatArray
 from riskmodels.forecasting.catalogue import find_model
 from riskmodels.forecasting.filtering import Filtered, WindowFit, fit_window
 from riskmodels.forecasting.models import Model, Step
-from riskmodels.frames import stack
+from riskmodels.frames import long_frame
 from riskmodels.walk_forward import Refit, Schedule, refits
 
 DEFAULT_TAIL_PROBS = (0.01, 0.025, 0.05)
+
+_UNSOUND = "the model gives no positive, finite risk"
+_CARRIED = "the day's return is not usable"
 
 FitLookup = Callable[[str, Refit], WindowFit]
 
@@ -76,11 +79,14 @@ def roll_forward(
             track.add(model, step, fits[model.filter_name].status if model.filter_name else OK)
 
     as_of = returns[plan[0].date :] if plan else returns.iloc[:0]
-    dates, named = usable.index, {name: tracks[model] for name, model in models.items()}.items()
+    named = {name: tracks[model] for name, model in models.items()}
+    first = plan[0].stop if plan else len(values)
+    pits = np.array([track.pit[first:-1] for track in named.values()])
+    parameters = [(name, *row) for name, track in named.items() for row in track.parameters]
     return RollingForecasts(
-        stack({name: track.risk_frame(as_of, dates, levels) for name, track in named}, "model"),
-        stack({name: track.pit_frame(dates) for name, track in named}, "model"),
-        stack({name: track.parameter_frame(dates) for name, track in named}, "model"),
+        _risk_frame(named, as_of, usable.index, levels),
+        long_frame({"model": list(named), "date": usable.index[first:]}, pit=pits).dropna(),
+        pd.DataFrame(parameters, columns=["model", "date", "parameter", "value"]),
     )
 
 
@@ -105,31 +111,25 @@ class _Track:
         self.status[refit.closes] = _join(filter_status, block.status)
         self.parameters += [(refit.date, *item) for item in block.parameters.items()]
 
-    def pit_frame(self, dates: pd.DatetimeIndex) -> pd.DataFrame:
-        return pd.DataFrame({"date": dates, "pit": self.pit[:-1]}).dropna()
 
-    def parameter_frame(self, dates: pd.DatetimeIndex) -> pd.DataFrame:
-        types = {"date": dates.dtype, "parameter": str, "value": float}
-        return pd.DataFrame(self.parameters, columns=list(types)).astype(types)
-
-    def risk_frame(
-        self, as_of: pd.Series, dates: pd.DatetimeIndex, levels: FloatArray
-    ) -> pd.DataFrame:
-        rows = dates.searchsorted(as_of.index, side="right") - 1
-        daily_status = self.status[rows]
-        for day in np.flatnonzero(as_of.isna()):
-            daily_status[day] = _join(daily_status[day], "the day's return is not usable")
-        var, es = self.risk[rows].transpose(1, 2, 3, 0).reshape(2, -1)
-        status = np.tile(daily_status, len(SIDES) * len(levels))
-        sound = (var > 0) & (es >= var) & np.isfinite(es)
-        for row in np.flatnonzero(~sound & ((status == OK) | ~np.isnan(var))):
-            status[row] = _join(status[row], "the model gives no positive, finite risk")
-        index = pd.MultiIndex.from_product(
-            [SIDES, levels, as_of.index], names=["side", "tail_prob", "date"]
-        )
-        return index.to_frame(index=False).assign(
-            var=np.where(sound, var, np.nan), es=np.where(sound, es, np.nan), status=status
-        )
+def _risk_frame(
+    tracks: Mapping[str, _Track], as_of: pd.Series, usable: pd.DatetimeIndex, levels: FloatArray
+) -> pd.DataFrame:
+    rows = usable.searchsorted(as_of.index, side="right") - 1
+    var, es = np.array([track.risk[rows] for track in tracks.values()]).transpose(2, 0, 3, 4, 1)
+    status = np.array([track.status[rows] for track in tracks.values()])[:, None, None, :]
+    status = np.broadcast_to(status, var.shape).copy()
+    sound = (var > 0) & (es >= var) & np.isfinite(es)
+    unexplained = ~sound & ((status == OK) | ~np.isnan(var))
+    carried = np.broadcast_to(as_of.isna().to_numpy(), var.shape)
+    for cells, reason in ((unexplained, _UNSOUND), (carried, _CARRIED)):
+        status[cells] = [_join(earlier, reason) for earlier in status[cells]]
+    return long_frame(
+        {"model": list(tracks), "side": SIDES, "tail_prob": levels, "date": as_of.index},
+        var=np.where(sound, var, np.nan),
+        es=np.where(sound, es, np.nan),
+        status=status,
+    )
 
 
 def _join(*statuses: str) -> str:

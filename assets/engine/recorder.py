@@ -1,0 +1,101 @@
+"""Keeps a draft's rows and its coverage in step: writing results, and removing outdated ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+from assets.engine.plan import Plan
+from assets.engine.stage import Output, Stage, Task, UnitRef
+from warehouse.declarations import Kind, Table
+from warehouse.ledger import Coverage, Ledger
+from warehouse.span import BEGINNING, Span
+from warehouse.store import Store
+
+_NOTHING_BUILT = BEGINNING - timedelta(days=1)
+
+Result = tuple[Task, Output]
+
+
+class Recorder:
+    def __init__(self, plan: Plan, store: Store, ledger: Ledger) -> None:
+        self._plan = plan
+        self._store = store
+        self._ledger = ledger
+
+    def through(self, ref: UnitRef) -> date:
+        entry = self._ledger.coverage.get(ref)
+        return entry.through_date if entry else _NOTHING_BUILT
+
+    def reach(self) -> dict[str, date]:
+        """The furthest that any unit of each stage is built."""
+        reach = dict.fromkeys(self._plan.stages, _NOTHING_BUILT)
+        for stage, entries in self._by_stage(list(self._ledger.coverage.values())):
+            reach[stage.name] = max(entry.through_date for entry in entries)
+        return reach
+
+    def write(self, stage: Stage, results: Sequence[Result], span: Span) -> int:
+        """Store results that share a span, in one transaction. Counts the main table's rows."""
+        with self._store.transaction():
+            counts = [self._write_table(table, results, span) for table in stage.tables]
+            entries = [entry for result in results for entry in self._entries(stage, span, *result)]
+            if stage.is_source and not span.is_empty:
+                self._rewind_downstream(entries, span.first)
+            self._ledger.record_build(entries, span)
+        return counts[0]
+
+    def advance(self, stage: Stage, tasks: Sequence[Task]) -> None:
+        """Move coverage on for tasks that have no rows to write."""
+        if entries := [
+            replace(self._ledger.coverage[stage.name, unit.name], through_date=task.through)
+            for task in tasks
+            for unit in task.units
+        ]:
+            self._ledger.update(entries)
+
+    def drop_outdated(self) -> dict[str, int]:
+        """Remove units that the settings no longer ask for, or ask for differently."""
+        outdated = [
+            entry
+            for ref, entry in self._ledger.coverage.items()
+            if self._plan.fingerprints.get(ref) != entry.fingerprint
+        ]
+        with self._store.transaction():
+            for stage, entries in self._by_stage(outdated):
+                for table in stage.tables:
+                    self._store.delete(table, [entry.scope for entry in entries])
+                self._ledger.forget(entries)
+        return {stage.name: len(entries) for stage, entries in self._by_stage(outdated)}
+
+    def _write_table(self, table: Table, results: Sequence[Result], span: Span) -> int:
+        dated = table.kind is Kind.DATED
+        replaced = [task for task, output in results if dated or table in output.rows]
+        frames = [output.rows[table] for _, output in results if table in output.rows]
+        if dated:
+            frames = [span.clip(frame) for frame in frames]
+        if replaced:
+            scopes = [unit.scope for task in replaced for unit in task.units]
+            self._store.write(table, frames, scopes, span)
+        return sum(map(len, frames))
+
+    def _entries(self, stage: Stage, span: Span, task: Task, output: Output) -> Iterator[Coverage]:
+        through = span.last if stage.is_source else task.through
+        for unit in task.units:
+            ref = (stage.name, unit.name)
+            # A range recomputed in the middle knows nothing of how the unit stands at its end.
+            note = output.note if span.last == through else self._ledger.coverage[ref].note
+            yield Coverage(*ref, unit.scope, self._plan.fingerprints[ref], through, note)
+
+    def _rewind_downstream(self, changed: Sequence[Coverage], first: date) -> None:
+        refs = self._plan.downstream_of((entry.asset, entry.unit) for entry in changed)
+        reached = [self._ledger.coverage[ref] for ref in refs if self.through(ref) >= first]
+        eve = first - timedelta(days=1)
+        for stage, entries in self._by_stage(reached):
+            for table in stage.tables:
+                if table.kind is Kind.DATED:
+                    self._store.delete(table, [entry.scope for entry in entries], Span(first))
+            self._ledger.update([replace(entry, through_date=eve) for entry in entries])
+
+    def _by_stage(self, entries: Sequence[Coverage]) -> Iterator[tuple[Stage, list[Coverage]]]:
+        for name, stage in self._plan.stages.items():
+            if own := [entry for entry in entries if entry.asset == name]:
+                yield stage, own
