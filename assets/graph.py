@@ -5,6 +5,7 @@ from assets.market_data.indices import INDICES
 from assets.market_data.prices import PRICES
 from assets.market_data.raw_prices import RAW_PRICES
 from assets.market_data.returns import RETURNS
+from assets.market_data.total_returns import TOTAL_RETURNS
 from assets.risk.backtests import BACKTESTS
 from assets.risk.copulas import COPULA_FITS
 from assets.risk.forecasts import RISK_FORECASTS
@@ -18,6 +19,7 @@ STAGES: tuple[Stage, ...] = (
     PRICES,
     RETURNS,
     INDICES,
+    TOTAL_RETURNS,
     VOLATILITY_FITS,
     RESIDUALS,
     RISK_FORECASTS,

@@ -44,6 +44,22 @@ PRICE_VERDICTS = View(
     """,
 )
 
+CONTINUOUS_PRICES = View(
+    "continuous_prices",
+    "The ratio-adjusted series as charts show it: scaled to end at the latest close. For reading "
+    "only, since each roll rescales its past.",
+    (
+        SYMBOL,
+        day("price_date", "The date of the price."),
+        number("close", "adjusted_close, in the terms of the contract or unit now in use."),
+    ),
+    """
+    SELECT symbol, date, adjusted_close
+        * arg_max(close / nullif(adjusted_close, 0), date) OVER (PARTITION BY symbol)
+    FROM prices
+    """,
+)
+
 FORECAST_OUTCOMES = View(
     "forecast_outcomes",
     "Each forecast beside the one-day return that followed. Gaps and stale days are not scored.",

@@ -11,7 +11,7 @@ from assets.errors import SourceError, UserError
 from assets.market_data.restatements import compare, number_occurrences, revision_rows
 from assets.quality.calendars import days_missed
 from assets.settings import Settings
-from assets.settings.markets import Market
+from assets.settings.markets import Cash, Market
 from assets.sources import SOURCE_TABLES, SOURCES
 from assets.sources.base import Order, Served
 from warehouse.declarations import Table
@@ -23,12 +23,14 @@ _DAY = timedelta(days=1)
 
 
 def _units(settings: Settings) -> list[Unit[Market]]:
-    return [Unit({"symbol": market.symbol}, market) for market in settings.markets]
+    series = [*settings.markets, *filter(None, [settings.cash])]
+    return [Unit({"symbol": market.symbol}, market) for market in series]
 
 
 def _jobs(context: Context, tasks: Sequence[Task[Market]]) -> Iterator[Job]:
     loads = [_load(task, context) for task in tasks]
-    horizon = _horizon(context.store, loads, max(task.through for task in tasks))
+    prices = [load for t, load in zip(tasks, loads, strict=True) if not isinstance(t.spec, Cash)]
+    horizon = _horizon(context.store, prices, max(task.through for task in tasks))
     for task, load in zip(tasks, loads, strict=True):
         yield _reconcile(context, task, load, horizon)
 

@@ -3,6 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
 
 from assets.settings.markets import Market
 from assets.settings.section import Name, Section
@@ -12,10 +15,12 @@ FINANCIAL_SECTORS = frozenset(
 )
 ALL_COMMODITIES = "TM_COMMODITY"
 
+_Weight = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
 
 class Index(Section):
     symbol: Name
-    weights: dict[str, float]
+    weights: Annotated[dict[str, _Weight], Field(min_length=2)]
     name: str | None = None
     sector: Name | None = None
 

@@ -31,6 +31,11 @@ class Market(FileOptions):
     def origin(self) -> str:
         return f"{self.source}: " + ", ".join(filter(None, [self.path, self.ticker]))
 
+    @property
+    def is_futures(self) -> bool:
+        marked = self.unadjusted or self.contract_root or "=F" in self.origin
+        return self.source in {"sample", "contracts"} or bool(marked)
+
     @field_validator("calendar")
     @classmethod
     def _calendar_exists(cls, name: str) -> str:
@@ -48,6 +53,16 @@ class Market(FileOptions):
         if needed == "ticker" and self.path is not None:
             raise ValueError(f"source {self.source!r} takes a ticker, not a path")
         return self
+
+
+class Cash(Market):
+    """A daily series of annual interest rates. It is loaded like a market, but not modelled."""
+
+    symbol: Name = "CASH"
+    source: str = "file"
+    unit: Literal["percent", "fraction"] = "percent"
+    symbols: tuple[Name, ...] | None = None
+    """What earns the interest. By default, the markets known to be futures and their indices."""
 
 
 class Override(Section):

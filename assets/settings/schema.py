@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 from pydantic import Field, field_validator, model_validator
 
 from assets.settings.indices import Index, default_indices
-from assets.settings.markets import Market, Override
+from assets.settings.markets import Cash, Market, Override
 from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
@@ -77,6 +77,8 @@ class Operations(Section):
 class Settings(Section):
     start: Annotated[datetime.date, Field(ge=datetime.date(1900, 1, 1))]
     markets: Annotated[tuple[Market, ...], Field(min_length=1)]
+    indices: tuple[Index, ...] = ()
+    cash: Cash | None = None
     overrides: tuple[Override, ...] = ()
     forecasts: Forecasts = Forecasts()
     dependence: Dependence = Dependence()
@@ -86,7 +88,8 @@ class Settings(Section):
 
     @cached_property
     def all_indices(self) -> tuple[Index, ...]:
-        return default_indices(self.markets)
+        own = {index.symbol for index in self.indices}
+        return (*(i for i in default_indices(self.markets) if i.symbol not in own), *self.indices)
 
     @cached_property
     def market_symbols(self) -> tuple[str, ...]:
@@ -99,17 +102,22 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:
-        require_distinct("symbol (of a market or a derived index)", self.symbols)
+        cash = [self.cash.symbol] if self.cash else []
+        require_distinct("symbol (of a market, an index or cash)", [*self.symbols, *cash])
         require_distinct("portfolio", [portfolio.name for portfolio in self.portfolios or ()])
         require_distinct("pair", self.dependence.pairs or ())
         require_distinct("override", [f"{o.symbol} {o.date}" for o in self.overrides])
         lists = {f"portfolio {p.name!r}": p.symbols for p in self.portfolios or ()}
         lists |= {f"pair {list(pair)}": pair for pair in self.dependence.pairs or ()}
         lists["momentum"] = self.momentum.symbols or ()
+        lists["cash"] = (self.cash and self.cash.symbols) or ()
         for owner, symbols in lists.items():
             require_distinct(f"in {owner}, symbol", symbols)
             for symbol in symbols:
                 require_known(f"symbol in {owner}:", symbol, self.symbols)
+        for index in self.indices:
+            for member in index.weights:
+                require_known(f"market in index {index.symbol!r}:", member, self.market_symbols)
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         return self

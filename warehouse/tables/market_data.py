@@ -122,3 +122,14 @@ RETURNS = Table(
     ),
     checks=("status <> 'ok' OR (log_return IS NOT NULL AND isfinite(log_return))",),
 )
+
+TOTAL_RETURNS = Table(
+    "total_returns",
+    "A fully collateralised position: the futures return plus interest. Days need a recent rate.",
+    key=(SYMBOL, DATE),
+    values=(
+        number("cash_rate", "The annual rate known on the trading day before, a fraction."),
+        number("cash_return", "Interest since that day, actual/360, a fraction."),
+        number("total_return", "returns.simple_return + cash_return."),
+    ),
+)

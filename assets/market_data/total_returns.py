@@ -1,0 +1,72 @@
+"""Adds the interest on collateral to the returns of futures and of indices made of them."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.market_data.indices import INDICES, returns_of
+from assets.market_data.raw_prices import RAW_PRICES
+from assets.market_data.returns import RETURNS
+from assets.settings import Settings
+from riskmodels.series.cash import accrued_interest
+from warehouse.span import Span
+from warehouse.store import Store
+from warehouse.tables import market_data as tables
+
+
+def read_cash_rates(store: Store, symbol: str, unit: str, span: Span) -> pd.Series:
+    """Annual rates in fractions, by date, up to the end of the span."""
+    rows = store.query(
+        """
+        SELECT date, arg_max(close, occurrence) AS rate FROM raw_prices
+        WHERE symbol = ? AND date <= ? AND isfinite(close) GROUP BY date ORDER BY date
+        """,
+        symbol,
+        span.last,
+    )
+    return rows.set_index("date")["rate"] / {"percent": 100, "fraction": 1}[unit]
+
+
+def _funded_symbols(settings: Settings) -> list[str]:
+    """Shares and funds are left out: their price is paid in full, so no cash is left to lend."""
+    futures = [market.symbol for market in settings.markets if market.is_futures]
+    return futures + [i.symbol for i in settings.all_indices if set(i.weights) <= set(futures)]
+
+
+def _units(settings: Settings) -> list[Unit[tuple[str, str]]]:
+    if (cash := settings.cash) is None:
+        return []
+    rates = (RAW_PRICES.name, cash.symbol)
+    return [
+        Unit({"symbol": symbol}, (cash.symbol, cash.unit), [rates, *returns_of(settings, [symbol])])
+        for symbol in cash.symbols or _funded_symbols(settings)
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[tuple[str, str]]]) -> Iterator[Job]:
+    for task in tasks:
+        rates = read_cash_rates(context.store, *task.spec, task.span)
+        prices = context.store.read(tables.PRICES, Span(last=task.span.last), symbol=task.symbol)
+        returns = context.store.read(tables.RETURNS, task.span, symbol=task.symbol)
+        yield partial(_compute, task.symbol, pd.DatetimeIndex(prices["date"]), returns, rates)
+
+
+def _compute(
+    symbol: str, days: pd.DatetimeIndex, returns: pd.DataFrame, rates: pd.Series
+) -> Output:
+    rows = returns[["date", "simple_return"]].join(accrued_interest(days, rates), on="date")
+    rows["total_return"] = rows.pop("simple_return") + rows["cash_return"]
+    return Output({tables.TOTAL_RETURNS: rows.dropna().assign(symbol=symbol)})
+
+
+TOTAL_RETURNS = Stage(
+    name="total_returns",
+    group="market_data",
+    description="Futures returns plus interest on full collateral, where a cash rate is set.",
+    tables=(tables.TOTAL_RETURNS,),
+    upstream=(RAW_PRICES, RETURNS, INDICES),
+    units=_units,
+    jobs=_jobs,
+)
