@@ -14,3 +14,40 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the licensed reference files in a folder 'shared' beside the checkout")
     return folder
+
+
+@pytest.fixture
+def desk(tmp_path):
+    """An empty project."""
+    from tests.support.projects import Desk
+
+    return Desk(tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def built_world(tmp_path_factory):
+    """The test world after one backfill. Read it; change only a copy."""
+    from tests.support import world
+
+    project = world.lay_out(tmp_path_factory.mktemp("world"))
+    project.build(world.END)
+    return project
+
+
+@pytest.fixture
+def world_copy(built_world, tmp_path):
+    return built_world.copy_to(tmp_path / "copy")
+
+
+@pytest.fixture
+def tailmill(monkeypatch, capsys):
+    """Runs the command line in this process. Gives its exit code, output and messages."""
+    from pipelines.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["tailmill", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return (stopped.value.code, *capsys.readouterr())
+
+    return run

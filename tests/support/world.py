@@ -1,0 +1,56 @@
+"""A small project that fills every table, with faults in the days that tests replay."""
+
+import pandas as pd
+
+from tests.support.markets import garch_prices
+from tests.support.projects import Desk
+
+START, END = "2019-11-13", "2020-07-07"
+REPLAY_FROM = "2020-06-25"
+
+SECTIONS = """
+[cash]
+path = "RATE.csv"
+symbols = ["OIL", "MY_BASKET"]
+[[indices]]
+symbol = "MY_BASKET"
+weights = { GOLD = 3, OIL = 1 }
+[forecasts]
+window = 200
+tail_probs = [0.025, 0.05]
+[dependence]
+window = 60
+pairs = [["GOLD", "STOCKS"], ["TM_METALS", "OIL"]]
+[[portfolios]]
+name = "mixed"
+symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
+window = 100
+"""
+
+
+def prices():
+    gold, silver, oil, stocks, young = (
+        garch_prices(450, seed, "2018-12-03")[:END] for seed in range(1, 6)
+    )
+    gold["2020-07-03"] = gold["2020-07-02"]  # An exchange holiday.
+    gold["2020-06-29"] *= 100
+    silver = pd.concat([silver.drop(pd.bdate_range("2020-06-25", "2020-06-30")), silver[-3:-2] + 1])
+    oil["2020-04-20"], oil["2020-07-01"] = -37.63, -2.0
+    stocks["2020-06-19":"2020-06-29"] = stocks["2020-06-19"]
+    # YOUNG fills its first window on 2020-07-01, a Wednesday.
+    young = young[:"2020-07-01"][-201:].combine_first(young["2020-07-01":])
+    return {"GOLD": gold, "SILVER": silver, "OIL": oil, "STOCKS": stocks, "YOUNG": young}
+
+
+def lay_out(folder, change=lambda series: series):
+    """Write the project, with `change` applied to every series of prices."""
+    Desk(folder).write_prices("RATE", change(garch_prices(450, 6, "2018-12-03") / 50))
+    return Desk(folder).set_up(
+        START,
+        {symbol: change(series) for symbol, series in prices().items()},
+        SECTIONS,
+        GOLD={"sector": "metals", "calendar": "XNYS"},
+        SILVER={"sector": "metals"},
+        OIL={"sector": "energy"},
+        STOCKS={"sector": "equity"},
+    )
