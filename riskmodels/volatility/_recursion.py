@@ -25,3 +25,13 @@ def variance_path(
 
 def gaussian_log_likelihood(shocks: FloatArray, variance: FloatArray) -> float:
     return -0.5 * float(np.sum(np.log(math.tau * variance) + shocks**2 / variance))
+
+
+@njit(cache=True, nogil=True)
+def smoothed(news: FloatArray, beta: float, first: float) -> FloatArray:
+    """`path[t + 1] = news[t] + beta * path[t]`, from `path[0] = first`."""
+    path = np.empty(len(news) + 1)
+    path[0] = first
+    for t in range(len(news)):
+        path[t + 1] = news[t] + beta * path[t]
+    return path

@@ -1,21 +1,23 @@
 """AR(1)-GARCH(1,1) by Gaussian quasi-likelihood."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from riskmodels.conventions import FitError, FloatArray
+from riskmodels.conventions import FloatArray
+from riskmodels.volatility._autoregression import (
+    SECOND_TRY,
+    SHORTEST_WINDOW,
+    mean_path,
+    point_from_arch,
+    refuse_collapse,
+)
 from riskmodels.volatility._garch_search import search
 from riskmodels.volatility._recursion import gaussian_log_likelihood, variance_path
 from riskmodels.volatility._window import checked_returns, checked_window
 from riskmodels.volatility.base import FilterFit, FilterPath, VolatilityFilter
-
-_SHORTEST_WINDOW = 50
-_COLLAPSED = 0.01  # of the window's standard deviation
-_SECOND_TRY = "second try: arch"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Garch(VolatilityFilter):
     autoregressive: bool = True
 
     def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
-        window, mean, variance = checked_window(returns, _SHORTEST_WINDOW)
+        window, mean, variance = checked_window(returns, SHORTEST_WINDOW)
         lags, sd = int(self.autoregressive), math.sqrt(variance)
         point, objective, converged = search(window, mean, sd, lags)
         if converged:
@@ -45,10 +47,7 @@ class Garch(VolatilityFilter):
             fit = FilterFit(_in_return_units(point, mean, variance), -0.5 * (objective + units))
         else:
             fit = self._second_try(window, mean, variance)
-        # When a window ends in a long run of equal returns, the likeliest risk is none at all.
-        ends_stale = window[-1] == window[-2]
-        if ends_stale and self.run(fit.parameters, window).sigma[-1] < _COLLAPSED * sd:
-            raise FitError("stale prices collapse the variance")
+        refuse_collapse(self, fit.parameters, window)
         return fit
 
     def run(
@@ -56,9 +55,7 @@ class Garch(VolatilityFilter):
     ) -> FilterPath:
         returns = checked_returns(returns)
         lags = int(self.autoregressive)
-        mu = np.empty(len(returns) + 1)
-        mu[0] = np.nan if lags else parameters["const"]
-        mu[1:] = parameters["const"] + parameters["ar"] * returns
+        mu = mean_path(parameters, returns, lags)
         variance = variance_path(
             (returns - mu[:-1])[lags:],
             parameters["omega"],
@@ -71,24 +68,16 @@ class Garch(VolatilityFilter):
         return FilterPath(mu, sigma)
 
     def _second_try(self, window: FloatArray, mean: float, variance: float) -> FilterFit:
-        from arch.univariate import ARX, GARCH
+        from arch.univariate import GARCH
 
         lags = int(self.autoregressive)
         scaled = (window - mean) / math.sqrt(variance)
-        # arch edits the warning filters as it fits; this puts them back.
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            try:
-                model = ARX(scaled, lags=lags, volatility=GARCH(), rescale=False)
-                result = model.fit(disp="off", show_warning=False, backcast=1.0)
-            except ValueError as error:
-                raise FitError("GARCH did not converge") from error
-        if result.convergence_flag != 0 or not math.isfinite(result.loglikelihood):
-            raise FitError("GARCH did not converge")
-        point = result.params.to_numpy()
-        parameters = _in_return_units(point if lags else np.insert(point, 1, 0.0), mean, variance)
+        parameters = _in_return_units(
+            point_from_arch(scaled, lags, GARCH(), "GARCH"), mean, variance
+        )
         path = self.run(parameters, window)
         shocks, sigma = window[lags:] - path.mu[lags:-1], path.sigma[lags:-1]
-        return FilterFit(parameters, gaussian_log_likelihood(shocks, sigma**2), _SECOND_TRY)
+        return FilterFit(parameters, gaussian_log_likelihood(shocks, sigma**2), SECOND_TRY)
 
 
 def _in_return_units(point: FloatArray, mean: float, variance: float) -> dict[str, float]:

@@ -7,12 +7,14 @@ from arch.univariate import EWMAVariance, ZeroMean
 from scipy.stats import norm
 
 from riskmodels.conventions import FitError
-from riskmodels.volatility import Constant, Ewma, Garch
+from riskmodels.volatility import Aparch, Constant, Egarch, Ewma, Garch, Gjr
 
 RETURNS = 0.01 * np.random.default_rng(0).standard_t(5, size=600)
 
 every_filter = pytest.mark.parametrize(
-    "model", [Garch(), Garch(autoregressive=False), Ewma(), Constant()], ids=repr
+    "model",
+    [Garch(), Garch(autoregressive=False), Ewma(), Constant(), Gjr(), Egarch(), Aparch()],
+    ids=repr,
 )
 
 
