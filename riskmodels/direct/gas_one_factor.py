@@ -21,7 +21,7 @@ from riskmodels.direct.base import DirectFit, DirectModel
 from riskmodels.distributions import TailRisk
 
 _GENERATIONS = 100
-_LARGEST_JUMP = 0.7
+_LARGEST_JUMP = 0.7  # a loss as large as ES at most doubles the risk
 _LOG_FLOOR, _LOG_CAP = math.log(VAR_FLOOR), math.log(VAR_CAP)
 
 

@@ -21,8 +21,8 @@ from riskmodels.distributions import TailRisk
 
 _NAMES = ("w_v", "w_e", "b_v", "b_e", "a_vv", "a_ev", "a_ve", "a_ee")
 _GENERATIONS = 100
-_LOWEST_JUMP = 0.0
-_LARGEST_JUMP = 0.5
+# A hit's push, as a share of the level. Fits that may respond negatively forecast far worse.
+_JUMP_BOUNDS = (0.0, 0.5)
 _DAYS_PER_LOG = 32
 
 
@@ -49,7 +49,7 @@ class GasTwoFactor(DirectModel):
         es = historical_es(losses, tail_prob)
         # Searched: the long-run VaR and ES, the logs of 1 - b, then the responses to a hit.
         bounds = [(0.3, 2), (0.3, 2), LOG_DECAY_BOUNDS, LOG_DECAY_BOUNDS]
-        bounds += [(_LOWEST_JUMP, _LARGEST_JUMP)] * 4
+        bounds += [_JUMP_BOUNDS] * 4
         constant_risk = [1, 1, math.log(0.02), math.log(0.02), 0, 0, 0, 0]
         units = np.array([1, es, 1, 1, 1, es, tail_prob / es, tail_prob])[:, None]
 
