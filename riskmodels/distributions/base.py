@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from riskmodels.conventions import FloatArray, Side, loss_sign
+from riskmodels.conventions import OK, FloatArray, Side, loss_sign
+from riskmodels.distributions._checks import checked_tail_probs
 
 
 class TailRisk(NamedTuple):
@@ -18,6 +18,9 @@ class TailRisk(NamedTuple):
 
 class Law(ABC):
     """The distribution of a standardised return (not of a loss), both tails of it."""
+
+    status: str = OK
+    """Why a fit that has valid numbers deserves caution. A fit with none raises `FitError`."""
 
     @classmethod
     @abstractmethod
@@ -40,12 +43,10 @@ class Law(ABC):
         """The law of minus this variable."""
 
     @abstractmethod
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
-        """The mean of the quantile function over (0, p)."""
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The quantile at `p` in (0, 0.5], and the mean of the quantile function over (0, p)."""
 
     def tail_risk(self, tail_probs: ArrayLike, side: Side) -> TailRisk:
-        p = np.asarray(tail_probs, dtype=float)
-        if not np.all((p > 0) & (p <= 0.5)):
-            raise ValueError(f"tail probabilities lie in (0, 0.5], such as 0.025; got {p}")
         gain = self if loss_sign(side) < 0 else self.mirrored()
-        return TailRisk(var=-gain.quantile(p), es=-gain._mean_below_quantile(p))
+        quantile, mean_below = gain._lower_tail(checked_tail_probs(tail_probs))
+        return TailRisk(var=-quantile, es=-mean_below)

@@ -1,5 +1,6 @@
 """The sample as its own law: historical simulation, plain, filtered or weighted."""
 
+from copy import copy
 from typing import Self
 
 import numpy as np
@@ -60,9 +61,13 @@ class Empirical(Law):
         return self._values[self._index(checked_probabilities(p))]
 
     def mirrored(self) -> "Empirical":
-        return Empirical(-self._values, self._weights)
+        if self._weights is not None:
+            return Empirical(-self._values, self._weights)
+        mirror = copy(self)  # spares a second check and sort
+        mirror._values = -self._values[::-1]
+        return mirror
 
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
         n, rarest = self._values.size, p.min(initial=1.0)
         if rarest + _ROUNDING < 1 / n:
             needed = np.ceil(1 / (rarest + _ROUNDING))
@@ -72,7 +77,8 @@ class Empirical(Law):
         # The area under the cdf adds no negative term, so rounding cannot put ES below VaR.
         area = np.zeros(tail.size)
         area[1:] = (self._weight_before[1 : tail.size] * (tail[1:] - tail[:-1])).cumsum()
-        return tail[index] - area[index] / p
+        quantile = tail[index]
+        return quantile, quantile - area[index] / p
 
     def _index(self, p: FloatArray) -> IntArray:
         return self._weight_before[1:].searchsorted(p - _ROUNDING)

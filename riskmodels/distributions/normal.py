@@ -34,5 +34,6 @@ class Normal(Law):
     def mirrored(self) -> Self:
         return self
 
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
-        return -np.exp(-0.5 * ndtri(p) ** 2) / (np.sqrt(2 * np.pi) * p)
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
+        quantile = ndtri(p)
+        return quantile, -np.exp(-0.5 * quantile**2) / (np.sqrt(2 * np.pi) * p)

@@ -101,6 +101,7 @@ class ParetoTails(Law):
     def mirrored(self) -> "ParetoTails":
         return ParetoTails(self._upper, self._body.mirrored(), self._lower)
 
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
-        body = self._body._mean_below_quantile(np.maximum(p, self._lower.share))
-        return body - self._lower.excess(p) - self._lower.mean_overshoot(p)
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
+        body, body_mean = self._body._lower_tail(np.maximum(p, self._lower.share))
+        excess = self._lower.excess(p)
+        return body - excess, body_mean - excess - self._lower.mean_overshoot(p)

@@ -53,12 +53,13 @@ class SkewedT(Law):
     def mirrored(self) -> "SkewedT":
         return SkewedT(self.nu, -self.lam)
 
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
         t, a, b = self._parts()
         left, stretch, beyond = self._half(p)
-        y = stretch * t._mean_below_quantile(beyond / stretch)
+        y, mean = t._lower_tail(beyond / stretch)
+        sign = np.where(left, 1.0, -1.0)
         # The mean is 0, so right of the mode the integral below p is minus the one above it.
-        return (y - np.where(left, a, -a)) / b * beyond / p
+        return (sign * stretch * y - a) / b, (stretch * mean - sign * a) / b * beyond / p
 
     def _parts(self) -> tuple[StudentT, float, float]:
         """The symmetric law, and the mean `a` and deviation `b` of its stretched halves."""

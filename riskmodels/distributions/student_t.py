@@ -37,16 +37,19 @@ class StudentT(Law):
         return stdtr(self.nu, np.asarray(x, dtype=float) / self._scale)
 
     def quantile(self, p: ArrayLike) -> FloatArray:
-        p = checked_probabilities(p)
-        # SciPy answers +inf at p = 0, so the sign is taken from p.
-        return np.copysign(self._scale * stdtrit(self.nu, p), p - 0.5)
+        return self._quantile(checked_probabilities(p))
 
     def mirrored(self) -> Self:
         return self
 
-    def _mean_below_quantile(self, p: FloatArray) -> FloatArray:
-        decay = (1 + self.quantile(p) ** 2 / (self.nu - 2)) ** ((1 - self.nu) / 2)
-        return -0.5 * self._mean_absolute_value * decay / p
+    def _quantile(self, p: FloatArray) -> FloatArray:
+        # SciPy answers +inf at p = 0, so the sign is taken from p.
+        return np.copysign(self._scale * stdtrit(self.nu, p), p - 0.5)
+
+    def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
+        quantile = self._quantile(p)
+        decay = (1 + quantile**2 / (self.nu - 2)) ** ((1 - self.nu) / 2)
+        return quantile, -0.5 * self._mean_absolute_value * decay / p
 
     @property
     def _scale(self) -> float:

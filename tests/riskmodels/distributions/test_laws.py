@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from riskmodels.conventions import SIDES, FitError
-from riskmodels.distributions import Empirical, Normal, ParetoTails, SkewedT, StudentT
+from riskmodels import distributions
+from riskmodels.conventions import OK, SIDES, FitError
+from riskmodels.distributions import Law, SkewedT
 
 TAIL_PROBS = np.array([0.001, 0.01, 0.025, 0.05, 0.1, 0.1005, 0.3, 0.5])
 
-pytestmark = pytest.mark.parametrize("family", [Normal, StudentT, SkewedT, Empirical, ParetoTails])
+EXPORTS = [getattr(distributions, name) for name in distributions.__all__ if name != "Law"]
+FAMILIES = [export for export in EXPORTS if isinstance(export, type) and issubclass(export, Law)]
+
+pytestmark = pytest.mark.parametrize("family", FAMILIES)
 
 
 def residuals(seed=0):
@@ -24,6 +28,12 @@ def test_es_is_never_below_var_and_both_grow_into_the_tail(family, side):
             assert np.all(es >= var)
             assert np.all(np.diff(var) <= 0)
             assert np.all(np.diff(es) <= 0)
+
+
+def test_ordinary_residuals_raise_no_flag(family):
+    law = family.fit(residuals())
+    assert law.status == OK
+    assert np.isfinite(list(law.parameters.values())).all()
 
 
 def test_short_side_is_the_long_side_of_the_negated_sample(family):
