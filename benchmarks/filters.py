@@ -89,14 +89,13 @@ def refit_with_arch(process: Any, window: Window) -> dict[str, Any]:
     slack = {
         "GARCH": min(alpha + gamma, 1 - alpha - gamma / 2 - beta),
         "EGARCH": alpha - abs(gamma),
-        "APARCH": 1 - alpha - beta,
+        "APARCH": min(1 - alpha - beta, result.params.get("delta", 1) - 1),
     }
     return {
         "seconds": seconds,
         "log_likelihood": result.loglikelihood + result.nobs * np.log(PERCENT),
         "converged": result.convergence_flag == 0,
         "feasible": slack[process] > -1e-6,
-        "cusps": result.params.get("delta", 2.0) < 1.0,
     }
 
 
@@ -116,8 +115,7 @@ def compare(ours: pd.DataFrame, process: Any, windows: list[Window]) -> None:
     failures = (~theirs["converged"]).sum()
     print(f"  arch: {1e3 * theirs['seconds'].mean():.1f} ms, {failures} did not converge")
     groups = {
-        "within our constraints": theirs["feasible"] & ~theirs["cusps"],
-        "at delta < 1": theirs["feasible"] & theirs["cusps"],
+        "within our constraints": theirs["feasible"],
         "outside our constraints": ~theirs["feasible"],
     }
     for label, members in groups.items():

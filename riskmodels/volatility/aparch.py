@@ -36,7 +36,7 @@ _CONSTRAINTS = np.array(
         [0, 0, 0, 0, -1, 0, 0, -_MOST_GAMMA],
         [0, 0, 0, 0, 0, 1, 0, 0],  # beta >= 0
         [0, 0, 0, -1, 0, -1, 0, -1],  # alpha + beta <= 1
-        [0, 0, 0, 0, 0, 0, 1, 0.05],  # delta >= 0.05
+        [0, 0, 0, 0, 0, 0, 1, 1],  # delta >= 1
         [0, 0, 0, 0, 0, 0, -1, -4],  # delta <= 4
     ]
 )
@@ -53,10 +53,10 @@ class Aparch(AsymmetricFilter):
 
     The shocks e, the mean, `start_variance` and the second try are as in `Garch`. The constraints
     are those of `arch`: omega > 0, alpha >= 0, |gamma| <= 0.9997, beta >= 0, alpha + beta <= 1 and
-    0.05 <= delta <= 4. A positive gamma means that falls raise volatility more.
+    delta <= 4. A positive gamma means that falls raise volatility more.
 
-    Below delta = 1 the likelihood has a cusp wherever the mean makes a shock zero. The search
-    rounds the cusps off, and ends on a local peak that need not be the highest.
+    The search keeps delta >= 1, where `arch` allows 0.05. Below one the likelihood has a cusp
+    wherever the mean makes a shock zero, and a rounding error can decide which peak is found.
     """
 
     def _search(self, scaled: FloatArray, symmetric: FloatArray) -> FloatArray | None:

@@ -119,6 +119,13 @@ def test_a_collapse_on_stale_prices_is_refused(model):
         model.fit(np.r_[returns, np.zeros(300)])
 
 
+def test_aparch_keeps_its_power_out_of_the_cusps():
+    source = in_arch(Aparch())
+    source.distribution = type(source.distribution)(seed=0)
+    percent = source.simulate([0, 0, 0.04, 0.1, 0.3, 0.88, 0.4], 3000)["data"].to_numpy()
+    assert Aparch().fit(percent).parameters["delta"] == pytest.approx(1.0)
+
+
 def test_egarch_never_lets_a_larger_shock_lower_the_variance():
     source = in_arch(Egarch())
     source.distribution = type(source.distribution)(seed=0)
