@@ -22,7 +22,6 @@ UNDERSTATED = 0.8
 # Each batch has its own seed, so that the rates do not rest on one set of simulated records.
 RUNS_PER_BATCH = 50
 ASSUME_A_TAIL = [
-    "mcneil_frey",
     "mincer_zarnowitz",
     "generalised_residual_es",
     "conditional_calibration",

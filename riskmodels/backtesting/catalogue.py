@@ -86,7 +86,7 @@ BACKTESTS: Final[Mapping[str, Backtest]] = {
     "generalised_residual_var": _of_forecasts(
         generalised_residual_var, "Neither the last day nor VaR itself predicts a breach"
     ),
-    "mcneil_frey": _of_forecasts(mcneil_frey, "Losses on breach days do not exceed ES on average"),
+    "mcneil_frey": Backtest(mcneil_frey, "Losses on breach days do not exceed ES on average"),
     "mincer_zarnowitz": _of_forecasts(
         mincer_zarnowitz, "Losses on breach days equal ES on average"
     ),

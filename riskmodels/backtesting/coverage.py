@@ -33,7 +33,7 @@ def exact_kupiec(
         n,
         breaches,
         _coverage_ratio(n, breaches, record.tail_prob),
-        np.array([_exact_p_value(days, seen, record.tail_prob) for days, seen in counts]),
+        np.array([_exact_p_values(days, record.tail_prob)[seen] for days, seen in counts]),
         significance,
         obstacles=[needs(1, n, "forecast")],
         method="exact",
@@ -60,14 +60,16 @@ def _coverage_ratio(n: IntArray, breaches: IntArray, tail_prob: float) -> FloatA
     return _likelihood_ratio([breaches, n - breaches], [expected, n - expected])
 
 
-@lru_cache(maxsize=65536)
-def _exact_p_value(n: int, breaches: int, tail_prob: float) -> float:
+@lru_cache(maxsize=2048)
+def _exact_p_values(n: int, tail_prob: float) -> FloatArray:
+    """One for each count of breaches from 0 to `n`."""
     k = np.arange(n + 1)
     ratios = _coverage_ratio(np.full_like(k, n), k, tail_prob)
-    k = k[ratios >= ratios[breaches] - _TIE]
     log_choices = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
-    log_chances = log_choices + k * np.log(tail_prob) + (n - k) * np.log1p(-tail_prob)
-    return min(np.exp(log_chances).sum(), 1.0)
+    chances = np.exp(log_choices + k * np.log(tail_prob) + (n - k) * np.log1p(-tail_prob))
+    worst_first = np.argsort(-ratios, kind="stable")
+    as_bad = np.searchsorted(-ratios[worst_first], _TIE - ratios, side="right")
+    return np.minimum(chances[worst_first].cumsum()[as_bad - 1], 1.0)
 
 
 def _independence_ratio(breaches: Breaches) -> tuple[FloatArray, list[Remark]]:

@@ -7,15 +7,21 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from riskmodels.backtesting._breaches import Breaches
-from riskmodels.backtesting._spans import ratio
+from riskmodels.backtesting._spans import Spans, ratio
+from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult, Remark, few_for_es, judge, too_few_for_es
 from riskmodels.conventions import FloatArray
 
 _ROUNDING = 1e-12
 
 
-def mcneil_frey(breaches: Breaches, significance: float) -> BacktestResult:
-    """McNeil and Frey (2000), with a normal reference. It rejects only an ES that is too small."""
+def mcneil_frey(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
+    """McNeil and Frey (2000), with a normal reference. It rejects only an ES that is too small.
+
+    The reference errs towards a pass. Simulation with an assumed tail would err the other way
+    wherever the true tail is lighter, so none is offered.
+    """
+    breaches = Breaches.of_var(record, spans)
     n, counts = breaches.n, breaches.counts
     statistic, obstacles = _t_ratio(breaches)
     p_value, cautions = ndtr(-statistic), [few_for_es(counts)]

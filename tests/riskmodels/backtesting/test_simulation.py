@@ -83,7 +83,7 @@ def test_each_result_names_its_method_and_keeps_its_statistic():
         **dict.fromkeys(["fz0", "tick_loss", "es_ratio", "mae", "rmse"], (None, None)),
         "kupiec": ("asymptotic", "exact"),
         "traffic_light": ("exact", "exact"),
-        "es_regression": ("asymptotic", "asymptotic"),
+        **dict.fromkeys(["mcneil_frey", "es_regression"], ("asymptotic", "asymptotic")),
     }
     assert all(plain[name].statistic == simulated[name].statistic for name in BACKTESTS)
 
