@@ -22,6 +22,8 @@ lint: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.garch
+	$(BIN)/python -m benchmarks.tails
+	$(BIN)/python -m benchmarks.filters
 
 install: $(INSTALLED)
 

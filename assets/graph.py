@@ -8,7 +8,10 @@ from assets.market_data.returns import RETURNS
 from assets.market_data.total_returns import TOTAL_RETURNS
 from assets.risk.backtests import BACKTESTS
 from assets.risk.copulas import COPULA_FITS
+from assets.risk.diagnostics import DIAGNOSTICS
 from assets.risk.forecasts import RISK_FORECASTS
+from assets.risk.frozen_backtests import FROZEN_BACKTESTS
+from assets.risk.regime_backtests import REGIME_BACKTESTS
 from assets.risk.residuals import RESIDUALS
 from assets.risk.volatility_fits import VOLATILITY_FITS
 from assets.strategies.momentum import MOMENTUM_POSITIONS
@@ -24,6 +27,9 @@ STAGES: tuple[Stage, ...] = (
     RESIDUALS,
     RISK_FORECASTS,
     BACKTESTS,
+    REGIME_BACKTESTS,
+    FROZEN_BACKTESTS,
+    DIAGNOSTICS,
     COPULA_FITS,
     PORTFOLIO_WEIGHTS,
     PORTFOLIO_RETURNS,

@@ -1,6 +1,7 @@
 """Views over the tables. None names the catalog, which changes with every snapshot."""
 
-from warehouse.declarations import View, day, flag, number, text
+from warehouse.declarations import View, count, day, flag, number, text
+from warehouse.tables.backtests import FROZEN_BACKTESTS
 from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
 from warehouse.tables.market_data import MARKETS, PRICE_FINDINGS
 from warehouse.tables.risk import RISK_FORECASTS
@@ -86,6 +87,29 @@ FORECAST_OUTCOMES = View(
     )
     SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
     FROM losses
+    """,
+)
+
+REJECTION_SHARES = View(
+    "rejection_shares",
+    "The share of each year's frozen backtests that reject. Neighbouring windows overlap heavily.",
+    (
+        *FROZEN_BACKTESTS.key[:-1],
+        count("year", "The year in which the test periods end."),
+        count("tested", "Windows with a verdict."),
+        number("rejected", "The share of them that reject."),
+        number("underestimated", "The share that reject as too little risk; unconditional test."),
+        number("overestimated", "The share that reject as too much risk; unconditional test."),
+    ),
+    """
+    SELECT symbol, model, side, tail_prob, test, year(date)::INTEGER, count(*)::INTEGER,
+           avg(rejects), avg(rejects * (signed > 0)::INTEGER), avg(rejects * (signed < 0)::INTEGER)
+    FROM (
+        SELECT *, (verdict = 'reject')::INTEGER AS rejects,
+               CASE test WHEN 'du_escanciano_unconditional' THEN statistic END AS signed
+        FROM frozen_backtests WHERE verdict <> 'not computable'
+    )
+    GROUP BY ALL
     """,
 )
 

@@ -53,6 +53,10 @@ class Task(Generic[Spec]):
     def symbol(self) -> str:
         return self.units[0].scope["symbol"]
 
+    @property
+    def models(self) -> list[str]:
+        return [unit.scope["model"] for unit in self.units]
+
 
 @dataclass(frozen=True)
 class Output:

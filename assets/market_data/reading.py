@@ -9,17 +9,19 @@ from riskmodels.series.panel import Panel
 from warehouse.store import Store
 
 
-def read_log_returns(store: Store, symbol: str, last: date) -> pd.Series:
-    """By date; NaN on the days whose move is not to be fitted."""
+def read_log_returns(store: Store, symbol: str, last: date) -> tuple[pd.Series, pd.Series]:
+    """Log returns, NaN on the days that are not to be fitted, and ln(high / low); both by date."""
     rows = store.query(
         """
-        SELECT date, CASE WHEN status = 'ok' THEN log_return END AS log_return
-        FROM returns WHERE symbol = ? AND date <= ? ORDER BY date
+        SELECT date, CASE WHEN status = 'ok' THEN log_return END AS log_return,
+               CASE WHEN high > low AND low > 0 AND isfinite(high) THEN ln(high / low) END AS width
+        FROM returns JOIN prices USING (symbol, date)
+        WHERE symbol = ? AND date <= ? ORDER BY date
         """,
         symbol,
         last,
-    )
-    return rows.set_index("date")["log_return"].astype(float)
+    ).set_index("date")
+    return rows["log_return"].astype(float), rows["width"].astype(float)
 
 
 def read_panel(store: Store, symbols: Sequence[str], last: date) -> Panel:

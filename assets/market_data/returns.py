@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.market_data.prices import PRICES
 from assets.quality.rules import RULES
 from assets.settings import Settings
-from assets.sources.base import UNLINKED_ROLL
+from assets.sources.base import LIKELY_ROLL, UNLINKED_ROLL
 from riskmodels.conventions import OK
 from riskmodels.series.returns import NON_POSITIVE, price_returns
 from warehouse.span import Span
@@ -29,13 +28,17 @@ def _jobs(context: Context, tasks: Sequence[Task[None]]) -> Iterator[Job]:
 
 
 def _compute(symbol: str, prices: pd.DataFrame, findings: pd.DataFrame) -> Output:
-    returns = price_returns(prices.set_index("date")["adjusted_close"]).assign(status=OK)
+    prices = prices.set_index("date")
+    returns = price_returns(prices["adjusted_close"]).assign(status=OK)
     returns.loc[returns["log_return"].isna(), "status"] = NON_POSITIVE
     for rule in RULES:
         if rule.return_status:
             flagged = findings["date"][findings["rule"] == rule.name]
             returns.loc[returns.index.isin(flagged), "status"] = rule.return_status
-    returns.loc[returns["status"] == UNLINKED_ROLL, ["log_return", "simple_return"]] = np.nan
+    for move, jump in price_returns(prices["close"]).items():
+        # The adjusted close stands still on a likely roll; show the jump that was left out of it.
+        shown = returns[move].mask(returns["status"] == LIKELY_ROLL, jump)
+        returns[move] = shown.mask(returns["status"] == UNLINKED_ROLL)
     return Output({tables.RETURNS: returns.reset_index().assign(symbol=symbol)})
 
 

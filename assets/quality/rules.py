@@ -74,7 +74,7 @@ def _on_holiday(series: Series) -> np.ndarray:
 
 
 def _unchanged(series: Series) -> pd.Series:
-    return series.rows["level"].diff() == 0
+    return series.rows["close"].diff() == 0
 
 
 def _repeats(series: Series) -> pd.Series:

@@ -11,7 +11,7 @@ from assets.quality.expectations import rows_above
 from assets.quality.rules import RULES, Rule, Series
 from assets.quality.units import unit_jumps
 from assets.settings.markets import Override
-from assets.sources.base import UNLINKED_ROLL
+from assets.sources.base import LIKELY_ROLL, UNLINKED_ROLL
 
 
 class Screening:
@@ -20,7 +20,7 @@ class Screening:
     def __init__(
         self, raw: pd.DataFrame, calendar: str | None, overrides: Sequence[Override]
     ) -> None:
-        rows = raw.assign(level=_linked_level(raw))
+        rows = raw.assign(level=_linked_level(raw, overrides))
         by_date = {override.date: override for override in overrides}
         self.series = Series(rows, calendar, by_date, lost_dates=rows["date"].iloc[:0])
         self._flagged: list[dict[str, Any]] = []
@@ -69,14 +69,19 @@ class Screening:
             )
 
 
-def _linked_level(raw: pd.DataFrame) -> pd.Series:
+def _linked_level(raw: pd.DataFrame, overrides: Sequence[Override]) -> pd.Series:
     """The close without the jumps of rolls and corporate actions, anchored at the first price.
 
-    Anchoring at the last, as charts do, would rewrite every past level at each roll.
+    Anchoring at the last, as charts do, would rewrite every past level at each roll. Where no
+    price links two contracts the level stands still, so that no strategy earns the gap.
     """
     close, link = raw["close"], raw["link"].fillna(1.0)
     across_roll = (close / close.ffill().shift()).abs()
-    unknown = (raw["event"] == UNLINKED_ROLL) & np.isfinite(across_roll) & (across_roll > 0)
+    accepted = raw["date"].isin(
+        pd.DatetimeIndex([o.date for o in overrides if o.action == "accept"])
+    )
+    unlinked = (raw["event"] == UNLINKED_ROLL) | ((raw["event"] == LIKELY_ROLL) & ~accepted)
+    unknown = unlinked & np.isfinite(across_roll) & (across_roll > 0)
     return close / link.mask(unknown, across_roll).cumprod()
 
 

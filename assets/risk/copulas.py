@@ -15,6 +15,7 @@ from assets.settings import Settings
 from assets.settings.indices import is_financial
 from riskmodels.dependence.rolling import pair_same_moves, rolling_copulas
 from riskmodels.forecasting.filtering import fit_window, out_of_sample_residuals
+from riskmodels.forecasting.history import History
 from riskmodels.walk_forward import month_ends, refits
 from warehouse.span import Span
 from warehouse.store import Store
@@ -69,14 +70,14 @@ def _read_residuals(store: Store, symbol: str, spec: _Spec, first: date, last: d
     The windows of the first years reach back before `start`, where no residuals are stored. Those
     are made here, by the same walk. Twice the window leaves room for unshared holidays.
     """
-    returns = read_log_returns(store, symbol, last)
+    returns, _ = read_log_returns(store, symbol, last)
     stored = store.read(risk.RESIDUALS, Span(last=last), symbol=symbol, filter=RESIDUAL_FILTER)
     frames = [stored]
-    early = returns.dropna()[lambda usable: usable.index < pd.Timestamp(spec.walk.start)]
+    early = History.of(returns[returns.index < pd.Timestamp(spec.walk.start)])
     if len(early) and (stored["date"] <= pd.Timestamp(first)).sum() < 2 * spec.window:
-        since = early.index[-2 * spec.window :][0]
-        plan = refits(early.index, spec.walk.window, spec.walk.refit, since)
-        fits = [fit_window(RESIDUAL_FILTER, early.to_numpy()[refit.window]) for refit in plan]
+        since = early.dates[-2 * spec.window :][0]
+        plan = refits(early.dates, spec.walk.window, spec.walk.refit, since)
+        fits = {refit.date: fit_window(RESIDUAL_FILTER, early, refit) for refit in plan}
         frames.append(out_of_sample_residuals(early, plan, fits))
     return pd.concat(frames).set_index("date")["z"].reindex(returns.index)
 

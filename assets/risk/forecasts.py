@@ -1,6 +1,6 @@
 """Forecasts VaR and ES with every model in the settings, from the stored filter fits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,8 +13,9 @@ from assets.market_data.returns import RETURNS
 from assets.risk.volatility_fits import VOLATILITY_FITS, Walk, read_fits
 from assets.settings import Settings
 from riskmodels.forecasting import MODELS
-from riskmodels.forecasting.filtering import WindowFit
-from riskmodels.forecasting.rolling import roll_forward
+from riskmodels.forecasting.history import History
+from riskmodels.forecasting.rolling import StoredFits, roll_forward, schedule_of
+from riskmodels.walk_forward import Schedule
 from warehouse.tables import risk as tables
 
 
@@ -22,45 +23,46 @@ from warehouse.tables import risk as tables
 class _Spec:
     walk: Walk
     tail_probs: tuple[float, ...]
+    schedule: Schedule
 
 
 def _units(settings: Settings) -> list[Unit[_Spec]]:
-    spec = _Spec(Walk.of(settings), tuple(sorted(settings.forecasts.tail_probs)))
+    chosen, walk = settings.forecasts, Walk.of(settings)
     return [
-        Unit({"symbol": symbol, "model": model}, spec, _inputs(settings, symbol, model))
+        Unit(
+            {"symbol": symbol, "model": model},
+            _Spec(
+                walk,
+                tuple(sorted(chosen.tail_probs)),
+                schedule_of(MODELS[model], chosen.refit, chosen.costly_refit),
+            ),
+            _inputs(settings, symbol, model),
+        )
         for symbol in settings.symbols
-        for model in settings.forecasts.models
+        for model in chosen.models
     ]
 
 
 def _inputs(settings: Settings, symbol: str, model: str) -> list[UnitRef]:
-    if filter_name := MODELS[model].filter_name:
-        return [(VOLATILITY_FITS.name, unit_name(symbol, filter_name))]
-    return returns_of(settings, [symbol])
+    fits = [(VOLATILITY_FITS.name, unit_name(symbol, name)) for name in MODELS[model].filter_names]
+    return fits or returns_of(settings, [symbol])
 
 
 def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
     for task in tasks:
-        returns = read_log_returns(context.store, task.symbol, task.span.last)
-        plan = task.spec.walk.refits(returns.dropna(), task.span)
-        names = filter(None, {MODELS[unit.scope["model"]].filter_name for unit in task.units})
+        returns, ranges = read_log_returns(context.store, task.symbol, task.span.last)
+        plan = task.spec.walk.refits(History.of(returns), task.span)
+        names = {name for model in task.models for name in MODELS[model].filter_names}
         fits = {name: read_fits(context.store, task.symbol, name, plan) for name in names}
-        yield partial(_compute, task, returns, fits)
+        yield partial(_compute, task, returns, ranges, fits)
 
 
-def _compute(
-    task: Task[_Spec], returns: pd.Series, fits: Mapping[str, Mapping[pd.Timestamp, WindowFit]]
-) -> Output:
+def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series, fits: StoredFits) -> Output:
     walk = task.spec.walk
     results = task.span.not_before(walk.start)
+    schedules = {unit.scope["model"]: unit.spec.schedule for unit in task.units}
     forecasts = roll_forward(
-        returns,
-        [unit.scope["model"] for unit in task.units],
-        walk.window,
-        walk.refit,
-        task.spec.tail_probs,
-        since=results.first,
-        stored_fit=lambda name, refit: fits[name][refit.date],
+        returns, ranges, schedules, walk.window, task.spec.tail_probs, results.first, fits
     )
     rows = {
         tables.RISK_FORECASTS: results.clip(forecasts.risk),
@@ -68,7 +70,10 @@ def _compute(
         tables.MODEL_PARAMETERS: forecasts.parameters,
     }
     labelled = {table: frame.assign(symbol=task.symbol) for table, frame in rows.items()}
-    return Output(labelled, walk.shortage(returns))
+    note = walk.shortage(History.of(returns))
+    if not note and (without := sorted(name for name, by_date in fits.items() if not by_date)):
+        note = f"has no highs and lows for {' and '.join(without)}; its other models are built"
+    return Output(labelled, note)
 
 
 RISK_FORECASTS = Stage(

@@ -13,7 +13,8 @@ from assets.market_data.reading import read_log_returns
 from assets.market_data.returns import RETURNS
 from assets.settings import Settings
 from riskmodels.forecasting import MODELS
-from riskmodels.forecasting.filtering import WindowFit, fit_window
+from riskmodels.forecasting.filtering import WindowFit, applies, fit_window
+from riskmodels.forecasting.history import History
 from riskmodels.walk_forward import Refit, Schedule, refits
 from warehouse.span import Span
 from warehouse.store import Store
@@ -35,11 +36,11 @@ class Walk:
     def of(cls, settings: Settings) -> "Walk":
         return cls(settings.start, settings.forecasts.window, settings.forecasts.refit)
 
-    def refits(self, usable: pd.Series, span: Span) -> list[Refit]:
-        return refits(usable.index, self.window, self.refit, max(self.start, span.first))
+    def refits(self, history: History, span: Span) -> list[Refit]:
+        return refits(history.dates, self.window, self.refit, max(self.start, span.first))
 
-    def shortage(self, returns: pd.Series) -> str | None:
-        have = returns.count()
+    def shortage(self, history: History) -> str | None:
+        have = len(history)
         return f"has {have} usable returns, needs {self.window}" if have < self.window else None
 
 
@@ -66,32 +67,32 @@ def read_fits(
 
 
 def _units(settings: Settings) -> list[Unit[Walk]]:
-    used = {MODELS[name].filter_name for name in settings.forecasts.models}
+    used = {name for model in settings.forecasts.models for name in MODELS[model].filter_names}
     return [
         Unit({"symbol": symbol, "filter": name}, Walk.of(settings), returns_of(settings, [symbol]))
         for symbol in settings.symbols
-        for name in sorted({RESIDUAL_FILTER, *filter(None, used)})
+        for name in sorted({RESIDUAL_FILTER, *used})
     ]
 
 
 def _jobs(context: Context, tasks: Sequence[Task[Walk]]) -> Iterator[Job]:
     for task in tasks:
-        yield partial(_compute, task, read_log_returns(context.store, task.symbol, task.span.last))
+        history = History.of(*read_log_returns(context.store, task.symbol, task.span.last))
+        yield partial(_compute, task, history)
 
 
-def _compute(task: Task[Walk], returns: pd.Series) -> Output:
-    usable = returns.dropna()
-    values = usable.to_numpy()
-    plan = [r for r in task.spec.refits(usable, task.span) if r.date.date() >= task.span.first]
+def _compute(task: Task[Walk], history: History) -> Output:
+    plan = [r for r in task.spec.refits(history, task.span) if r.date.date() >= task.span.first]
     fits, parameters = [], []
     for unit in task.units:
-        for refit in plan:
-            fit = fit_window(unit.scope["filter"], values[refit.window])
+        name = unit.scope["filter"]
+        for refit in filter(partial(applies, name, history), plan):
+            fit = fit_window(name, history, refit)
             key = {**unit.scope, "date": refit.date}
             fits.append(
                 key
                 | {
-                    "window_start": usable.index[refit.start],
+                    "window_start": history.dates[refit.start],
                     "n": task.spec.window,
                     "log_likelihood": fit.log_likelihood,
                     "fitted_filter": fit.fitted_filter,
@@ -103,7 +104,7 @@ def _compute(task: Task[Walk], returns: pd.Series) -> Output:
         tables.VOLATILITY_FITS: pd.DataFrame(fits),
         tables.VOLATILITY_PARAMETERS: pd.DataFrame(parameters),
     }
-    return Output(rows, task.spec.shortage(returns))
+    return Output(rows, task.spec.shortage(history))
 
 
 VOLATILITY_FITS = Stage(

@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
+from assets.settings.backtests import Backtests
 from assets.settings.indices import Index, default_indices
 from assets.settings.markets import Cash, Market, Override
 from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
@@ -29,6 +30,7 @@ DEFAULT_MODELS = (
 class Forecasts(Section):
     window: Annotated[int, Field(ge=100)] = 1000
     refit: Schedule = "weekly"
+    costly_refit: Schedule | None = None
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
     models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_MODELS
 
@@ -81,6 +83,7 @@ class Settings(Section):
     cash: Cash | None = None
     overrides: tuple[Override, ...] = ()
     forecasts: Forecasts = Forecasts()
+    backtests: Backtests = Backtests()
     dependence: Dependence = Dependence()
     portfolios: tuple[Portfolio, ...] | None = None
     momentum: Momentum = Momentum()

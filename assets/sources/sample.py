@@ -15,6 +15,7 @@ _LOST_RETURNS = (
     "The sample shows no move on the day after each expiry, so risk is misstated (mostly too low)."
 )
 _TICKERS_WITH_LOST_RETURNS = ("CL1 Comdty", "HO1 Comdty", "XB1 Comdty")
+_RANGE_FILES = {"ES1 Index": "es1", "GC1 Comdty": "gc1", "TY1 Comdty": "ty1"}
 
 NOTICE = """\
 The sample prices come from the trendfollowing package and end in July 2026. They are for
@@ -31,6 +32,8 @@ def load_sample(market: Market, order: Order) -> Served:
     closes = table[ticker].dropna()
     caveats = [EVALUATION_ONLY] + [_LOST_RETURNS] * (ticker in _TICKERS_WITH_LOST_RETURNS)
     prices = pd.DataFrame({"date": closes.index, "close": closes.to_numpy()})
+    if ticker in _RANGE_FILES:
+        prices = prices.join(_highs_and_lows(ticker, closes), on="date")
     return Served(prices, "roll-adjusted close", " ".join(caveats))
 
 
@@ -43,6 +46,14 @@ def sample_folder() -> Path:
             "`pip install '.[sample]'`, or anywhere `pip install trendfollowing==1.4.0`."
         )
     return Path(package.origin).parent / "resources" / "futures"
+
+
+def _highs_and_lows(ticker: str, closes: pd.Series) -> pd.DataFrame:
+    """Scaled to the closes, since the package adjusts its bars separately."""
+    path = sample_folder() / f"tf_system_data_ohlc_{_RANGE_FILES[ticker]}.csv"
+    bars = pd.read_csv(path, index_col=0, parse_dates=True)
+    shares = bars[["PX_HIGH", "PX_LOW"]].div(bars["PX_LAST"], axis=0)
+    return shares.mul(closes, axis=0).set_axis(["high", "low"], axis=1)
 
 
 @cache

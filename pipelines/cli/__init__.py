@@ -5,7 +5,7 @@ import sys
 import typer
 
 from assets.errors import UserError
-from pipelines.cli import building, inspecting, querying, starting, studying
+from pipelines.cli import building, inspecting, listing, querying, starting, studying
 from pipelines.cli.output import say
 from warehouse import WarehouseError
 
@@ -25,6 +25,7 @@ for command in (
     building.nightly,
     querying.status,
     querying.sql,
+    listing.models,
     building.ui,
     studying.study,
 ):

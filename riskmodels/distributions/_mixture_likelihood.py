@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numba import njit
 
+from riskmodels._newton import minimise
 from riskmodels.conventions import FloatArray
-from riskmodels.volatility._newton import minimise
 
 MIN_SD = 0.05
 _MAX_SD, _MAX_LOG_ODDS = 100.0, 12.0

@@ -3,26 +3,48 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from riskmodels.distributions import Empirical, Law, Normal, ParetoTails, SkewedT, StudentT
+from riskmodels import direct, distributions
+from riskmodels.distributions import Law
+from riskmodels.estimators import ESTIMATORS
+from riskmodels.forecasting.base import Model
 from riskmodels.forecasting.filtering import FILTERS
-from riskmodels.forecasting.models import HistoricalSimulation, LocationScale, Model
+from riskmodels.forecasting.historical import HistoricalSimulation, SampleEstimate
+from riskmodels.forecasting.location_scale import LocationScale
+from riskmodels.forecasting.recursive import Recursive
 
 TAILS: Mapping[str, type[Law]] = {
-    "normal": Normal,
-    "t": StudentT,
-    "skewt": SkewedT,
-    "fhs": Empirical,
-    "evt": ParetoTails,
+    "normal": distributions.Normal,
+    # Log-normal prices are normal log returns. `log_normal_risk` gives the losses in money terms.
+    "lognormal": distributions.Normal,
+    "t": distributions.StudentT,
+    "skewt": distributions.SkewedT,
+    "evt": distributions.ParetoTails,
+    "gh": distributions.GAndH,
+    "johnson": distributions.Johnson,
+    "mixture": distributions.GaussianMixture,
+    "kernel": distributions.Kernel,
+    "gc": distributions.GramCharlier,
+    "cf": distributions.CornishFisher,
+    "fhs": distributions.Empirical,
+    "whs": distributions.AgeWeighted,
 }
 
 MODELS: Mapping[str, Model] = {
-    "hs": HistoricalSimulation(),
+    "headline": LocationScale("garch", distributions.ParetoTails),
+    "hs": HistoricalSimulation(distributions.Empirical),
+    "whs": HistoricalSimulation(distributions.AgeWeighted),
     **{
         f"{name}-{tail}": LocationScale(name, law)
         for name in FILTERS
         for tail, law in TAILS.items()
     },
-    "headline": LocationScale("garch", ParetoTails),
+    "caviar": Recursive(direct.Caviar()),
+    "caviar-evt": Recursive(direct.CaviarEvt()),
+    "care": Recursive(direct.Care()),
+    "gas-1f": Recursive(direct.GasOneFactor()),
+    "gas-2f": Recursive(direct.GasTwoFactor()),
+    "gas-hybrid": Recursive(direct.GasHybrid()),
+    **{f"es-{name.lower()}": SampleEstimate(name) for name in ESTIMATORS},
 }
 
 

@@ -7,13 +7,21 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from riskmodels import volatility
 from riskmodels.conventions import FitError, FloatArray
-from riskmodels.volatility import Ewma, FilterFit, Garch, VolatilityFilter
+from riskmodels.forecasting.history import History
+from riskmodels.volatility import FilterFit, VolatilityFilter
 from riskmodels.walk_forward import Refit
 
 FILTERS: Mapping[str, VolatilityFilter] = {
-    "ewma": Ewma(),
-    "garch": Garch(),
+    "none": volatility.Constant(),
+    "ewma": volatility.Ewma(),
+    "garch": volatility.Garch(),
+    "gjr": volatility.Gjr(),
+    "egarch": volatility.Egarch(),
+    "aparch": volatility.Aparch(),
+    "rgarch": volatility.RealisedGarch(),
+    "har": volatility.LeverageHar(),
 }
 
 _FALLBACK = "ewma"
@@ -38,58 +46,60 @@ class Filtered:
     sigma: FloatArray
     next_z: FloatArray
     """The next day's standardised return for each close; NaN while it is not known."""
+    status: str
 
     @classmethod
-    def run(cls, fit: WindowFit, returns: FloatArray, refit: Refit) -> Self | None:
+    def run(cls, fit: WindowFit, history: History, refit: Refit) -> Self:
         if fit.fitted_filter is None:
-            return None
-        seen = returns[refit.start : refit.until]
-        path = FILTERS[fit.fitted_filter].run(fit.parameters, seen)
-        n = refit.stop - refit.start
-        in_sample = path.standardise(seen[:n])
-        mu, sigma = path.mu[n:], path.sigma[n:]
-        next_z = (next_returns(returns, refit) - mu) / sigma
-        return cls(in_sample[np.isfinite(in_sample)], mu, sigma, next_z)
+            raise FitError(fit.status)
+        seen = slice(refit.start, refit.until)
+        path = FILTERS[fit.fitted_filter].run(
+            fit.parameters, history.returns[seen], history.ranges[seen]
+        )
+        in_sample = path.standardise(history.returns[refit.window])
+        mu, sigma = path.mu[len(in_sample) :], path.sigma[len(in_sample) :]
+        next_z = (history.following(refit) - mu) / sigma
+        return cls(in_sample[np.isfinite(in_sample)], mu, sigma, next_z, fit.status)
 
 
-def next_returns(returns: FloatArray, refit: Refit) -> FloatArray:
-    """The return that followed each close of a refit; NaN after the last row."""
-    following = returns[refit.stop : refit.until + 1]
-    return following if refit.until < len(returns) else np.append(following, np.nan)
+def applies(name: str, history: History, refit: Refit) -> bool:
+    """A range-based filter is left out, not failed, while most of the window has no ranges."""
+    return not FILTERS[name].needs_ranges or np.isnan(history.ranges[refit.window]).mean() < 0.5
 
 
-def fit_window(name: str, window: FloatArray) -> WindowFit:
+def fit_window(name: str, history: History, refit: Refit) -> WindowFit:
     """Fit a filter, or failing that EWMA on the same window. The status says which."""
+    window = history.returns[refit.window], history.ranges[refit.window]
     try:
-        fit = _plausible_fit(FILTERS[name], window)
+        fit = _plausible_fit(FILTERS[name], *window)
         return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status)
     except FitError as error:
         reason = f"{name} failed ({error})"
     try:
-        fit = _plausible_fit(FILTERS[_FALLBACK], window)
+        fit = _plausible_fit(FILTERS[_FALLBACK], *window)
     except FitError:
         return WindowFit(None, {}, np.nan, reason)
     return WindowFit(_FALLBACK, fit.parameters, fit.log_likelihood, f"{reason}; used {_FALLBACK}")
 
 
 def out_of_sample_residuals(
-    returns: pd.Series, schedule: Sequence[Refit], fits: Sequence[WindowFit]
+    history: History, plan: Sequence[Refit], fits: Mapping[pd.Timestamp, WindowFit]
 ) -> pd.DataFrame:
     """Columns date, mu, sigma and z: each return against the forecast of the day before."""
-    values = returns.to_numpy()
-    columns = np.full((3, len(values) + 1), np.nan)
-    for refit, fit in zip(schedule, fits, strict=True):
-        if filtered := Filtered.run(fit, values, refit):
-            columns[:, refit.stop : refit.until + 1] = filtered.mu, filtered.sigma, filtered.next_z
+    columns = np.full((3, len(history) + 1), np.nan)
+    for refit in plan:
+        if (fit := fits.get(refit.date)) and fit.fitted_filter:
+            path = Filtered.run(fit, history, refit)
+            columns[:, refit.stop : refit.until + 1] = path.mu, path.sigma, path.next_z
     mu, sigma, z = columns[:, :-1]
-    rows = pd.DataFrame({"date": returns.index, "mu": mu, "sigma": sigma, "z": z})
+    rows = pd.DataFrame({"date": history.dates, "mu": mu, "sigma": sigma, "z": z})
     return rows[np.isfinite(z) & np.isfinite(sigma)]
 
 
-def _plausible_fit(volatility_filter: VolatilityFilter, window: FloatArray) -> FilterFit:
-    fit = volatility_filter.fit(window)
-    sigma = volatility_filter.run(fit.parameters, window).sigma[-1]
+def _plausible_fit(model: VolatilityFilter, returns: FloatArray, ranges: FloatArray) -> FilterFit:
+    fit = model.fit(returns, ranges)
+    sigma = model.run(fit.parameters, returns, ranges).sigma[-1]
     # Wide on purpose: a true crash may lift volatility to the size of the crash itself.
-    if not window.std() / 100 < sigma < 3 * np.abs(window).max():
+    if not returns.std() / 100 < sigma < 3 * np.abs(returns).max():
         raise FitError("implausible variance")
     return fit

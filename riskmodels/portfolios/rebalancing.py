@@ -36,9 +36,10 @@ def scenario_windows(
     fewer than two qualify.
     """
     trading = panel.is_trading(dates) & (panel.marks(dates) > 0)
-    # A price that has stood still for days, or has just jumped a gap, is no price to trade on.
-    settled = panel.doubtful.astype(float).where(panel.levels.notna()).ffill()
-    trading &= settled.reindex(dates, method="ffill") == 0
+    # Doubtful moves two days running mean a stale price, which is none to trade on.
+    doubts = panel.doubtful.astype(float).where(panel.levels.notna())
+    stale = (doubts * doubts.ffill().shift(fill_value=0)).ffill()
+    trading &= stale.reindex(dates, method="ffill") != 1
     history = (panel.levels.notna() & ~panel.doubtful).cumsum().reindex(dates, method="ffill")
     common: dict[tuple[str, ...], pd.DataFrame] = {}
     for date in dates:

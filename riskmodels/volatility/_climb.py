@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from riskmodels._newton import minimise
 from riskmodels.conventions import FloatArray
-from riskmodels.volatility._newton import minimise
 
 _minimise = getattr(minimise, "py_func", minimise)  # plain already where numba is switched off
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from riskmodels._newton import minimise
 from riskmodels.conventions import FloatArray
 from riskmodels.volatility._garch_likelihood import kernel, recursion, sum_of_logs
-from riskmodels.volatility._newton import minimise
 
 _NORMALS = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, -1.0]])  # level >= least, 0 <= weight <= 1
 _TOLERANCE = 1.0

@@ -5,6 +5,7 @@ A survey along beta finds the peaks roughly, and Newton's method climbs those th
 
 import numpy as np
 
+from riskmodels._newton import minimise
 from riskmodels.conventions import FitError, FloatArray
 from riskmodels.volatility._garch_likelihood import (
     Workspace,
@@ -14,7 +15,6 @@ from riskmodels.volatility._garch_likelihood import (
     workspace,
 )
 from riskmodels.volatility._garch_profile import profile
-from riskmodels.volatility._newton import minimise
 
 # The bounds of `arch`, as multiples of the variance of the least-squares residuals.
 _LEAST_OMEGA, _MOST_OMEGA = 1e-8, 10.0

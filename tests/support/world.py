@@ -1,5 +1,6 @@
 """A small project that fills every table, with faults in the days that tests replay."""
 
+import numpy as np
 import pandas as pd
 
 from tests.support.markets import garch_prices
@@ -18,6 +19,10 @@ weights = { GOLD = 3, OIL = 1 }
 [forecasts]
 window = 200
 tail_probs = [0.025, 0.05]
+models = ["hs", "garch-normal", "garch-t", "garch-skewt", "rgarch-fhs", "headline"]
+[backtests]
+stress_periods = [[2020-03-01, 2020-04-30]]
+frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
 [dependence]
 window = 60
 pairs = [["GOLD", "STOCKS"], ["TM_METALS", "OIL"]]
@@ -39,6 +44,8 @@ def prices():
     stocks["2020-06-19":"2020-06-29"] = stocks["2020-06-19"]
     # YOUNG fills its first window on 2020-07-01, a Wednesday.
     young = young[:"2020-07-01"][-201:].combine_first(young["2020-07-01":])
+    width = 1.003 + np.log(stocks).diff().abs().fillna(0) * np.linspace(0.5, 0.7, len(stocks))
+    stocks = pd.DataFrame({"Close": stocks, "High": stocks * width, "Low": stocks / width})
     return {"GOLD": gold, "SILVER": silver, "OIL": oil, "STOCKS": stocks, "YOUNG": young}
 
 

@@ -1,11 +1,29 @@
 """Every table of the warehouse. Declaring one in a module listed here is all it takes."""
 
 from warehouse.declarations import Table
-from warehouse.tables import dependence, futures, market_data, operations, risk, strategies, yahoo
+from warehouse.tables import (
+    backtests,
+    dependence,
+    futures,
+    market_data,
+    operations,
+    risk,
+    strategies,
+    yahoo,
+)
 
 TABLES: tuple[Table, ...] = tuple(
     declared
-    for subject in (market_data, futures, yahoo, risk, dependence, strategies, operations)
+    for subject in (
+        market_data,
+        futures,
+        yahoo,
+        risk,
+        backtests,
+        dependence,
+        strategies,
+        operations,
+    )
     for declared in vars(subject).values()
     if isinstance(declared, Table)
 )

@@ -68,25 +68,3 @@ FORECAST_PITS = Table(
     values=(number("pit", "Forecast probability of a return no higher than the one seen."),),
     checks=("pit BETWEEN 0 AND 1",),
 )
-
-BACKTESTS = Table(
-    "backtests",
-    "Tests of the forecasts against what followed, at month ends and at a market's latest date.",
-    key=(
-        SYMBOL,
-        MODEL,
-        SIDE,
-        TAIL_PROB,
-        text("span", "'250d' is the last 250 outcomes, 'all' every one since the start."),
-        text("test", "The test, such as kupiec."),
-        DATE,
-    ),
-    values=(
-        count("n", "Outcomes tested."),
-        count("breaches", "Losses above VaR among them."),
-        number("statistic", "The test statistic, or the score."),
-        number("p_value", "Its p-value, where the test has one."),
-        text("verdict", "pass, reject, green, amber, red, score or not computable."),
-        STATUS,
-    ),
-)

@@ -53,13 +53,13 @@ def test_changed_settings_rebuild_only_what_they_reach(world_copy, tmp_path):
     fresh = world.lay_out(tmp_path / "fresh")
     for project in (world_copy, fresh):
         project.edit_settings("window = 60", "window = 80")
-        project.edit_settings("window = 200", 'window = 200\nmodels = ["garch-t", "ewma-t"]')
+        project.edit_settings('"hs", "garch-normal"', '"garch-fhs"')
         project.build(world.END)
 
     assert_same_contents(world_copy.contents(), fresh.contents())
     rebuilt = rebuilt_in_last_run(world_copy)
     assert {unit.split(" | ")[1] for asset, unit, _ in rebuilt if asset == "backtests"} == {
-        "ewma-t"
+        "garch-fhs"
     }
     assert "copula_fits" in {asset for asset, *_ in rebuilt}
     assert not {"volatility_fits", "portfolio_weights"} & {asset for asset, *_ in rebuilt}

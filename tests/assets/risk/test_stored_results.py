@@ -76,6 +76,7 @@ def test_pits_and_var_agree_on_which_days_were_breaches(built_world):
         SELECT count(*), count(*) FILTER (a.breaches <> b.breaches) FROM backtests a
         JOIN backtests b USING (symbol, model, side, tail_prob, span, date)
         WHERE a.test = 'kupiec' AND b.test = 'du_escanciano_unconditional' AND model = 'garch-skewt'
+            AND symbol NOT IN (SELECT symbol FROM risk_forecasts WHERE status LIKE '%mean would%')
         """
     )
     assert tested > 100
@@ -138,3 +139,37 @@ def test_short_and_flat_markets_are_skipped_with_the_count_they_need(desk):
     notes = dict(desk.rows("SELECT unit, note FROM coverage WHERE asset = 'risk_forecasts'"))
     assert notes["SHORT | hs"] == "has 99 usable returns, needs 200"
     assert notes["FLAT | hs"] == "has 4 usable returns, needs 200"
+
+
+def test_calm_and_stress_split_the_outcomes(built_world):
+    where = "symbol = 'GOLD' AND model = 'hs' AND side = 'long' AND tail_prob = 0.05"
+    stored = built_world.rows(
+        f"""SELECT regime, n, breaches FROM regime_backtests
+        WHERE {where} AND test = 'kupiec' AND date = '2020-06-30' ORDER BY regime"""
+    )
+    counted = built_world.rows(
+        f"""SELECT CASE WHEN month(outcome_date) IN (3, 4) THEN 'stress' ELSE 'calm' END,
+            count(*), sum(breach::INT)
+        FROM forecast_outcomes WHERE {where} AND outcome_date <= '2020-06-30' GROUP BY 1 ORDER BY 1"""
+    )
+    assert stored == counted
+
+
+def test_diagnostics_describe_all_days_since_the_start_once_a_year(built_world):
+    stored = built_world.rows(
+        """SELECT date::VARCHAR, statistic FROM diagnostics
+        WHERE symbol = 'OIL' AND series = 'returns' AND test = 'jarque_bera' ORDER BY date"""
+    )
+    returns = returns_of(built_world, "OIL")["2019-11-13":]
+    assert dict(stored) == pytest.approx(
+        {day: stats.jarque_bera(returns[:day]).statistic for day in ("2019-12-31", "2020-06-30")}
+    )
+
+
+def test_a_range_model_is_built_only_where_there_are_highs_and_lows(built_world):
+    sql = "SELECT DISTINCT symbol FROM risk_forecasts WHERE model = 'rgarch-fhs'"
+    assert built_world.rows(sql) == [("STOCKS",)]
+    [(note,)] = built_world.rows(
+        "SELECT note FROM coverage WHERE asset = 'risk_forecasts' AND unit = 'OIL | rgarch-fhs'"
+    )
+    assert "no highs and lows" in note

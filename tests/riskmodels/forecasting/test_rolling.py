@@ -62,7 +62,7 @@ def test_a_failed_and_an_absurd_fit_fall_back_to_ewma_for_their_weeks_only(plain
     failing, absurd = RETURNS["2021-01-04"], RETURNS["2021-02-01"]
     real_fit = Garch.fit
 
-    def fit(self, returns, *rest):
+    def fit(self, returns, ranges):
         if returns[-1] == failing:
             raise FitError("no convergence")
         fitted = real_fit(self, returns)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from riskmodels.volatility._newton import minimise
+from riskmodels._newton import minimise
 
 # Uncompiled, the driver takes plain Python callbacks; the steps it takes are still compiled.
 minimise = minimise.py_func

@@ -1,0 +1,73 @@
+"""Tests tail laws with every parameter frozen through the test period (Du and Escanciano)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.market_data.indices import INDICES, returns_of
+from assets.market_data.reading import read_log_returns
+from assets.market_data.returns import RETURNS
+from assets.settings import Settings
+from assets.settings.backtests import Frozen
+from riskmodels.backtesting.frozen import frozen_backtests
+from riskmodels.forecasting.catalogue import TAILS
+from riskmodels.forecasting.filtering import FILTERS
+from riskmodels.walk_forward import refits
+from warehouse.tables import backtests as tables
+
+
+@dataclass(frozen=True)
+class _Spec:
+    start: date
+    design: Frozen
+    significance: float
+    simulations: int
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    chosen = settings.backtests
+    spec = _Spec(settings.start, chosen.frozen, chosen.significance, chosen.simulations)
+    symbols = settings.symbols if chosen.frozen.tails else ()
+    return [Unit({"symbol": symbol}, spec, returns_of(settings, [symbol])) for symbol in symbols]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    for task in tasks:
+        yield partial(_compute, task, *read_log_returns(context.store, task.symbol, task.span.last))
+
+
+def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series) -> Output:
+    spec, design = task.spec, task.spec.design
+    first = max(spec.start, task.span.first)
+    plan = refits(returns.dropna().index, design.fit_days + design.test_days, design.step, first)
+    if not (dates := [refit.date for refit in plan if refit.date.date() >= first]):
+        return Output()
+    rows = frozen_backtests(
+        returns,
+        FILTERS[design.filter],
+        {name: TAILS[name] for name in design.tails},
+        design.tail_probs,
+        dates,
+        fit_days=design.fit_days,
+        test_days=design.test_days,
+        ranges=ranges,
+        significance=spec.significance,
+        simulations=spec.simulations,
+    )
+    rows["model"] = f"{design.filter}-" + rows.pop("tail")
+    return Output({tables.FROZEN_BACKTESTS: rows.assign(symbol=task.symbol)})
+
+
+FROZEN_BACKTESTS = Stage(
+    name="frozen_backtests",
+    group="backtests",
+    description="Rolling Du-Escanciano tests of tail laws whose parameters are frozen for a year.",
+    tables=(tables.FROZEN_BACKTESTS,),
+    upstream=(RETURNS, INDICES),
+    units=_units,
+    jobs=_jobs,
+)

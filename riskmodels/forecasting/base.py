@@ -1,0 +1,76 @@
+"""What every forecasting model provides: forecasts for the closes that one refit serves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from riskmodels.conventions import OK, SIDES, BoolArray, FloatArray, loss_sign
+from riskmodels.distributions import Law
+from riskmodels.forecasting.filtering import Filtered
+from riskmodels.forecasting.history import History
+from riskmodels.walk_forward import Refit
+
+LOSS_SIGNS = np.array([loss_sign(side) for side in SIDES])
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a model is given at one refit. It must read no row after a close for that close."""
+
+    history: History
+    refit: Refit
+    tail_probs: FloatArray
+    filtered: Callable[[str], Filtered]
+    """One of the model's filters, fitted once for all models. May raise `FitError`."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Forecasts at the closes of one refit."""
+
+    risk: FloatArray
+    """Indexed by close, then VaR or ES, then side, then tail probability."""
+    next_pit: FloatArray | float = np.nan
+    status: str = OK
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    cautions: Sequence[tuple[BoolArray, str]] = ()
+    """Remarks on single forecasts, picked out by close, side and tail probability."""
+
+
+class Model(ABC):
+    is_costly: ClassVar[bool] = False
+    """Whether it follows the slower of the two refit schedules."""
+
+    @property
+    def filter_names(self) -> tuple[str, ...]:
+        """The filters whose fits the model needs."""
+        return ()
+
+    @property
+    @abstractmethod
+    def description(self) -> str: ...
+
+    @abstractmethod
+    def forecast(self, step: Step) -> Block:
+        """May raise `FitError`, which leaves these closes without a forecast."""
+
+
+def both_sides(law: Law, tail_probs: FloatArray) -> FloatArray:
+    """Indexed by VaR or ES, then side, then tail probability."""
+    return np.array([law.tail_risk(tail_probs, side) for side in SIDES]).swapaxes(0, 1)
+
+
+def pit(law: Law, z: FloatArray) -> FloatArray:
+    known = np.isfinite(z)
+    if known.all():
+        return law.cdf(z)
+    pits = np.full(len(z), np.nan)
+    pits[known] = law.cdf(z[known])
+    return pits
+
+
+def join_statuses(*statuses: str) -> str:
+    return "; ".join(status for status in statuses if status != OK) or OK

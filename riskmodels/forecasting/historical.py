@@ -1,0 +1,72 @@
+"""Models that read risk off the window's own returns. They roll daily under any schedule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import ndtri
+
+from riskmodels.conventions import FloatArray
+from riskmodels.distributions import Law
+from riskmodels.estimators import estimate_es, historical_var
+from riskmodels.forecasting.base import LOSS_SIGNS, Block, Model, Step, both_sides, pit
+
+
+@dataclass(frozen=True)
+class HistoricalSimulation(Model):
+    law: type[Law]
+
+    @property
+    def description(self) -> str:
+        return f"Historical simulation, {self.law.__name__} law"
+
+    def forecast(self, step: Step) -> Block:
+        laws = [self.law.fit(window) for window in _daily_windows(step)]
+        outcomes = step.history.following(step.refit)[:, None]
+        return Block(
+            np.array([both_sides(law, step.tail_probs) for law in laws]),
+            np.concatenate([pit(law, z) for law, z in zip(laws, outcomes, strict=True)]),
+        )
+
+
+@dataclass(frozen=True)
+class SampleEstimate(Model):
+    """ES by one of the sample estimators, beside the historical VaR (the normal one for ND)."""
+
+    estimator: str
+
+    @property
+    def description(self) -> str:
+        return f"Sample estimator {self.estimator} of ES, on the window's returns"
+
+    def forecast(self, step: Step) -> Block:
+        windows = _daily_windows(step)
+        losses = np.multiply.outer(LOSS_SIGNS, windows).swapaxes(0, 1).reshape(-1, windows.shape[1])
+        var, es, plain = (
+            np.column_stack(by_level).reshape(len(windows), len(LOSS_SIGNS), -1)
+            for by_level in zip(*(self._estimate(losses, p) for p in step.tail_probs), strict=True)
+        )
+        undefined = np.isnan(es)
+        es = np.where(undefined, plain, es)
+        return Block(
+            np.stack([var, np.maximum(es, var)], axis=1),
+            cautions=[
+                (undefined, f"{self.estimator} failed (undefined); used EMP"),
+                (es < var, "ES raised to VaR"),
+            ],
+        )
+
+    def _estimate(self, losses: FloatArray, p: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+        es = estimate_es(losses, p, [self.estimator, "EMP"])
+        if self.estimator == "ND":
+            var = losses.mean(axis=1) - ndtri(p) * losses.std(axis=1, ddof=1)
+        else:
+            var = historical_var(losses, p)
+        return var, es[self.estimator], es["EMP"]
+
+
+def _daily_windows(step: Step) -> FloatArray:
+    """A row for each close: the window that ends there."""
+    refit = step.refit
+    seen = step.history.returns[refit.start : refit.until]
+    return sliding_window_view(seen, refit.stop - refit.start)

@@ -1,0 +1,59 @@
+"""Mean and volatility from a filter, and the tail from a law fitted to the window's residuals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskmodels.conventions import FitError, FloatArray
+from riskmodels.distributions import Empirical, Law
+from riskmodels.forecasting.base import (
+    LOSS_SIGNS,
+    Block,
+    Model,
+    Step,
+    both_sides,
+    join_statuses,
+    pit,
+)
+from riskmodels.forecasting.filtering import FILTERS
+
+
+@dataclass(frozen=True)
+class LocationScale(Model):
+    filter: str
+    law: type[Law]
+
+    @property
+    def filter_names(self) -> tuple[str, ...]:
+        return (self.filter,)
+
+    @property
+    def description(self) -> str:
+        needs = "; needs highs and lows" * FILTERS[self.filter].needs_ranges
+        return f"{type(FILTERS[self.filter]).__name__} volatility, {self.law.__name__} law{needs}"
+
+    def forecast(self, step: Step) -> Block:
+        path = step.filtered(self.filter)
+        law, standard, status = _fit_tail(self.law, path.in_sample, step.tail_probs)
+        spread = np.multiply.outer(path.sigma, standard)
+        drift = np.multiply.outer(path.mu, LOSS_SIGNS)[:, None, :, None]
+        # In a thin market, yesterday's move can promise a gain larger than the whole VaR.
+        riskless = (spread + drift)[:, 0] <= 0
+        return Block(
+            np.where(riskless[:, None], spread, spread + drift),
+            pit(law, path.next_z),
+            join_statuses(path.status, status),
+            law.parameters,
+            [(riskless, "the mean would cancel VaR, and is left out")],
+        )
+
+
+def _fit_tail(
+    kind: type[Law], residuals: FloatArray, tail_probs: FloatArray
+) -> tuple[Law, FloatArray, str]:
+    try:
+        law = kind.fit(residuals)
+        return law, both_sides(law, tail_probs), law.status
+    except FitError as error:
+        fallback = Empirical.fit(residuals)
+        return fallback, both_sides(fallback, tail_probs), f"tail failed ({error}); used fhs"
