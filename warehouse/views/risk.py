@@ -1,65 +1,12 @@
-"""Views over the tables. None names the catalog, which changes with every snapshot."""
+"""Views of the forecasts and what followed them."""
 
-from warehouse.declarations import View, count, day, flag, number, text
+from warehouse.declarations import View, count, day, flag, number
 from warehouse.tables.backtests import FROZEN_BACKTESTS
 from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
-from warehouse.tables.market_data import MARKETS, PRICE_FINDINGS
+from warehouse.tables.market_data import MARKETS
 from warehouse.tables.risk import RISK_FORECASTS
 
 _VAR, _ES = RISK_FORECASTS["var"], RISK_FORECASTS["es"]
-
-QUALITY_FINDINGS = View(
-    "quality_findings",
-    "Everything doubtful about the data: validation findings, retractions, late or failed loads.",
-    PRICE_FINDINGS.columns,
-    """
-    SELECT symbol, date, rule, severity, withheld, detail FROM price_findings
-    UNION ALL
-    SELECT symbol, date, 'retracted', 'warning', false,
-           'the source no longer serves this day; the stored price stays in use'
-    FROM retracted_prices
-    UNION ALL
-    SELECT symbol, due_date, 'late_data', 'warning', false,
-           concat('no price since ', last_price_date, '; trading days missed: ', days_late)
-    FROM source_status WHERE days_late > 0
-    UNION ALL
-    SELECT symbol, due_date, 'source_failed', 'error', false, failure
-    FROM source_status WHERE failure IS NOT NULL
-    """,
-)
-
-PRICE_VERDICTS = View(
-    "price_verdicts",
-    "The verdict of validation on each date that a source served.",
-    (SYMBOL, DATE, text("verdict", "'accepted', 'flagged' (used, with a warning) or 'rejected'.")),
-    """
-    SELECT p.symbol, p.date,
-           CASE WHEN EXISTS (
-               SELECT 1 FROM price_findings f
-               WHERE f.symbol = p.symbol AND f.date = p.date AND f.severity <> 'info'
-           ) THEN 'flagged' ELSE 'accepted' END
-    FROM prices p SEMI JOIN source_status USING (symbol)
-    UNION ALL
-    SELECT DISTINCT symbol, date, 'rejected'
-    FROM rejected_prices ANTI JOIN prices USING (symbol, date)
-    """,
-)
-
-CONTINUOUS_PRICES = View(
-    "continuous_prices",
-    "The ratio-adjusted series as charts show it: scaled to end at the latest close. For reading "
-    "only, since each roll rescales its past.",
-    (
-        SYMBOL,
-        day("price_date", "The date of the price."),
-        number("close", "adjusted_close, in the terms of the contract or unit now in use."),
-    ),
-    """
-    SELECT symbol, date, adjusted_close
-        * arg_max(close / nullif(adjusted_close, 0), date) OVER (PARTITION BY symbol)
-    FROM prices
-    """,
-)
 
 FORECAST_OUTCOMES = View(
     "forecast_outcomes",
@@ -157,5 +104,3 @@ LATEST_RISK = View(
     JOIN markets USING (symbol)
     """,
 )
-
-VIEWS = tuple(declared for declared in list(vars().values()) if isinstance(declared, View))

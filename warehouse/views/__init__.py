@@ -1,0 +1,14 @@
+"""Every view, each after those it reads. None names the catalog, whose name keeps changing."""
+
+from warehouse.declarations import View
+from warehouse.views import market_data, risk
+
+VIEWS: tuple[View, ...] = tuple(
+    declared
+    for subject in (
+        market_data,
+        risk,
+    )
+    for declared in vars(subject).values()
+    if isinstance(declared, View)
+)
