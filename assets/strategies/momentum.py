@@ -16,7 +16,7 @@ from riskmodels.momentum import cross_sectional_momentum
 from riskmodels.series.panel import Panel
 from riskmodels.walk_forward import month_ends
 from warehouse.span import Span
-from warehouse.tables import strategies as tables
+from warehouse.tables import momentum as tables
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from riskmodels.series.panel import Panel
 from riskmodels.walk_forward import month_ends
 from warehouse.span import Span
 from warehouse.store import Store
-from warehouse.tables import strategies as tables
+from warehouse.tables import portfolios as tables
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from warehouse.tables import (
     dependence,
     futures,
     market_data,
+    momentum,
     operations,
+    portfolios,
     risk,
-    strategies,
     yahoo,
 )
 
@@ -21,7 +22,8 @@ TABLES: tuple[Table, ...] = tuple(
         risk,
         backtests,
         dependence,
-        strategies,
+        portfolios,
+        momentum,
         operations,
     )
     for declared in vars(subject).values()
