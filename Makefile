@@ -6,7 +6,7 @@ INSTALLED := $(VENV)/installed.stamp
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint bench install constraints
+.PHONY: demo test lint bench soak dictionary install-check install constraints
 
 demo: $(INSTALLED)
 	$(BIN)/tailmill demo
@@ -25,12 +25,24 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
 
+# 50 killed runs and 250 nightlies; about half an hour.
+soak: $(INSTALLED)
+	TAILMILL_SOAK=1 $(BIN)/pytest -q -s tests/pipelines/test_faults.py
+
+# Rewrites docs/dictionary.md from the table declarations.
+dictionary: $(INSTALLED)
+	$(BIN)/python -m warehouse.dictionary > docs/dictionary.md
+
+# Runs the demo from a wheel and from a git URL, each in a new environment outside the checkout.
+install-check:
+	PYTHON=$(PYTHON) bash .ci/install-check
+
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailmill needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.[sample,dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.[sample,dask,dev]'
 	touch $@
 
 # Needs uv. Run it after changing a dependency in pyproject.toml.

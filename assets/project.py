@@ -1,11 +1,13 @@
 """A project folder and what lives in it."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from assets.errors import UserError
+from warehouse.connection import PUBLISHED_NAME
 
 PROJECT_VARIABLE = "TAILMILL_PROJECT"
 
@@ -22,6 +24,10 @@ class Project:
     @property
     def settings_file(self) -> Path:
         return self.folder / "tailmill.toml"
+
+    @property
+    def warehouse_file(self) -> Path:
+        return self.folder / PUBLISHED_NAME
 
     @property
     def state_folder(self) -> Path:
@@ -46,3 +52,8 @@ class Project:
             ) from None
         except UnicodeDecodeError:
             raise UserError(f"{self.settings_file} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def without_secrets(settings_text: str) -> str:
+    """A webhook's address is often its password, and analysts can read the stored settings."""
+    return re.sub(r"""(webhook["']?\s*=\s*["']+)[^"']+""", r"\1hidden", settings_text)

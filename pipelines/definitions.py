@@ -11,7 +11,7 @@ import dagster as dg
 
 from assets.project import PROJECT_VARIABLE, Project
 from assets.settings import parse_settings
-from assets.settings.schema import Operations
+from assets.settings.operations import Operations
 from pipelines.wiring import build_definitions
 
 

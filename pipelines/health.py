@@ -4,7 +4,8 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection as Connection
 
-from assets.project import Project
+from assets.project import Project, without_secrets
+from warehouse.lock import is_being_written
 
 _RECENT = "date > (SELECT max(through_date) FROM coverage) - 7"
 
@@ -20,11 +21,9 @@ OVERVIEWS = {
         FROM quality_findings GROUP BY rule, severity ORDER BY severity = 'info', rule
     """,
     "Failed fits": """
-        SELECT filter AS model, status, count(*) AS days, max(date) AS latest FROM volatility_fits
-        WHERE fitted_filter IS DISTINCT FROM filter GROUP BY ALL
-        UNION ALL
-        SELECT model, status, count(DISTINCT (symbol, date)), max(date) FROM risk_forecasts
-        WHERE status LIKE 'tail failed%' OR var IS NULL GROUP BY ALL
+        SELECT model, status, count(DISTINCT (symbol, date)) AS days, max(date) AS latest
+        FROM risk_forecasts WHERE status <> 'ok' AND (status LIKE '%failed%' OR var IS NULL)
+        GROUP BY ALL
         UNION ALL
         SELECT strategy, status, count(*), max(date) FROM portfolio_rebalances
         WHERE status <> 'ok' GROUP BY ALL
@@ -55,14 +54,14 @@ def needing_attention(project: Project, warehouse: Connection) -> list[str]:
         *_lagging_assets(warehouse),
         *_recent_findings(warehouse),
         *_doubtful_forecasts(warehouse),
+        *_red_lights(warehouse),
     ]
 
 
-def unfinished_run(project: Project) -> list[str]:
-    try:
+def failed_run(project: Project) -> list[str]:
+    if project.failure_file.exists() and not is_being_written(project.state_folder):
         return [project.failure_file.read_text(encoding="utf-8")]
-    except FileNotFoundError:
-        return []
+    return []
 
 
 def source_failures(warehouse: Connection) -> list[str]:
@@ -98,7 +97,7 @@ def units_without_results(warehouse: Connection) -> list[str]:
 
 def _changed_settings(project: Project, warehouse: Connection) -> list[str]:
     [(used,)] = warehouse.sql("SELECT arg_max(settings, published_at) FROM runs").fetchall()
-    if project.settings_file.exists() and project.read_settings_text() != used:
+    if project.settings_file.exists() and without_secrets(project.read_settings_text()) != used:
         return ["tailmill.toml has changed since the last run. Run `tailmill backfill`."]
     return []
 
@@ -134,7 +133,19 @@ def _doubtful_forecasts(warehouse: Connection) -> list[str]:
         SELECT symbol, string_agg(DISTINCT model, ', ' ORDER BY model), status FROM (
             SELECT * FROM risk_forecasts WHERE {_RECENT}
             QUALIFY date = max(date) OVER (PARTITION BY symbol)
-        ) WHERE status <> 'ok' GROUP BY ALL ORDER BY ALL
+        ) WHERE var IS NULL OR status LIKE '%failed%' OR status LIKE '%not usable%'
+        GROUP BY ALL ORDER BY ALL
+        """,
+    )
+
+
+def _red_lights(warehouse: Connection) -> list[str]:
+    return _lines(
+        warehouse,
+        "Red light: {} {} has {} breaches of its {:.1%} VaR in {} days.",
+        """
+        SELECT symbol, side, breaches, tail_prob, n FROM traffic_lights
+        WHERE zone = 'red' ORDER BY ALL
         """,
     )
 

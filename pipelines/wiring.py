@@ -2,6 +2,7 @@
 
 import warnings
 from datetime import date, timedelta
+from functools import partial
 
 import dagster as dg
 
@@ -9,15 +10,19 @@ from assets.engine.dagster_assets import (
     DEFER_EVENTS_TAG,
     ONLY_MISSING_TAG,
     as_asset,
-    warehouse_resource,
 )
+from assets.engine.dagster_session import warehouse_resource
 from assets.engine.progress import Progress
 from assets.graph import STAGES
 from assets.project import Project
-from assets.settings.schema import Operations
+from assets.settings.operations import Operations
+from pipelines.aftermath import conclude_run
+from pipelines.mirror import mirror_coverage, mirror_failure
+from warehouse.lock import is_being_written
 
 NIGHTLY_JOB = "nightly"
 BACKFILL_JOB = "backfill"
+_MIRROR_EVERY_SECONDS = 30
 
 
 def weekday_partitions(start: date) -> dg.DailyPartitionsDefinition:
@@ -56,10 +61,25 @@ def build_definitions(
         day = (context.scheduled_execution_time.date() - timedelta(days=1)).isoformat()
         return dg.RunRequest(run_key=day, partition_key=day)
 
+    @dg.sensor(
+        minimum_interval_seconds=_MIRROR_EVERY_SECONDS,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Makes the partitions shown match the warehouse, and reports a failed run.",
+    )
+    def mirror_warehouse(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        if is_being_written(project.state_folder):
+            return dg.SkipReason("A run is writing.")
+        context.update_cursor(mirror_failure(project, context.instance, context.cursor))
+        keys = list(partitions.get_partition_keys())
+        left = mirror_coverage(project, context.instance, keys, _MIRROR_EVERY_SECONDS / 2)
+        return dg.SkipReason(f"{left:,} built partitions are not shown yet.")
+
+    conclude = partial(conclude_run, project, operations)
     return dg.Definitions(
         assets=assets,
         jobs=[nightly, backfill],
         schedules=[nightly_schedule],
-        resources={"warehouse": warehouse_resource(project, STAGES, progress)},
+        sensors=[mirror_warehouse],
+        resources={"warehouse": warehouse_resource(project, STAGES, progress, conclude)},
         executor=dg.in_process_executor,
     )

@@ -5,12 +5,13 @@ from pathlib import Path
 import duckdb
 
 from warehouse.errors import WarehouseError
+from warehouse.migrations import stored_format
 
 PUBLISHED_NAME = "warehouse.duckdb"
 
 _OFFLINE = {"autoinstall_known_extensions": False}
 # DuckDB's own default format cannot be read by clients older than the one that wrote it.
-_OLDEST_READER = {"storage_compatibility_version": "v1.0.0"}
+OLDEST_STORAGE = "v1.0.0"
 
 
 def connect(project: str | Path = ".") -> duckdb.DuckDBPyConnection:
@@ -21,11 +22,15 @@ def connect(project: str | Path = ".") -> duckdb.DuckDBPyConnection:
             f"There is no warehouse at {path}. Run `tailmill backfill` to build it, "
             "or name another project folder with --project."
         )
-    return _open(path.resolve(), read_only=True, config=_OFFLINE)
+    connection = _open(path.resolve(), read_only=True, config=_OFFLINE)
+    stored_format(connection)
+    return connection
 
 
 def connect_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
-    return _open(path, read_only=False, config=_OFFLINE | _OLDEST_READER)
+    # Left alone, DuckDB's cache grows to most of the machine's memory.
+    writing = {"storage_compatibility_version": OLDEST_STORAGE, "memory_limit": "1500MB"}
+    return _open(path, read_only=False, config=_OFFLINE | writing)
 
 
 def _open(path: Path, read_only: bool, config: dict) -> duckdb.DuckDBPyConnection:

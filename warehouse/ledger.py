@@ -32,7 +32,6 @@ class Ledger:
     def __init__(self, store: Store, run_id: str) -> None:
         self._store = store
         self._run_id = run_id
-        self._started_at = utc_now()
         self.coverage = {
             (row.asset, row.unit): Coverage(
                 row.asset,
@@ -63,15 +62,19 @@ class Ledger:
             )
             self._store.write(BUILDS, rows)
 
-    def record_run(self, code_version: str, settings: str) -> None:
+    def open_run(self, code_version: str, settings: str) -> None:
         row = {
             "run_id": self._run_id,
-            "started_at": self._started_at,
-            "published_at": utc_now(),
+            "started_at": utc_now(),
+            "published_at": None,
             "code_version": code_version,
             "settings": settings,
         }
         self._store.write(RUNS, pd.DataFrame([row]))
+
+    def close_run(self) -> None:
+        statement = "UPDATE runs SET published_at = ? WHERE run_id = ?"
+        self._store.query(statement, utc_now(), self._run_id)
 
 
 def _scopes(entries: Sequence[Coverage]) -> list[Scope]:

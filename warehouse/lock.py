@@ -42,3 +42,14 @@ def _read(nameplate: Path) -> str:
         return nameplate.read_text(encoding="utf-8") or "another run"
     except OSError:
         return "another run"
+
+
+def is_being_written(folder: Path) -> bool:
+    path = folder / "writer.lock"
+    try:
+        with FileLock(path, timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # A reader without write access cannot tell.
+        return False

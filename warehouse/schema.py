@@ -1,32 +1,54 @@
 """Brings a database to the declared layout: tables, views, comments and the format version."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import duckdb
 
-from warehouse.declarations import Column, Table
-from warehouse.errors import WarehouseError
+from warehouse.declarations import Table, View
+from warehouse.migrations import current_format, migrate
 from warehouse.tables import TABLES
 from warehouse.views import VIEWS
 
-FORMAT_VERSION = 1
-
 
 def apply_schema(connection: duckdb.DuckDBPyConnection) -> None:
-    """Create whatever is missing. Stored rows are never touched."""
-    _refuse_newer_format(connection)
+    """Migrate, then create whatever is missing. All of it happens, or none."""
     connection.begin()
+    try:
+        _apply(connection)
+    except BaseException:
+        connection.rollback()
+        raise
+    connection.commit()
+
+
+def _apply(connection: duckdb.DuckDBPyConnection) -> None:
     for view in reversed(VIEWS):
         connection.execute(f"DROP VIEW IF EXISTS {view.name}")
+    migrate(connection)
+    stored = connection.execute(
+        """
+        SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal
+        UNION ALL SELECT table_name, NULL, comment FROM duckdb_tables()
+        """
+    ).fetchall()
+    comments = {(table, column): comment for table, column, comment in stored}
+    statements = []
     for table in TABLES:
-        connection.execute(_create_statement(table))
-        _comment(connection, "TABLE", table.name, table.comment, table.columns)
+        if (table.name, None) not in comments:
+            statements.append(_create_statement(table))
+        else:
+            statements += [
+                f'ALTER TABLE {table.name} ADD COLUMN "{column.name}" {column.type}'
+                for column in table.values
+                if (table.name, column.name) not in comments
+            ]
+        statements += _comment_statements("TABLE", table, comments)
     for view in VIEWS:
-        connection.execute(f"CREATE VIEW {view.name} ({quoted(view.column_names)}) AS {view.query}")
-        _comment(connection, "VIEW", view.name, view.comment, view.columns)
-    connection.execute("DELETE FROM warehouse_format")
-    connection.execute("INSERT INTO warehouse_format VALUES (?)", [FORMAT_VERSION])
-    connection.commit()
+        statements.append(f"CREATE VIEW {view.name} ({quoted(view.column_names)}) AS {view.query}")
+        statements += _comment_statements("VIEW", view, {})
+    statements.append("DELETE FROM warehouse_format")
+    statements.append(f"INSERT INTO warehouse_format VALUES ({current_format()})")
+    connection.execute(";\n".join(statements))
 
 
 def quoted(names: Sequence[str]) -> str:
@@ -34,35 +56,20 @@ def quoted(names: Sequence[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
-def _refuse_newer_format(connection: duckdb.DuckDBPyConnection) -> None:
-    try:
-        versions = connection.execute("SELECT format_version FROM warehouse_format").fetchall()
-    except duckdb.CatalogException:
-        return
-    if any(version > FORMAT_VERSION for (version,) in versions):
-        raise WarehouseError(
-            f"This warehouse has format {versions[0][0]}, and this Tailmill writes up to "
-            f"{FORMAT_VERSION}. Upgrade Tailmill; the warehouse has not been changed."
-        )
-
-
 def _create_statement(table: Table) -> str:
     # No primary key: its index would triple load times. The writer checks uniqueness instead.
     parts = [f'"{column.name}" {column.type} NOT NULL' for column in table.key]
     parts += [f'"{column.name}" {column.type}' for column in table.values]
     parts += [f"CHECK ({check})" for check in table.checks]
-    return f"CREATE TABLE IF NOT EXISTS {table.name} ({', '.join(parts)})"
+    return f"CREATE TABLE {table.name} ({', '.join(parts)})"
 
 
-def _comment(
-    connection: duckdb.DuckDBPyConnection,
-    kind: str,
-    name: str,
-    comment: str,
-    columns: Sequence[Column],
-) -> None:
-    targets = {f"{kind} {name}": comment}
-    targets |= {f'COLUMN {name}."{column.name}"': column.comment for column in columns}
-    for target, words in targets.items():
-        escaped = words.replace("'", "''")
-        connection.execute(f"COMMENT ON {target} IS '{escaped}'")
+def _comment_statements(
+    kind: str, declared: Table | View, stored: Mapping[tuple[str, str | None], str]
+) -> Iterator[str]:
+    wanted = {None: declared.comment} | {column.name: column.comment for column in declared.columns}
+    for column, words in wanted.items():
+        if stored.get((declared.name, column)) != words:
+            target = f'COLUMN {declared.name}."{column}"' if column else f"{kind} {declared.name}"
+            escaped = words.replace("'", "''")
+            yield f"COMMENT ON {target} IS '{escaped}'"

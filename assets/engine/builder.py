@@ -5,11 +5,13 @@ so a nightly and a backfill are one operation. A changed setting or a restated p
 coverage back and removes the rows beyond it, in every stage that it reaches.
 """
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from assets.engine.fan_out import FanOut
 from assets.engine.plan import Plan
 from assets.engine.progress import Progress
 from assets.engine.recorder import Recorder, Result
@@ -19,6 +21,8 @@ from warehouse.ledger import Ledger
 from warehouse.span import BEGINNING, Span
 
 _ROWS_PER_WRITE = 300_000
+_SECONDS_PER_WRITE = 20
+"""About the most work that a killed run loses."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +47,12 @@ class Built:
 
 
 class Builder:
-    def __init__(self, plan: Plan, context: Context, ledger: Ledger, progress: Progress) -> None:
+    def __init__(
+        self, plan: Plan, context: Context, ledger: Ledger, fan_out: FanOut, progress: Progress
+    ) -> None:
         self._plan = plan
         self._context = context
+        self._fan_out = fan_out
         self._progress = progress
         self._recorder = Recorder(plan, context.store, ledger)
         self._done: dict[str, Built] = {}
@@ -76,8 +83,8 @@ class Builder:
 
     def _compute(self, stage: Stage, tasks: Sequence[Task]) -> Iterator[Result]:
         jobs = stage.jobs(self._context, tasks) if tasks else ()
-        for task, job in zip(tasks, jobs, strict=True):
-            yield task, job()
+        for task, output in zip(tasks, self._fan_out.run(jobs), strict=True):
+            yield task, output
             self._progress.advance()
 
     def _tasks(self, stage: Stage, request: Request) -> list[Task]:
@@ -104,11 +111,11 @@ def _is_idle(stage: Stage, task: Task) -> bool:
 def _batched(results: Iterable[Result]) -> Iterator[tuple[Span, list[Result]]]:
     """Results grouped by span for writing, since each statement has a fixed cost."""
     waiting: dict[Span, list[Result]] = defaultdict(list)
-    rows = 0
+    rows, since = 0, time.monotonic()
     for task, output in results:
         waiting[output.span or task.span].append((task, output))
         rows += sum(map(len, output.rows.values()))
-        if rows >= _ROWS_PER_WRITE:
+        if rows >= _ROWS_PER_WRITE or time.monotonic() - since > _SECONDS_PER_WRITE:
             yield from waiting.items()
-            waiting, rows = defaultdict(list), 0
+            waiting, rows, since = defaultdict(list), 0, time.monotonic()
     yield from waiting.items()

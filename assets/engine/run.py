@@ -1,28 +1,27 @@
-"""One run from end to end: take the lock, build a draft, then publish it or leave no trace."""
+"""One run from end to end: take the lock, build a draft, then publish it or leave it unseen."""
 
-import hashlib
+import errno
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 
+import duckdb
 from threadpoolctl import threadpool_limits
 
-import assets
-import riskmodels
-import warehouse
 from assets.engine.builder import Builder
+from assets.engine.fan_out import FanOut
 from assets.engine.plan import Plan
 from assets.engine.progress import Progress
 from assets.engine.stage import Context, Stage
-from assets.project import Project
+from assets.engine.version import code_version
+from assets.errors import UserError
+from assets.project import Project, without_secrets
 from assets.settings import parse_settings
+from warehouse.draft import Draft
 from warehouse.ledger import Ledger, utc_now
 from warehouse.lock import writer_lock
-from warehouse.snapshots import Draft
 from warehouse.store import Store
 
 
@@ -39,46 +38,70 @@ def open_run(
     run_id: str,
     due_date: date | None,
     progress: Progress,
+    purpose: str = "",
 ) -> Iterator[Run]:
-    """Publishes when the block ends without an error."""
+    """Publishes when the block ends without an error.
+
+    It takes up the work of an unfinished run with the same purpose, settings and code.
+    """
     settings_text = project.read_settings_text()
     settings = parse_settings(settings_text, project.settings_file)
-    wait = settings.operations.lock_wait_seconds
+    operations = settings.operations
     with (
-        writer_lock(project.state_folder, f"run {run_id}", wait, progress.note),
+        writer_lock(
+            project.state_folder, f"run {run_id}", operations.lock_wait_seconds, progress.note
+        ),
         # Sums then keep one order, so results do not depend on the machine's core count.
         threadpool_limits(1),
         _marked_unfinished(project, run_id),
+        _drafted(project, "\n".join([purpose, code_version(), settings_text])) as draft,
+        closing(FanOut(operations)) as fan_out,
     ):
-        draft = Draft(project.folder, project.state_folder)
-        try:
-            ledger = Ledger(draft.store, run_id)
-            context = Context(draft.store, project.folder, run_id, due_date)
-            yield Run(Builder(Plan(stages, settings), context, ledger, progress), draft.store)
-            ledger.record_run(code_version(), settings_text)
-            draft.publish()
-        finally:
+        if draft.is_resumed:
+            progress.note("Resuming the work of an unfinished run.")
+        ledger = Ledger(draft.store, run_id)
+        ledger.open_run(code_version(), without_secrets(settings_text))
+        context = Context(draft.store, project.folder, run_id, due_date)
+        yield Run(Builder(Plan(stages, settings), context, ledger, fan_out, progress), draft.store)
+        ledger.close_run()
+
+
+@contextmanager
+def _drafted(project: Project, purpose: str) -> Iterator[Draft]:
+    draft = None
+    try:
+        draft = Draft(project.folder, project.state_folder, purpose)
+        yield draft
+        draft.publish()
+    except (OSError, duckdb.Error) as error:
+        if not _is_out_of_space(error):
+            raise
+        if draft is not None:
             draft.discard()
+        raise UserError(
+            f"There is no room to write in {project.state_folder}. The published warehouse is "
+            "unchanged. Free about twice its size, and run again."
+        ) from error
+    finally:
+        if draft is not None:
+            draft.set_aside()
+
+
+def _is_out_of_space(error: Exception) -> bool:
+    return any(
+        os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    )
 
 
 @contextmanager
 def _marked_unfinished(project: Project, run_id: str) -> Iterator[None]:
     # Written first, because a killed run gets no chance to say anything afterwards.
     opening = f"Run {run_id}, started {utc_now():%Y-%m-%d %H:%M} UTC,"
-    project.failure_file.write_text(f"{opening} has not published.", encoding="utf-8")
+    project.failure_file.write_text(f"{opening} stopped before it published.", encoding="utf-8")
     try:
         yield
     except Exception as error:
-        project.failure_file.write_text(f"{opening} failed: {error}", encoding="utf-8")
+        with suppress(OSError):
+            project.failure_file.write_text(f"{opening} failed: {error}", encoding="utf-8")
         raise
     project.failure_file.unlink()
-
-
-@cache
-def code_version() -> str:
-    """The release, and a hash that tells apart checkouts which share its number."""
-    digest = hashlib.sha256()
-    for package in (assets, riskmodels, warehouse):
-        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return f"{version('tailmill')}+{digest.hexdigest()[:10]}"

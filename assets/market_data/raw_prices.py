@@ -122,6 +122,12 @@ def _sources_are_current(store: Store, span: Span) -> CheckResult:
     return CheckResult(behind.empty, {"markets": ", ".join(behind["symbol"]) or "none"})
 
 
+LAST_RUN_CHECK = Check(
+    "last_run_published",
+    "The latest run published. A run resets it; a sensor fails it if that run then fails or dies.",
+    lambda store, span: CheckResult(True, {}),
+)
+
 RAW_PRICES = Stage(
     name="raw_prices",
     group="market_data",
@@ -137,5 +143,8 @@ RAW_PRICES = Stage(
     upstream=(),
     units=_units,
     jobs=_jobs,
-    checks=(Check("sources_are_current", "No source failed or is late.", _sources_are_current),),
+    checks=(
+        Check("sources_are_current", "No source failed or is late.", _sources_are_current),
+        LAST_RUN_CHECK,
+    ),
 )

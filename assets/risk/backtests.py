@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
 from assets.risk.forecasters import FORECASTERS, forecast_units
 from assets.risk.outcomes import Scored, read_outcomes
 from assets.settings import Settings
@@ -17,6 +17,7 @@ from riskmodels.backtesting import BacktestResult, run_backtests
 from riskmodels.frames import long_frame
 from riskmodels.walk_forward import month_end_of
 from warehouse.span import Span
+from warehouse.store import Store
 from warehouse.tables import backtests as tables
 
 _RECENT_DAYS = 250
@@ -84,6 +85,11 @@ def _evaluation_dates(days: pd.DatetimeIndex, span: Span) -> pd.DatetimeIndex:
     return ends.where(ends <= pd.Timestamp(span.last), days[-1])
 
 
+def _no_red_light(store: Store, span: Span) -> CheckResult:
+    red = store.query("SELECT DISTINCT symbol FROM traffic_lights WHERE zone = 'red' ORDER BY 1")
+    return CheckResult(red.empty, {"markets": ", ".join(red["symbol"]) or "none"})
+
+
 BACKTESTS = Stage(
     name="backtests",
     group="backtests",
@@ -92,5 +98,8 @@ BACKTESTS = Stage(
     upstream=FORECASTERS,
     units=_units,
     jobs=_jobs,
+    checks=(
+        Check("no_red_light", "No forecast in latest_risk is in the red zone.", _no_red_light),
+    ),
     by_symbol=True,
 )

@@ -3,13 +3,13 @@
 import datetime
 from functools import cached_property
 from typing import Annotated, Self
-from zoneinfo import available_timezones
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
 from assets.settings.indices import Index, default_indices
 from assets.settings.markets import Cash, Market, Override
+from assets.settings.operations import Operations
 from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
@@ -62,18 +62,6 @@ class Portfolio(Section):
 
 class Momentum(Section):
     symbols: tuple[Name, ...] | None = None
-
-
-class Operations(Section):
-    nightly_at: datetime.time = datetime.time(6, 0)
-    timezone: str = "UTC"
-    lock_wait_seconds: Annotated[float, Field(ge=0)] = 3600
-
-    @field_validator("timezone")
-    @classmethod
-    def _timezone_exists(cls, name: str) -> str:
-        require_known("time zone", name, available_timezones())
-        return name
 
 
 class Settings(Section):

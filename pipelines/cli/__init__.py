@@ -5,7 +5,7 @@ import sys
 import typer
 
 from assets.errors import UserError
-from pipelines.cli import building, inspecting, listing, querying, starting, studying
+from pipelines.cli import building, exporting, inspecting, listing, querying, starting, studying
 from pipelines.cli.output import say
 from warehouse import WarehouseError
 
@@ -25,7 +25,9 @@ for command in (
     building.nightly,
     querying.status,
     querying.sql,
+    exporting.export,
     listing.models,
+    building.rollback,
     building.ui,
     studying.study,
 ):

@@ -7,11 +7,16 @@ from typing import Annotated
 
 import typer
 
+from assets.errors import UserError
 from assets.project import PROJECT_VARIABLE, Project
 from pipelines.cli.options import ProjectOption, date_option
 from pipelines.cli.output import ConsoleProgress, say
-from pipelines.health import source_failures, stale_markets, units_without_results
+from pipelines.health import source_failures, stale_markets, summary, units_without_results
 from warehouse import connect
+from warehouse.lock import writer_lock
+from warehouse.snapshots import Snapshots
+
+_ROLLBACK_WAIT_SECONDS = 60
 
 
 def backfill(
@@ -45,6 +50,17 @@ def nightly(
     _conclude(project)
 
 
+def rollback(folder: ProjectOption = None) -> None:
+    """Publish the snapshot before the current one. The next run builds on it."""
+    project = Project.find(folder)
+    if not project.state_folder.is_dir():
+        raise UserError(f"{project.folder} has no snapshots. Name the project with --project.")
+    with writer_lock(project.state_folder, "a rollback", _ROLLBACK_WAIT_SECONDS, say):
+        Snapshots(project.folder, project.state_folder).roll_back()
+    with connect(project.folder) as warehouse:
+        say(f"Rolled back. {summary(warehouse)}")
+
+
 def ui(
     folder: ProjectOption = None,
     port: Annotated[int, typer.Option(help="Port on 127.0.0.1.")] = 3000,
@@ -71,6 +87,6 @@ def _conclude(project: Project) -> None:
         failures = source_failures(warehouse)
         for message in [*units_without_results(warehouse), *stale_markets(warehouse), *failures]:
             say(message)
-    say(f"Published {project.folder / 'warehouse.duckdb'}, through {through}.")
+    say(f"Published {project.warehouse_file}, through {through}.")
     if failures:
         raise typer.Exit(1)

@@ -11,6 +11,7 @@ from enum import StrEnum
 from typing import Any
 
 from assets.engine.progress import Progress
+from warehouse.export import FORMULA_STARTS
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -61,7 +62,7 @@ def _print_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def _inert(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    is_formula = isinstance(value, str) and value.startswith(FORMULA_STARTS)
     return f"'{value}" if is_formula else value
 
 

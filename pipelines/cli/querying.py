@@ -17,8 +17,8 @@ from warehouse import connect
 def status(folder: ProjectOption = None) -> None:
     """Show coverage, stale markets, findings and failed fits. Exit 1 if any need attention."""
     project = Project.find(folder)
-    attention = health.unfinished_run(project)
-    if attention and not (project.folder / "warehouse.duckdb").exists():
+    attention = health.failed_run(project)
+    if attention and not project.warehouse_file.exists():
         raise UserError(f"Nothing has been published yet. {attention[0]}")
     with connect(project.folder) as warehouse:
         print(health.summary(warehouse))

@@ -7,7 +7,7 @@ import pytest
 
 from assets.graph import STAGES
 from assets.project import Project
-from assets.settings.schema import Operations
+from assets.settings.operations import Operations
 from pipelines import launch
 from pipelines.dagster_home import open_instance
 from pipelines.wiring import build_definitions

@@ -78,7 +78,7 @@ class Desk:
             return {
                 declared.name: warehouse.sql(f"FROM {declared.name} ORDER BY ALL").df()
                 for declared in (*RESULT_TABLES, *VIEWS)
-                if not getattr(declared, "reads_logs", False)
+                if declared.name != "provenance"
             }
 
     def copy_to(self, folder):

@@ -2,7 +2,6 @@ import duckdb
 import pandas as pd
 import pytest
 
-from warehouse import WarehouseError
 from warehouse.schema import apply_schema
 from warehouse.span import Span
 from warehouse.store import Store
@@ -53,12 +52,6 @@ def test_every_table_view_and_column_has_a_comment(connection):
         """
     )
     assert uncommented.fetchall() == []
-
-
-def test_a_newer_format_is_refused(connection):
-    connection.execute("UPDATE warehouse_format SET format_version = 999")
-    with pytest.raises(WarehouseError, match=r"format 999.*Upgrade"):
-        apply_schema(connection)
 
 
 def test_rows_are_written_by_column_name_and_users_text_stays_text(connection):

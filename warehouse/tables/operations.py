@@ -29,11 +29,11 @@ COVERAGE = Table(
 
 RUNS = Table(
     "runs",
-    "Every run that published.",
+    "Every run whose work is in the warehouse.",
     key=(RUN_ID,),
     values=(
         moment("started_at", "In UTC."),
-        moment("published_at", "In UTC."),
+        moment("published_at", "In UTC; NULL if the run was cut short and a later one resumed it."),
         text("code_version", "Tailmill's version, and a hash of its source files."),
         text("settings", "The text of tailmill.toml as the run read it."),
     ),

@@ -1,0 +1,108 @@
+"""The one way to run jobs elsewhere: on this machine's cores, or on a Dask cluster.
+
+Jobs are pure, so where they run changes no result. Only the parent reads and writes the warehouse.
+"""
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack
+
+import loky
+from threadpoolctl import threadpool_limits
+
+from assets.engine.stage import Job, Output
+from assets.engine.version import code_version
+from assets.errors import UserError
+from assets.settings.operations import Operations
+
+_WORTH_A_POOL_SECONDS = 6
+"""Workers take a few seconds to import the libraries, which a small nightly would not win back."""
+_MOST_DEFAULT_WORKERS = 8
+_CONNECT_SECONDS = 20
+
+
+class FanOut:
+    def __init__(self, operations: Operations) -> None:
+        self._address = operations.dask_address
+        self._workers = operations.workers or min(loky.cpu_count(), _MOST_DEFAULT_WORKERS)
+        self._executor: Executor | None = None
+        self._exit = ExitStack()
+        self._spent = 0.0
+
+    def run(self, jobs: Iterable[Job]) -> Iterator[Output]:
+        """Outputs in the order of the jobs. Few are in flight at once, which bounds the memory."""
+        pending: deque[Future[Output]] = deque()
+        for job in jobs:
+            pending.append(self._submit(job))
+            while pending and (pending[0].done() or len(pending) > 2 * self._workers):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    def close(self) -> None:
+        self._exit.close()
+
+    def _submit(self, job: Job) -> Future[Output]:
+        is_ready_made = getattr(job, "func", job) is Output
+        if not is_ready_made and (executor := self._choose_executor()):
+            return executor.submit(_run_alone, job)
+        started, future = time.perf_counter(), Future[Output]()
+        future.set_result(job())
+        self._spent += time.perf_counter() - started
+        return future
+
+    def _choose_executor(self) -> Executor | None:
+        if self._executor is None and self._address:
+            self._executor = self._connect(self._address)
+        elif self._executor is None and self._workers > 1 and self._spent > _WORTH_A_POOL_SECONDS:
+            pool = loky.ProcessPoolExecutor(
+                self._workers, initializer=_die_with, initargs=(os.getpid(),)
+            )
+            self._exit.callback(pool.shutdown, kill_workers=True)
+            self._executor = pool
+        return self._executor
+
+    def _connect(self, address: str) -> Executor:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UserError(
+                "operations.dask_address needs Dask. Install it with `pip install distributed`."
+            ) from None
+        try:
+            client = self._exit.enter_context(Client(address, timeout=_CONNECT_SECONDS))
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            versions = set(client.run(code_version).values())
+        except (OSError, ValueError, ImportError, RuntimeError) as error:
+            raise UserError(
+                f"Cannot use the Dask cluster at {address}: {error}. Start a scheduler and "
+                "workers that have Tailmill installed, or remove operations.dask_address."
+            ) from error
+        if versions != {code_version()}:
+            raise UserError(
+                f"The Dask workers run Tailmill {', '.join(sorted(versions))}, and this is "
+                f"{code_version()}. Install the same code on all of them."
+            )
+        self._workers = sum(client.nthreads().values())
+        return client.get_executor(pure=False)
+
+
+def _run_alone(job: Job) -> Output:
+    with threadpool_limits(1):
+        return job()
+
+
+def _die_with(parent: int) -> None:
+    """A killed run cannot stop its workers, so they watch for that themselves."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,114 @@
+"""All or nothing: a run writes a private copy, which becomes the warehouse by one link swap."""
+
+import shutil
+from pathlib import Path
+
+import duckdb
+
+from warehouse.connection import OLDEST_STORAGE, connect_for_writing
+from warehouse.errors import WarehouseError
+from warehouse.schema import apply_schema
+from warehouse.snapshots import Snapshots
+from warehouse.store import Store
+
+_MOST_FREE_SHARE = 0.4
+_SMALL_FILE_BLOCKS = 256
+
+
+class Draft:
+    """Hold the writer lock while it lives.
+
+    Every commit in it leaves rows and coverage in step. So a draft that was cut short is taken up
+    again by the next run with the same `purpose`, unless it is damaged or its base has changed.
+    """
+
+    def __init__(self, project: Path, state: Path, purpose: str = "") -> None:
+        self._snapshots = Snapshots(project, state)
+        self._folder = state / "draft"
+        self._path = self._folder / "draft.duckdb"
+        self._label = self._folder / "purpose.txt"
+        label = f"{self._snapshots.identity}\n{purpose}".encode()
+        resumed = self._reopen(label)
+        self.is_resumed = resumed is not None
+        try:
+            self._connection = resumed or self._start_afresh(label)
+        except BaseException:
+            self._remove()
+            raise
+        self.store = Store(self._connection)
+
+    def publish(self) -> None:
+        # Rows still in the write-ahead log would be left behind, and close() hides its errors.
+        self._connection.execute("CHECKPOINT")
+        finished = self._compacted() if self._is_bloated() else self._path
+        self._connection.close()
+        self._label.unlink()
+        self._snapshots.publish(finished)
+        self._remove()
+
+    def set_aside(self) -> None:
+        """Close the draft, and keep what it has committed for the next run."""
+        self._connection.close()
+
+    def discard(self) -> None:
+        self._connection.close()
+        self._remove()
+
+    def _reopen(self, label: bytes) -> duckdb.DuckDBPyConnection | None:
+        if not (self._label.exists() and self._label.read_bytes() == label and self._path.exists()):
+            return None
+        connection = None
+        try:
+            connection = connect_for_writing(self._path)
+            connection.execute("FROM warehouse_format")
+            # Reading every value makes DuckDB verify every block's checksum.
+            for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall():
+                connection.execute(f'SELECT bit_xor(hash(COLUMNS(*))) FROM "{name}"').fetchall()
+        except (WarehouseError, duckdb.Error):
+            if connection is not None:
+                connection.close()
+            return None
+        return connection
+
+    def _start_afresh(self, label: bytes) -> duckdb.DuckDBPyConnection:
+        self._remove()
+        self._folder.mkdir(parents=True)
+        if self._snapshots.published.exists():
+            shutil.copyfile(self._snapshots.published, self._path)
+        try:
+            connection = connect_for_writing(self._path)
+        except WarehouseError as error:
+            raise WarehouseError(
+                f"{error} It is a copy of {self._snapshots.published}; if that is damaged, run "
+                "`tailmill rollback`."
+            ) from error
+        try:
+            apply_schema(connection)
+        except BaseException:
+            connection.close()
+            raise
+        self._label.write_bytes(label)
+        return connection
+
+    def _is_bloated(self) -> bool:
+        """A rebuild frees blocks that DuckDB reuses, but never hands back to the disk."""
+        [(total, free)] = self._connection.execute(
+            "SELECT total_blocks, free_blocks FROM pragma_database_size() WHERE total_blocks > 0"
+        ).fetchall()
+        return total > _SMALL_FILE_BLOCKS and free > _MOST_FREE_SHARE * total
+
+    def _compacted(self) -> Path:
+        compact = self._path.with_name("compact.duckdb")
+        for leftover in self._folder.glob("compact.*"):
+            leftover.unlink()
+        literal = str(compact).replace("'", "''")
+        self._connection.execute(
+            f"ATTACH '{literal}' AS compact (STORAGE_VERSION '{OLDEST_STORAGE}');"
+            "COPY FROM DATABASE draft TO compact; CHECKPOINT compact; DETACH compact"
+        )
+        return compact
+
+    def _remove(self) -> None:
+        # The label goes first, so that half a draft is never taken for a whole one.
+        self._label.unlink(missing_ok=True)
+        shutil.rmtree(self._folder, ignore_errors=True)
