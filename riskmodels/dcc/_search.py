@@ -1,0 +1,60 @@
+"""The search that all DCC fits share, in coordinates where a box keeps Q positive definite."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.dcc.dynamics import Dynamics
+
+STEP = 1e-6
+"""Of finite differences."""
+
+_UNIT = 0.01
+_MEMORY_CAP = -math.log(1e-3)
+
+NEWS_BOUNDS = (0.0, 0.4 / _UNIT)
+BOUNDS = (NEWS_BOUNDS, (0.0, _MEMORY_CAP))
+# The likelihood often has one peak at a short memory and another at a long one.
+STARTS = tuple((news, memory) for news in (0.3, 1.0, 3.0) for memory in (1.0, 3.0, 5.0))
+
+
+def dynamics_at(constant: Dynamics, news: float, memory: float, fall_news: float = 0.0) -> Dynamics:
+    """`a` and the load of `g` are news in hundredths; `b` is `1 - exp(-memory)` of what is left."""
+    a, load, g = _UNIT * news, _UNIT * fall_news, 0.0
+    if load:
+        ratios = np.linalg.eigvals(np.linalg.solve(constant.target, constant.fall_target))
+        g = load / max(ratios.real.max(), _UNIT)
+    return replace(constant, a=float(a), b=-math.expm1(-memory) * float(1 - a - load), g=float(g))
+
+
+def point_of(dynamics: Dynamics) -> tuple[float, float]:
+    """The coordinates of symmetric dynamics."""
+    return dynamics.a / _UNIT, min(-math.log1p(-dynamics.b / (1 - dynamics.a)), _MEMORY_CAP)
+
+
+def climb(
+    height: Callable[[FloatArray], Any],
+    start: Sequence[float],
+    bounds: Sequence[tuple[float, float]],
+    with_slope: bool = False,
+    tolerance: float = 1e-9,
+) -> tuple[FloatArray, float, str]:
+    """The peak, its height and a status. `with_slope` says that `height` gives its gradient too."""
+    from scipy.optimize import minimize
+
+    def depth(point: FloatArray) -> Any:
+        found = height(point)
+        return (-found[0], -found[1]) if with_slope else -found
+
+    options = {"eps": STEP, "ftol": tolerance, "gtol": 1e-3, "maxiter": 300}
+    result = minimize(
+        depth, start, method="L-BFGS-B", jac=with_slope, bounds=bounds, options=options
+    )
+    # A line search also gives up at the peak itself, where rounding hides any further rise.
+    uphill = np.clip(result.x - result.jac, *np.transpose(bounds)) - result.x
+    converged = result.success or np.abs(uphill).max() < 0.1
+    return result.x, -float(result.fun), OK if converged else "DCC search did not converge"
