@@ -1,5 +1,11 @@
 """The whole graph, each stage after its upstream."""
 
+from assets.dependence.copulas import COPULA_FITS
+from assets.dependence.dynamic_copulas import DYNAMIC_COPULAS
+from assets.dependence.early_residuals import EARLY_RESIDUALS
+from assets.dependence.hedges import HEDGE_MEASURES
+from assets.dependence.model_free import QUANTILE_DEPENDENCE
+from assets.dependence.rank_correlations import RANK_CORRELATIONS
 from assets.engine.stage import Stage
 from assets.market_data.indices import INDICES
 from assets.market_data.prices import PRICES
@@ -7,7 +13,6 @@ from assets.market_data.raw_prices import RAW_PRICES
 from assets.market_data.returns import RETURNS
 from assets.market_data.total_returns import TOTAL_RETURNS
 from assets.risk.backtests import BACKTESTS
-from assets.risk.copulas import COPULA_FITS
 from assets.risk.diagnostics import DIAGNOSTICS
 from assets.risk.forecasts import RISK_FORECASTS
 from assets.risk.frozen_backtests import FROZEN_BACKTESTS
@@ -15,7 +20,10 @@ from assets.risk.regime_backtests import REGIME_BACKTESTS
 from assets.risk.residuals import RESIDUALS
 from assets.risk.volatility_fits import VOLATILITY_FITS
 from assets.strategies.momentum import MOMENTUM_POSITIONS
-from assets.strategies.portfolios import PORTFOLIO_RETURNS, PORTFOLIO_WEIGHTS
+from assets.strategies.portfolio_frontiers import PORTFOLIO_FRONTIERS
+from assets.strategies.portfolio_performance import PORTFOLIO_PERFORMANCE
+from assets.strategies.portfolio_returns import PORTFOLIO_RETURNS
+from assets.strategies.portfolio_weights import PORTFOLIO_WEIGHTS
 
 STAGES: tuple[Stage, ...] = (
     RAW_PRICES,
@@ -30,9 +38,16 @@ STAGES: tuple[Stage, ...] = (
     REGIME_BACKTESTS,
     FROZEN_BACKTESTS,
     DIAGNOSTICS,
+    EARLY_RESIDUALS,
+    RANK_CORRELATIONS,
+    QUANTILE_DEPENDENCE,
     COPULA_FITS,
+    DYNAMIC_COPULAS,
+    HEDGE_MEASURES,
     PORTFOLIO_WEIGHTS,
     PORTFOLIO_RETURNS,
+    PORTFOLIO_PERFORMANCE,
+    PORTFOLIO_FRONTIERS,
     MOMENTUM_POSITIONS,
 )
 

@@ -7,9 +7,14 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
+from assets.settings.books import Book, check_books, quotes_of
+from assets.settings.dependence import Dependence
+from assets.settings.combinations import Combinations
+from assets.settings.comparisons import Comparisons
 from assets.settings.indices import Index, default_indices
 from assets.settings.markets import Cash, Market, Override
 from assets.settings.operations import Operations
+from assets.settings.portfolios import Portfolio
 from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
@@ -48,18 +53,6 @@ class Forecasts(Section):
         return self
 
 
-class Dependence(Section):
-    pairs: tuple[tuple[Name, Name], ...] | None = None
-    window: Annotated[int, Field(ge=50)] = 1000
-
-
-class Portfolio(Section):
-    name: Name
-    symbols: Annotated[tuple[Name, ...], Field(min_length=2)]
-    window: Annotated[int, Field(ge=20)] = 500
-    tail_prob: TailProb = 0.10
-
-
 class Momentum(Section):
     symbols: tuple[Name, ...] | None = None
 
@@ -71,8 +64,11 @@ class Settings(Section):
     cash: Cash | None = None
     overrides: tuple[Override, ...] = ()
     forecasts: Forecasts = Forecasts()
+    combinations: Combinations = Combinations()
     backtests: Backtests = Backtests()
+    comparisons: Comparisons = Comparisons()
     dependence: Dependence = Dependence()
+    books: tuple[Book, ...] = ()
     portfolios: tuple[Portfolio, ...] | None = None
     momentum: Momentum = Momentum()
     operations: Operations = Operations()
@@ -96,19 +92,24 @@ class Settings(Section):
         cash = [self.cash.symbol] if self.cash else []
         require_distinct("symbol (of a market, an index or cash)", [*self.symbols, *cash])
         require_distinct("portfolio", [portfolio.name for portfolio in self.portfolios or ()])
-        require_distinct("pair", self.dependence.pairs or ())
         require_distinct("override", [f"{o.symbol} {o.date}" for o in self.overrides])
         lists = {f"portfolio {p.name!r}": p.symbols for p in self.portfolios or ()}
-        lists |= {f"pair {list(pair)}": pair for pair in self.dependence.pairs or ()}
+        lists |= {f"pair {list(pair)}": pair for pair in self.dependence.listed_pairs}
+        lists["dependence.closes"] = tuple(self.dependence.closes)
         lists["momentum"] = self.momentum.symbols or ()
         lists["cash"] = (self.cash and self.cash.symbols) or ()
         for owner, symbols in lists.items():
             require_distinct(f"in {owner}, symbol", symbols)
             for symbol in symbols:
                 require_known(f"symbol in {owner}:", symbol, self.symbols)
+        for portfolio in self.portfolios or ():
+            portfolio.check_bounds(self.markets)
         for index in self.indices:
             for member in index.weights:
                 require_known(f"market in index {index.symbol!r}:", member, self.market_symbols)
+        self.combinations.methods(self.forecasts.models)
+        self.comparisons.levels(self.forecasts.tail_probs)
+        check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         return self

@@ -1,13 +1,16 @@
 """Every view, each after those it reads. None names the catalog, whose name keeps changing."""
 
 from warehouse.declarations import View
-from warehouse.views import everyday, market_data, risk
+from warehouse.views import books, comparisons, everyday, market_data, portfolios, risk
 
 VIEWS: tuple[View, ...] = tuple(
     declared
     for subject in (
         market_data,
         risk,
+        books,
+        comparisons,
+        portfolios,
         everyday,
     )
     for declared in vars(subject).values()

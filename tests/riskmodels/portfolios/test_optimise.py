@@ -6,9 +6,10 @@ from scipy import optimize
 from riskmodels.conventions import FitError
 from riskmodels.portfolios import (
     STRATEGIES,
+    _programs,
+    _solvers,
     expected_quadratic_shortfall,
     minimise_risk,
-    programs,
 )
 
 TEN_DAYS = 0.01 * np.column_stack(
@@ -163,8 +164,8 @@ class TestEveryStrategy:
             minimise_risk(returns, strategy)
 
     def test_a_solver_that_stops_early_is_a_failure(self, strategy, monkeypatch):
-        monkeypatch.setitem(programs._HIGHS_OPTIONS, "simplex_iteration_limit", 1)
-        monkeypatch.setitem(programs._CLARABEL_OPTIONS, "max_iter", 1)
+        monkeypatch.setitem(_solvers._HIGHS_OPTIONS, "simplex_iteration_limit", 1)
+        monkeypatch.setitem(_solvers._CLARABEL_OPTIONS, "max_iter", 1)
         with pytest.raises(FitError, match=r"solver failed: .*Iteration"):
             minimise_risk(market(0), strategy)
 
@@ -178,9 +179,9 @@ class TestEveryStrategy:
     ],
 )
 def test_a_wrong_answer_from_the_solver_is_caught(weights, reason, monkeypatch):
-    solve = programs.least_variance
+    solve = _programs.least_variance
     monkeypatch.setattr(
-        programs, "least_variance", lambda data: solve(data)._replace(weights=np.array(weights))
+        _programs, "least_variance", lambda *data: solve(*data)._replace(x=np.array(weights))
     )
     with pytest.raises(FitError, match=reason):
         minimise_risk(TEN_DAYS, "gmv")
