@@ -23,6 +23,7 @@ models = {models}
 [dependence]
 window = 1000
 # pairs = [["GOLD", "SP500"]]     # default: each index against equities, bonds and currencies
+# pairs = "all"                   # every pair of markets and indices
 
 [momentum]
 symbols = {commodities}
@@ -31,6 +32,9 @@ symbols = {commodities}
 name = "commodities"
 window = 500
 tail_prob = 0.10
+strategies = ["equal", "gmv", "gmes", "gmeqs", "gmes-0.05", "gmes-0.25", "gmeqs-0.25"]
+# max_weight = 0.20               # docs/portfolios.md has the other constraints
+# max_turnover = 0.4              # buys plus sells at one rebalance
 symbols = {commodities}
 
 [operations]

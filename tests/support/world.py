@@ -26,10 +26,19 @@ frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
 [dependence]
 window = 60
 pairs = [["GOLD", "STOCKS"], ["TM_METALS", "OIL"]]
+bootstraps = 19
+closes = { TM_METALS = 18:30:00, OIL = 19:30:00 }
+[momentum]
+ratio_window = 14
+hurst_window = 200
+series = [{ name = "rate", path = "RATE.csv", column = "Close", kind = "level" }]
+regressions = [{ name = "stocks", factors = ["STOCKS"], conditions = ["rate"] }]
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
 window = 100
+max_turnover = 0.3
+frontier_points = 3
 """
 
 
