@@ -19,7 +19,9 @@ from assets.risk.frozen_backtests import FROZEN_BACKTESTS
 from assets.risk.regime_backtests import REGIME_BACKTESTS
 from assets.risk.residuals import RESIDUALS
 from assets.risk.volatility_fits import VOLATILITY_FITS
-from assets.strategies.momentum import MOMENTUM_POSITIONS
+from assets.strategies.momentum import MOMENTUM_OUTLOOK, MOMENTUM_POSITIONS
+from assets.strategies.momentum_factors import MOMENTUM_FACTORS, MOMENTUM_REGRESSIONS
+from assets.strategies.momentum_scores import MOMENTUM_PERFORMANCE, MOMENTUM_SNOOPING_TESTS
 from assets.strategies.portfolio_frontiers import PORTFOLIO_FRONTIERS
 from assets.strategies.portfolio_performance import PORTFOLIO_PERFORMANCE
 from assets.strategies.portfolio_returns import PORTFOLIO_RETURNS
@@ -49,6 +51,11 @@ STAGES: tuple[Stage, ...] = (
     PORTFOLIO_PERFORMANCE,
     PORTFOLIO_FRONTIERS,
     MOMENTUM_POSITIONS,
+    MOMENTUM_OUTLOOK,
+    MOMENTUM_PERFORMANCE,
+    MOMENTUM_SNOOPING_TESTS,
+    MOMENTUM_FACTORS,
+    MOMENTUM_REGRESSIONS,
 )
 
 GROUPS = tuple(dict.fromkeys(stage.group for stage in STAGES))

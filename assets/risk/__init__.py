@@ -1,1 +1,1 @@
-"""The groups residuals, forecasts, backtests and dependence."""
+"""The groups residuals, forecasts and backtests."""

@@ -10,9 +10,8 @@ from pydantic import Field
 from assets.settings.markets import Market
 from assets.settings.section import Name, Section
 
-FINANCIAL_SECTORS = frozenset(
-    ["equity", "equities", "bond", "bonds", "rates", "currency", "currencies", "fx"]
-)
+EQUITY_SECTORS = frozenset(["equity", "equities"])
+FINANCIAL_SECTORS = EQUITY_SECTORS | {"bond", "bonds", "rates", "currency", "currencies", "fx"}
 ALL_COMMODITIES = "TM_COMMODITY"
 
 _Weight = Annotated[float, Field(gt=0, allow_inf_nan=False)]

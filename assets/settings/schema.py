@@ -8,14 +8,15 @@ from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
 from assets.settings.books import Book, check_books, quotes_of
-from assets.settings.dependence import Dependence
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
+from assets.settings.dependence import Dependence
 from assets.settings.indices import Index, default_indices
 from assets.settings.markets import Cash, Market, Override
+from assets.settings.momentum import Momentum
 from assets.settings.operations import Operations
 from assets.settings.portfolios import Portfolio
-from assets.settings.section import Name, Section, TailProb, require_distinct, require_known
+from assets.settings.section import Section, TailProb, require_distinct, require_known
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
 from riskmodels.walk_forward import Schedule
@@ -51,10 +52,6 @@ class Forecasts(Section):
                 f"{min(self.tail_probs):g}; lengthen the window or raise the tail probability"
             )
         return self
-
-
-class Momentum(Section):
-    symbols: tuple[Name, ...] | None = None
 
 
 class Settings(Section):
@@ -110,6 +107,7 @@ class Settings(Section):
         self.combinations.methods(self.forecasts.models)
         self.comparisons.levels(self.forecasts.tail_probs)
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
+        self.momentum.require_factors_among(self.symbols)
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         return self

@@ -14,6 +14,7 @@ import numpy as np
 
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Copula, Estimate, TailDependence
+from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.ranks import RankedPair
 from riskmodels.dependence.search import maximise
 
@@ -78,7 +79,7 @@ class ArchimedeanCopula(Copula):
         return TailDependence(**{_CORNERS[turns % 4]: self._tail_coefficient()})
 
     def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        return self._log_density_by_theta(*_unrotate(u, v, self.rotation))(self.theta)
+        return self._log_density_by_theta(*unrotate(u, v, self.rotation))(self.theta)
 
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         u, v = np.exp(-self._draw_unrotated(size, rng))
@@ -88,14 +89,19 @@ class ArchimedeanCopula(Copula):
 
 def fit_archimedean(family: type[ArchimedeanCopula], rotation: int, pair: RankedPair) -> Estimate:
     """Search over Kendall's tau, which puts every family on the same short interval."""
-    log_density = family._log_density_by_theta(*_unrotate(pair.u, pair.v, rotation))
-    tau, height = maximise(
-        lambda tau: float(log_density(family._theta_from_tau(tau)).sum()), 0.0, MAX_TAU
-    )
-    status = {0.0: "theta at independence", MAX_TAU: "theta at its cap"}.get(tau, OK)
-    return Estimate(family(family._theta_from_tau(tau), rotation), height, status)
+    log_density = family._log_density_by_theta(*unrotate(pair.u, pair.v, rotation))
+
+    def log_likelihood(theta: float) -> float:
+        return float(log_density(theta).sum())
+
+    tau, height = maximise(lambda tau: log_likelihood(family._theta_from_tau(tau)), 0.0, MAX_TAU)
+    copula = family(family._theta_from_tau(tau), rotation)
+    if bound := {0.0: "theta at independence", MAX_TAU: "theta at its cap"}.get(tau):
+        return Estimate(copula, height, bound)
+    step = min(1e-4 * (1 + copula.theta), (copula.theta - family._theta_from_tau(0.0)) / 2)
+    return Estimate(copula, height, OK, naive_errors(log_likelihood, [copula.theta], [step]))
 
 
-def _unrotate(u: FloatArray, v: FloatArray, rotation: int) -> tuple[FloatArray, FloatArray]:
+def unrotate(u: FloatArray, v: FloatArray, rotation: int) -> tuple[FloatArray, FloatArray]:
     reflect_u, reflect_v = _REFLECTS[rotation]
     return -np.log1p(-u) if reflect_u else -np.log(u), -np.log1p(-v) if reflect_v else -np.log(v)

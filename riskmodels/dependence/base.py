@@ -12,6 +12,13 @@ from riskmodels.conventions import FloatArray
 _EDGE = 2.0**-53
 
 
+def checked_uniforms(u: ArrayLike, v: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    u, v = np.asarray(u, dtype=float), np.asarray(v, dtype=float)
+    if not (np.all((u > 0) & (u < 1)) and np.all((v > 0) & (v < 1))):
+        raise ValueError("u and v lie strictly between 0 and 1; use rank / (n + 1)")
+    return u, v
+
+
 class TailDependence(NamedTuple):
     """The chance of an extreme in one variable given one in the other, in the limit, by corner."""
 
@@ -44,10 +51,7 @@ class Copula(ABC):
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]: ...
 
     def log_density(self, u: ArrayLike, v: ArrayLike) -> FloatArray:
-        u, v = np.asarray(u, dtype=float), np.asarray(v, dtype=float)
-        if not np.all((u > 0) & (u < 1) & (v > 0) & (v < 1)):
-            raise ValueError("u and v lie strictly between 0 and 1; use rank / (n + 1)")
-        return self._log_density(u, v)
+        return self._log_density(*checked_uniforms(u, v))
 
     def sample(self, size: int, seed: int | np.random.Generator) -> FloatArray:
         """`size` rows of (u, v), strictly inside the unit square."""
@@ -61,3 +65,5 @@ class Estimate(NamedTuple):
     copula: Copula
     log_likelihood: float
     status: str
+    naive_errors: tuple[float, ...] = ()
+    """In the order of the copula's parameters. An estimate on a bound has none."""

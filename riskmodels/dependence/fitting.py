@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Final
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from riskmodels.conventions import FitError
 from riskmodels.dependence.archimedean import fit_archimedean
 from riskmodels.dependence.base import Estimate
 from riskmodels.dependence.clayton import ClaytonCopula
 from riskmodels.dependence.gumbel import GumbelCopula
 from riskmodels.dependence.normal import fit_normal
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import RankedPair, checked_pair, degeneracy
 from riskmodels.dependence.student import fit_student
 
 _CATALOGUE: Final[dict[str, Callable[[RankedPair], Estimate]]] = {
@@ -32,8 +30,6 @@ _CATALOGUE: Final[dict[str, Callable[[RankedPair], Estimate]]] = {
 }
 FAMILIES: Final = tuple(_CATALOGUE)
 
-_MIN_PAIRS: Final = 20
-
 
 @dataclass(frozen=True, kw_only=True)
 class CopulaFit:
@@ -41,12 +37,18 @@ class CopulaFit:
 
     `status` is `ok`, or names the bound that the estimate sits on (its numbers stand), or says
     why there is no estimate (every number is NaN).
+
+    The standard errors are naive: they cover this second stage only, as if the margins were known.
+    An estimate on a bound has none.
     """
 
     family: str
     rho: float = math.nan
     nu: float = math.nan
     theta: float = math.nan
+    rho_naive_se: float = math.nan
+    nu_naive_se: float = math.nan
+    theta_naive_se: float = math.nan
     kendall_tau: float = math.nan
     lower_tail: float = math.nan
     upper_tail: float = math.nan
@@ -65,31 +67,19 @@ def fit_copulas(x: ArrayLike, y: ArrayLike, families: Sequence[str] = FAMILIES) 
     """
     if unknown := [family for family in families if family not in _CATALOGUE]:
         raise ValueError(f"unknown copula families {unknown}; give a list from {list(FAMILIES)}")
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    if x.ndim != 1 or x.shape != y.shape:
-        raise ValueError(
-            f"x and y are series of one length, joined on date; got shapes {x.shape} and {y.shape}"
-        )
-    if not (np.isfinite(x).all() and np.isfinite(y).all()):
-        raise FitError("non-finite residuals")
-    if x.size < _MIN_PAIRS:
-        raise FitError(f"fewer than {_MIN_PAIRS} pairs")
-
-    if np.ptp(x) == 0 or np.ptp(y) == 0:
-        return [CopulaFit(family=name, status="degenerate: constant series") for name in families]
-    pair = RankedPair(x, y)
-    if pair.is_perfectly_dependent:
-        status = "degenerate: perfect dependence"
-        return [CopulaFit(family=name, status=status) for name in families]
+    pair = RankedPair(*checked_pair(x, y))
+    if reason := degeneracy(pair):
+        return [CopulaFit(family=name, status=reason) for name in families]
     return [_fit(name, pair) for name in families]
 
 
 def _fit(family: str, pair: RankedPair) -> CopulaFit:
-    copula, log_likelihood, status = _CATALOGUE[family](pair)
+    copula, log_likelihood, status, errors = _CATALOGUE[family](pair)
     tails = copula.tail_dependence
     return CopulaFit(
         family=family,
         **copula.parameters,
+        **{f"{name}_naive_se": se for name, se in zip(copula.parameters, errors, strict=False)},
         kendall_tau=copula.kendall_tau,
         lower_tail=tails.lower,
         upper_tail=tails.upper,

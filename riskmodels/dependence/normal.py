@@ -8,6 +8,7 @@ from scipy import special
 
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Estimate, TailDependence
+from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.elliptical import MAX_RHO, RHO_AT_BOUND, EllipticalCopula
 from riskmodels.dependence.ranks import RankedPair
 
@@ -38,8 +39,15 @@ def fit_normal(pair: RankedPair) -> Estimate:
     # The likelihood is flat where this cubic in rho is zero.
     roots = np.roots([1.0, -product, squares - 1, -product])
     candidates = np.clip(roots.real, -MAX_RHO, MAX_RHO).tolist()
-    height, rho = max((float(_log_density_of_scores(x, y, r).sum()), r) for r in candidates)
-    return Estimate(NormalCopula(rho), height, RHO_AT_BOUND if abs(rho) == MAX_RHO else OK)
+
+    def log_likelihood(rho: float) -> float:
+        return float(_log_density_of_scores(x, y, rho).sum())
+
+    height, rho = max((log_likelihood(rho), rho) for rho in candidates)
+    if abs(rho) == MAX_RHO:
+        return Estimate(NormalCopula(rho), height, RHO_AT_BOUND)
+    errors = naive_errors(log_likelihood, [rho], [1e-3 * (1 - abs(rho))])
+    return Estimate(NormalCopula(rho), height, OK, errors)
 
 
 def _log_density_of_scores(x: FloatArray, y: FloatArray, rho: float) -> FloatArray:

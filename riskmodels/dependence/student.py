@@ -1,22 +1,19 @@
 """The Student t copula: correlation, with tail dependence in all four corners."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Final
+from functools import cache
 
 import numpy as np
 from scipy import special
 
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Estimate, TailDependence
+from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.elliptical import MAX_RHO, RHO_AT_BOUND, EllipticalCopula
 from riskmodels.dependence.ranks import RankedPair
 from riskmodels.dependence.search import maximise
-
-MIN_NU: Final = 2.1
-MAX_NU: Final = 100.0
+from riskmodels.dependence.student_scores import MAX_NU, MIN_NU, student_scores
 
 
 @dataclass(frozen=True)
@@ -36,12 +33,12 @@ class StudentCopula(EllipticalCopula):
 
     @property
     def tail_dependence(self) -> TailDependence:
-        together, opposed = _corner(self.rho, self.nu), _corner(-self.rho, self.nu)
+        together, opposed = corner(np.array([self.rho, -self.rho]), self.nu).tolist()
         return TailDependence(together, together, opposed, opposed)
 
     def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        x, y = special.stdtrit(self.nu, u), special.stdtrit(self.nu, v)
-        return _log_density_by_rho(x, y, self.nu)(self.rho)
+        scores = special.stdtrit(self.nu, np.broadcast_arrays(u, v))
+        return _DensityByRho(scores, self.nu).log_density(self.rho)
 
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         normals = self._correlated_normals(size, rng)
@@ -50,37 +47,62 @@ class StudentCopula(EllipticalCopula):
 
 
 def fit_student(pair: RankedPair) -> Estimate:
-    """Profile likelihood, since the costly quantiles change with nu and not with rho."""
+    """Profile likelihood, since the quantiles change with nu and not with rho."""
+
+    at_nu = cache(lambda nu: _DensityByRho(student_scores(pair, nu), nu))
+
+    def log_likelihood(rho: float, nu: float) -> float:
+        return float(at_nu(nu).log_density(rho).sum())
 
     @cache
     def best_rho(inverse_nu: float) -> tuple[float, float]:
-        nu = 1 / inverse_nu
-        x, y = pair.scores(partial(special.stdtrit, nu))
-        log_density = _log_density_by_rho(x, y, nu)
-        return maximise(lambda rho: float(log_density(rho).sum()), -MAX_RHO, MAX_RHO)
+        rho = at_nu(1 / inverse_nu).best_rho()
+        return rho, log_likelihood(rho, 1 / inverse_nu)
 
     # The likelihood is close to a parabola in 1 / nu, and far from one in nu.
     inverse_nu, height = maximise(lambda inverse: best_rho(inverse)[1], 1 / MAX_NU, 1 / MIN_NU)
-    rho, _ = best_rho(inverse_nu)
+    rho, nu = best_rho(inverse_nu)[0], 1 / inverse_nu
     if abs(rho) == MAX_RHO:
-        status = RHO_AT_BOUND
-    else:
-        status = {1 / MAX_NU: "nu at its cap", 1 / MIN_NU: "nu at its floor"}.get(inverse_nu, OK)
-    return Estimate(StudentCopula(rho, 1 / inverse_nu), height, status)
+        return Estimate(StudentCopula(rho, nu), height, RHO_AT_BOUND)
+    if bound := {1 / MAX_NU: "nu at its cap", 1 / MIN_NU: "nu at its floor"}.get(inverse_nu):
+        return Estimate(StudentCopula(rho, nu), height, bound)
+    errors = naive_errors(log_likelihood, [rho, nu], [1e-3 * (1 - abs(rho)), 3e-3 * nu])
+    return Estimate(StudentCopula(rho, nu), height, OK, errors)
 
 
-def _log_density_by_rho(x: FloatArray, y: FloatArray, nu: float) -> Callable[[float], FloatArray]:
-    """The log density at these t scores, with every term that is free of rho worked out once."""
+def margin_terms(x: FloatArray, y: FloatArray, nu: float) -> FloatArray:
+    """The part of the log density at these t scores that is free of rho."""
     constant = math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma((nu + 1) / 2)
-    margins = constant + (nu + 1) / 2 * (np.log1p(x**2 / nu) + np.log1p(y**2 / nu))
-    along, across = (x + y) ** 2 / (2 * nu), (x - y) ** 2 / (2 * nu)
-
-    def log_density(rho: float) -> FloatArray:
-        distance = along / (1 + rho) + across / (1 - rho)
-        return margins - math.log1p(-(rho**2)) / 2 - (nu / 2 + 1) * np.log1p(distance)
-
-    return log_density
+    return constant + (nu + 1) / 2 * (np.log1p(x**2 / nu) + np.log1p(y**2 / nu))
 
 
-def _corner(rho: float, nu: float) -> float:
-    return 2 * float(special.stdtr(nu + 1, -math.sqrt((nu + 1) * (1 - rho) / (1 + rho))))
+class _DensityByRho:
+    """The density at two rows of t scores, with every term that is free of rho worked out once."""
+
+    def __init__(self, scores: FloatArray, nu: float) -> None:
+        x, y = scores
+        self._power, self._margins = nu / 2 + 1, margin_terms(x, y, nu)
+        self._along, self._across = (x + y) ** 2 / (2 * nu), (x - y) ** 2 / (2 * nu)
+
+    def log_density(self, rho: float) -> FloatArray:
+        distance = self._along / (1 + rho) + self._across / (1 - rho)
+        return self._margins - math.log1p(-(rho**2)) / 2 - self._power * np.log1p(distance)
+
+    def best_rho(self) -> float:
+        from scipy.optimize import brentq
+
+        @cache
+        def slope(rho: float) -> float:
+            """Of the likelihood, times 1 - rho^2, which keeps it bounded."""
+            along, across = self._along / (1 + rho), self._across / (1 - rho)
+            weights = 1 / (1 + along + across)
+            pull = (1 - rho) * (along @ weights) - (1 + rho) * (across @ weights)
+            return len(weights) * rho + self._power * float(pull)
+
+        bound = math.copysign(MAX_RHO, slope(0.0))
+        return bound if slope(bound) * bound >= 0 else brentq(slope, 0.0, bound, xtol=1e-9)
+
+
+def corner(rho: FloatArray, nu: float) -> FloatArray:
+    """Tail dependence where both fall or both rise. Negate rho for the other two corners."""
+    return 2 * special.stdtr(nu + 1, -np.sqrt((nu + 1) * (1 - rho) / (1 + rho)))

@@ -1,7 +1,16 @@
 """Every view, each after those it reads. None names the catalog, whose name keeps changing."""
 
 from warehouse.declarations import View
-from warehouse.views import books, comparisons, everyday, market_data, portfolios, risk
+from warehouse.views import (
+    books,
+    comparisons,
+    dependence,
+    everyday,
+    market_data,
+    momentum,
+    portfolios,
+    risk,
+)
 
 VIEWS: tuple[View, ...] = tuple(
     declared
@@ -11,7 +20,9 @@ VIEWS: tuple[View, ...] = tuple(
         books,
         comparisons,
         portfolios,
+        momentum,
         everyday,
+        dependence,
     )
     for declared in vars(subject).values()
     if isinstance(declared, View)

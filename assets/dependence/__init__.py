@@ -1,0 +1,1 @@
+"""The group dependence: how pairs of markets move together."""

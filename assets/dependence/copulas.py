@@ -1,0 +1,57 @@
+"""Fits constant copulas to each pair at each month end."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from assets.dependence.reading import BOTH_RESIDUALS, Pairing, PairReader, pairings, shortage
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings
+from riskmodels.dependence.pairs import ResidualPair
+from riskmodels.dependence.rolling import rolling_copulas
+from riskmodels.walk_forward import month_ends
+from warehouse.tables import dependence as tables
+
+
+@dataclass(frozen=True)
+class _Spec:
+    pairing: Pairing
+    window: int
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    window = settings.dependence.window
+    return [Unit(each.scope, _Spec(each, window), each.inputs) for each in pairings(settings)]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    reader = PairReader(context.store)
+    for task in tasks:
+        span = task.span.not_before(task.spec.pairing.start)
+        dates = month_ends(span.first, span.last)
+        if dates.empty:
+            yield Output
+        else:
+            pair = reader.pair(task.spec.pairing, dates[-1].date())
+            yield partial(_compute, task.spec, pair, dates)
+
+
+def _compute(spec: _Spec, pair: ResidualPair, dates: pd.DatetimeIndex) -> Output:
+    fits = rolling_copulas(pair, dates, spec.window).assign(**spec.pairing.scope)
+    return Output({tables.COPULA_FITS: fits}, shortage(pair, spec.window))
+
+
+COPULA_FITS = Stage(
+    name="copula_fits",
+    group="dependence",
+    description="Normal, t, Clayton and Gumbel copulas on residuals, with tail dependence.",
+    tables=(tables.COPULA_FITS,),
+    upstream=BOTH_RESIDUALS,
+    units=_units,
+    jobs=_jobs,
+    monthly=True,
+    skipped_note="a copula needs a pair of markets",
+    revision=2,
+)

@@ -1,0 +1,81 @@
+"""Describes each pair's whole sample without a model, as of the latest month end."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from assets.dependence.latest import latest_month_end
+from assets.dependence.reading import BOTH_RESIDUALS, Pairing, PairReader, pairings
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings
+from riskmodels.conventions import FitError
+from riskmodels.dependence import summarise_dependence
+from riskmodels.dependence.pairs import ResidualPair
+from warehouse.span import Span
+from warehouse.tables import dependence as tables
+
+
+@dataclass(frozen=True)
+class _Spec:
+    pairing: Pairing
+    bootstraps: int
+    break_dates: tuple[date, ...]
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    section = settings.dependence
+    return [
+        Unit(each.scope, _Spec(each, section.bootstraps, section.break_dates), each.inputs)
+        for each in pairings(settings)
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    reader = PairReader(context.store)
+    for task in tasks:
+        pairing = task.spec.pairing
+        span, day = latest_month_end(task, pairing.start)
+        if day is None:
+            yield Output
+        else:
+            sample = reader.joined(pairing, day)[pd.Timestamp(pairing.start) :]
+            pair = ResidualPair.of(sample, pairing.closes_first)
+            yield partial(_compute, task.spec, span, day, pair)
+
+
+def _compute(spec: _Spec, span: Span, day: date, pair: ResidualPair) -> Output:
+    seed = zlib.crc32(f"{spec.pairing.a} {spec.pairing.b} {day}".encode())
+    breaks = pair.dates.searchsorted(pd.DatetimeIndex(spec.break_dates)).tolist()
+    try:
+        bands, tests = summarise_dependence(
+            *pair.take(slice(None)), seed=seed, draws=spec.bootstraps, breaks=breaks
+        )
+    except FitError as error:
+        return Output(note=str(error), span=span)
+    tests.loc[tests["test"] == "break_at", "test"] = [f"break_{at}" for at in spec.break_dates]
+    tests["break_date"] = pair.dates.array.take(
+        tests.pop("break_row").where(lambda row: row < len(pair.dates)).fillna(-1).to_numpy(int),
+        allow_fill=True,
+    )
+    key = {**spec.pairing.scope, "date": pd.Timestamp(day), "n": len(pair.dates)}
+    rows = {
+        tables.QUANTILE_DEPENDENCE: bands.assign(**key),
+        tables.DEPENDENCE_TESTS: tests.assign(**key),
+    }
+    return Output(rows, span=span)
+
+
+QUANTILE_DEPENDENCE = Stage(
+    name="quantile_dependence",
+    group="dependence",
+    description="How often two markets are in their tails together; asymmetry and break tests.",
+    tables=(tables.QUANTILE_DEPENDENCE, tables.DEPENDENCE_TESTS),
+    upstream=BOTH_RESIDUALS,
+    units=_units,
+    jobs=_jobs,
+    monthly=True,
+)

@@ -1,0 +1,46 @@
+"""Tracks each pair's rank correlation over a short trailing window."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from assets.dependence.reading import BOTH_RESIDUALS, Pairing, PairReader, pairings, shortage
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings
+from riskmodels.dependence.pairs import ResidualPair
+from riskmodels.dependence.rolling import rolling_rank_correlation
+from warehouse.tables import dependence as tables
+
+
+@dataclass(frozen=True)
+class _Spec:
+    pairing: Pairing
+    window: int
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    window = settings.dependence.rank_window
+    return [Unit(each.scope, _Spec(each, window), each.inputs) for each in pairings(settings)]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    reader = PairReader(context.store)
+    for task in tasks:
+        yield partial(_compute, task, reader.pair(task.spec.pairing, task.span.last))
+
+
+def _compute(task: Task[_Spec], pair: ResidualPair) -> Output:
+    pairing, window = task.spec.pairing, task.spec.window
+    rows = rolling_rank_correlation(pair, window, max(pairing.start, task.span.first))
+    return Output({tables.RANK_CORRELATIONS: rows.assign(**pairing.scope)}, shortage(pair, window))
+
+
+RANK_CORRELATIONS = Stage(
+    name="rank_correlations",
+    group="dependence",
+    description="Spearman's correlation of each pair's residuals, day by day.",
+    tables=(tables.RANK_CORRELATIONS,),
+    upstream=BOTH_RESIDUALS,
+    units=_units,
+    jobs=_jobs,
+)

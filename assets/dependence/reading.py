@@ -1,0 +1,85 @@
+"""How the stages of this group name a pair and read its residuals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
+
+import pandas as pd
+
+from assets.dependence.early_residuals import EARLY_RESIDUALS
+from assets.dependence.pairs import chosen_pairs
+from assets.engine.stage import UnitRef, unit_name
+from assets.risk.residuals import RESIDUALS
+from assets.risk.volatility_fits import RESIDUAL_FILTER
+from assets.settings import Settings
+from riskmodels.dependence.pairs import Member, ResidualPair, join_residuals
+from warehouse.store import Store
+
+BOTH_RESIDUALS = (RESIDUALS, EARLY_RESIDUALS)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """The settings that every result for one pair depends on."""
+
+    a: str
+    b: str
+    start: date
+    closes_first: Member | None
+
+    @property
+    def scope(self) -> dict[str, str]:
+        return {"symbol_a": self.a, "symbol_b": self.b}
+
+    @property
+    def inputs(self) -> list[UnitRef]:
+        symbols = (self.a, self.b)
+        stored = [(RESIDUALS.name, unit_name(symbol, RESIDUAL_FILTER)) for symbol in symbols]
+        return stored + [(EARLY_RESIDUALS.name, symbol) for symbol in symbols]
+
+
+def pairings(settings: Settings) -> Iterator[Pairing]:
+    closes = settings.dependence.closes
+    for a, b in chosen_pairs(settings):
+        first: Member | None = None
+        if a in closes and b in closes and closes[a] != closes[b]:
+            first = "a" if closes[a] < closes[b] else "b"
+        yield Pairing(a, b, settings.start, first)
+
+
+def shortage(pair: ResidualPair, needed: int) -> str | None:
+    have = len(pair.dates)
+    return f"has {have} pairs of residuals, needs {needed}" if have < needed else None
+
+
+class PairReader:
+    """Reads each market once, however many pairs it is in."""
+
+    def __init__(self, store: Store) -> None:
+        self._market = cache(partial(_read_market, store))
+
+    def joined(self, pairing: Pairing, last: date) -> pd.DataFrame:
+        return join_residuals(self._market(pairing.a, last), self._market(pairing.b, last))
+
+    def pair(self, pairing: Pairing, last: date) -> ResidualPair:
+        return ResidualPair.of(self.joined(pairing, last), pairing.closes_first)
+
+
+def _read_market(store: Store, symbol: str, last: date) -> pd.DataFrame:
+    """On every trading day of the market, with NaN where there is no residual."""
+    return store.query(
+        """
+        SELECT date, mu, sigma, z
+        FROM (SELECT date FROM prices WHERE symbol = $1 AND date <= $2)
+        LEFT JOIN (
+            SELECT date, mu, sigma, z FROM residuals WHERE symbol = $1 AND filter = $3
+            UNION ALL
+            SELECT date, mu, sigma, z FROM early_residuals WHERE symbol = $1
+        ) USING (date)
+        ORDER BY date
+        """,
+        symbol,
+        last,
+        RESIDUAL_FILTER,
+    ).set_index("date")
