@@ -3,6 +3,9 @@
 from warehouse.declarations import Table
 from warehouse.tables import (
     backtests,
+    books,
+    combinations,
+    comparisons,
     dependence,
     futures,
     market_data,
@@ -20,8 +23,11 @@ TABLES: tuple[Table, ...] = tuple(
         futures,
         yahoo,
         risk,
+        combinations,
         backtests,
+        comparisons,
         dependence,
+        books,
         portfolios,
         momentum,
         operations,

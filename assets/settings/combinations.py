@@ -1,0 +1,57 @@
+"""The section [combinations]."""
+
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from assets.settings.section import Section, require_distinct, require_known
+from riskmodels.combination import RULES
+from riskmodels.combination.learning import FEWEST_DAYS, Method, schedule_of
+from riskmodels.walk_forward import Schedule
+
+
+class Combinations(Section):
+    rules: tuple[str, ...] = ()
+    members: tuple[str, ...] | None = None
+    pooled: bool = False
+    window: int = 2500
+    min_days: Annotated[int, Field(ge=FEWEST_DAYS)] = 250
+    refit: Schedule = "monthly"
+    costly_refit: Schedule = "yearly"
+
+    def methods(self, models: Sequence[str]) -> list[Method]:
+        """One for each rule, given the models of [forecasts]."""
+        members = self.members
+        if members is None:
+            members = tuple(model for model in models if model != "headline")
+        for member in members:
+            require_known("member of [combinations], which [forecasts] must list:", member, models)
+        if self.rules and len(members) < 2:
+            raise ValueError(
+                "[combinations] needs two members; list more models in [forecasts], or no rules"
+            )
+        return [
+            Method(
+                rule,
+                tuple(sorted(members)),
+                self.window,
+                self.min_days,
+                schedule_of(rule, self.refit, self.costly_refit),
+                self.pooled,
+            )
+            for rule in self.rules
+        ]
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for rule in self.rules:
+            require_known("rule", rule, RULES)
+        require_distinct("rule", self.rules)
+        require_distinct("member", self.members or ())
+        if self.window < self.min_days:
+            raise ValueError(
+                f"a window of {self.window} days never holds min_days = {self.min_days}; "
+                "lengthen the window or lower min_days"
+            )
+        return self

@@ -1,0 +1,173 @@
+"""Refitting a rule through time: when, on which outcomes, and what is kept of each fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskmodels.combination.catalogue import find_rule
+from riskmodels.combination.network import Network
+from riskmodels.combination.sample import Case, Sample
+from riskmodels.combination.tuning import is_at_edge, tune
+from riskmodels.combination.weights import Choice, Rule, Weights
+from riskmodels.conventions import OK, BoolArray, FitError
+from riskmodels.frames import long_frame
+from riskmodels.walk_forward import SCHEDULES, Schedule, refits
+
+FEWEST_DAYS = 40
+"""The least `min_days` that leaves something in every fold of a validation."""
+
+_MIN_COVERAGE = 0.9
+_KEY = ["side", "tail_prob", "date"]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The forecasts made from `first_made` whose outcomes came by `last_seen`."""
+
+    date: np.datetime64
+    first_made: np.datetime64
+    last_seen: np.datetime64
+
+
+@dataclass(frozen=True)
+class Lesson:
+    fit: Window
+    tuning: Window
+    """That of the first refit in its period of tuning."""
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """Each frame is keyed by side, tail_prob and the date of the refit."""
+
+    fits: pd.DataFrame
+    """Columns n, status and network, which is JSON or None."""
+    weights: pd.DataFrame
+    """Columns member, var_weight and es_weight. NaN in a network; no row for a member left out."""
+    tuning: pd.DataFrame
+    """Columns parameter, value and at_edge."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """All that the weights depend on but the data."""
+
+    rule: str
+    members: tuple[str, ...]
+    window: int
+    min_days: int
+    refit: Schedule
+    pooled: bool
+
+    def lessons(self, days: pd.DatetimeIndex, since: date | None = None) -> list[Lesson]:
+        """The refits from `since`, given every date on which a member has a forecast.
+
+        A pool stops at the day before: some of its markets close after others, whose forecasts of
+        the day must not know those closes.
+        """
+        rule = find_rule(self.rule)
+        if not rule.learns:
+            return []
+        dates, lag = np.asarray(days, dtype="datetime64[us]"), int(self.pooled)
+        rows = np.array(
+            [r.stop - 1 for r in refits(days, self.min_days + 1 + lag, self.refit)], dtype=int
+        )
+        periods = days.year.to_numpy()[rows] // rule.retune_years
+        tuned_at = rows[periods.searchsorted(periods)]
+        first = 0 if since is None else days.searchsorted(pd.Timestamp(since))
+
+        def window(row: int) -> Window:
+            return Window(dates[row], dates[max(row - lag - self.window, 0)], dates[row - lag])
+
+        return [
+            Lesson(window(row), window(tuned if len(rule.candidates) > 1 else row))
+            for row, tuned in zip(rows, tuned_at, strict=True)
+            if row >= first
+        ]
+
+
+def schedule_of(rule: str, refit: Schedule, costly_refit: Schedule) -> Schedule:
+    return max(refit, costly_refit, key=SCHEDULES.index) if find_rule(rule).is_costly else refit
+
+
+def learn(
+    method: Method,
+    markets: Sequence[Mapping[Case, Sample]],
+    cases: Sequence[Case],
+    lessons: Sequence[Lesson],
+) -> Learnt:
+    """Fit each case at each refit, on the markets together."""
+    rule, names = find_rule(method.rule), np.array(method.members)
+    fits, weights, choices = [], [], []
+    for case in cases:
+        samples = [market[case] for market in markets if case in market]
+        history = Sample.pooled(samples or [Sample.empty(case[1], len(names))])
+        tuned: dict[Window, Choice] = {}
+        for lesson in lessons:
+            key = (*case, lesson.fit.date)
+            sample, used = _complete(history, lesson.fit)
+            status, network = _left_out(names[~used]), None
+            table = np.full((3, len(names)), np.nan)
+            try:
+                _require_enough(sample, method.min_days)
+                if lesson.tuning not in tuned:
+                    tuned[lesson.tuning] = _choose(rule, history, lesson.tuning, method.min_days)
+                choice = tuned[lesson.tuning]
+                if lesson.tuning == lesson.fit:
+                    choices += [(*key, *item, is_at_edge(rule, *item)) for item in choice.items()]
+                fitted = rule.fit(sample, **choice)
+            except FitError as error:
+                status, used = f"equal weights, as the fit failed: {error}", np.ones_like(used)
+                fitted = Weights.proportional(used)
+            table[0] = used
+            if isinstance(fitted, Weights):
+                table[1:, used] = fitted.var, fitted.es
+            elif isinstance(fitted, Network):
+                network = fitted.to_json()
+            fits.append((*key, len(sample), status, network))
+            weights.append(table)
+    frame = pd.DataFrame(fits, columns=[*_KEY, "n", "status", "network"])
+    return _lay_out(frame, weights, choices, names)
+
+
+def _complete(history: Sample, window: Window) -> tuple[Sample, BoolArray]:
+    """The members that cover nearly all of the window, on the rows that they share."""
+    sample = history.between(window.first_made, window.last_seen)
+    present = ~np.isnan(sample.member_losses)
+    if present.all():
+        return sample, np.ones(sample.size, dtype=bool)
+    used = present.mean(axis=0) >= _MIN_COVERAGE
+    return sample.rows(present[:, used].all(axis=1)).members(used), used
+
+
+def _require_enough(sample: Sample, min_days: int) -> None:
+    if not sample.size:
+        raise FitError("no member covers the window")
+    if np.count_nonzero(np.diff(sample.made)) + 1 < min_days / 2:
+        raise FitError("too few days with outcomes")
+
+
+def _choose(rule: Rule, history: Sample, window: Window, min_days: int) -> Choice:
+    if len(rule.candidates) == 1:
+        return rule.candidates[0]
+    sample, _ = _complete(history, window)
+    _require_enough(sample, min_days)
+    return tune(rule, sample)
+
+
+def _left_out(members: np.ndarray) -> str:
+    return f"learnt without {', '.join(members)}" if len(members) else OK
+
+
+def _lay_out(
+    fits: pd.DataFrame, tables: Sequence[np.ndarray], choices: Sequence[tuple], names: np.ndarray
+) -> Learnt:
+    used, for_var, for_es = np.reshape(tables, (len(fits), 3, len(names))).swapaxes(0, 1)
+    cells = long_frame({"fit": fits.index, "member": names}, var_weight=for_var, es_weight=for_es)
+    cells = cells[used.ravel() == 1].reset_index(drop=True)
+    keys = fits[_KEY].take(cells.pop("fit")).reset_index(drop=True)
+    tuning = pd.DataFrame(choices, columns=[*_KEY, "parameter", "value", "at_edge"])
+    return Learnt(fits, keys.join(cells), tuning)

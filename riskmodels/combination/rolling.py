@@ -1,0 +1,106 @@
+"""A rule walked forward over one market or several, with no warehouse."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskmodels.combination.applying import combine
+from riskmodels.combination.catalogue import find_rule
+from riskmodels.combination.learning import FEWEST_DAYS, Method, learn, schedule_of
+from riskmodels.combination.sample import samples_of
+from riskmodels.conventions import OK, loss_sign
+from riskmodels.frames import stack
+from riskmodels.walk_forward import Schedule
+
+_KEY = ["model", "side", "tail_prob", "date"]
+
+
+@dataclass(frozen=True)
+class Combined:
+    """Every frame has the columns side, tail_prob and date."""
+
+    risk: pd.DataFrame
+    """Laid out like the members' forecasts."""
+    fits: pd.DataFrame
+    """A row for each refit: n, status and network."""
+    weights: pd.DataFrame
+    """A row for each refit and member used: var_weight and es_weight."""
+    tuning: pd.DataFrame
+    """A row for each tuning and parameter: value and at_edge."""
+
+
+def combine_forecasts(
+    forecasts: pd.DataFrame,
+    returns: pd.Series | pd.DataFrame,
+    rule: str = "inverse-rank",
+    *,
+    window: int = 2500,
+    min_days: int = 250,
+    refit: Schedule | None = None,
+) -> Combined:
+    """Combine all the models in `forecasts`, as `forecast_risk` gives them for these log returns.
+
+    To pool markets, give the forecasts a column `symbol` and the returns a column for each. A
+    forecast is scored against the return of its market's next day, unless that is NaN.
+    Weights are equal for `min_days`, and then learnt from up to `window` days: by default monthly,
+    or yearly for the costly rules.
+    """
+    find_rule(rule)
+    if not FEWEST_DAYS <= min_days <= window:
+        raise ValueError(f"min_days must be from {FEWEST_DAYS} to the window, {window}")
+    pooled = isinstance(returns, pd.DataFrame)
+    _require_sound(forecasts, ["symbol", *_KEY] if pooled else _KEY)
+    forecasts = forecasts if "status" in forecasts else forecasts.assign(status=OK)
+    markets = dict(list(forecasts.groupby("symbol"))) if pooled else {"": forecasts}
+    by_symbol = returns if pooled else {"": returns}
+    if absent := [symbol for symbol in markets if symbol not in by_symbol]:
+        raise ValueError(f"the returns have no column for {absent[0]!r}; add it")
+
+    members = tuple(sorted(forecasts["model"].unique()))
+    schedule = refit or schedule_of(rule, "monthly", "yearly")
+    method = Method(rule, members, window, min_days, schedule, pooled)
+    learnt = learn(
+        method,
+        [samples_of(_outcomes(rows, by_symbol[name]), members) for name, rows in markets.items()],
+        sorted(forecasts.groupby(["side", "tail_prob"]).indices),
+        method.lessons(_days(forecasts)),
+    )
+    risk = {n: combine(method, rows, learnt.fits, learnt.weights) for n, rows in markets.items()}
+    return Combined(stack(risk, "symbol") if pooled else risk[""], **vars(learnt))
+
+
+def _days(forecasts: pd.DataFrame) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(forecasts["date"].unique()).sort_values()
+
+
+def _outcomes(forecasts: pd.DataFrame, returns: pd.Series) -> pd.DataFrame:
+    if not isinstance(returns.index, pd.DatetimeIndex) or np.isinf(returns).any():
+        raise ValueError("returns need a DatetimeIndex and no infinities; mark a bad one as NaN")
+    days = _days(forecasts).union(returns.dropna().index)
+    following = days.searchsorted(forecasts["date"]) + 1
+    moves = np.append(returns.reindex(days), np.nan)[following]
+    signs = forecasts["side"].map({side: loss_sign(side) for side in forecasts["side"].unique()})
+    scored = ~np.isnan(moves)
+    return forecasts[scored].assign(
+        outcome_date=days[following[scored]], loss=(signs.to_numpy(float) * moves)[scored]
+    )
+
+
+def _require_sound(forecasts: pd.DataFrame, key: Sequence[str]) -> None:
+    if absent := [name for name in (*key, "var", "es") if name not in forecasts]:
+        raise ValueError(f"the forecasts lack the columns {absent}; see `forecast_risk`")
+    if not pd.api.types.is_datetime64_dtype(forecasts["date"]):
+        raise ValueError("the forecasts' dates need pandas.to_datetime, and no time zone")
+    if forecasts["model"].nunique() < 2:
+        raise ValueError("a combination needs the forecasts of at least two models")
+    if forecasts.duplicated(key).any():
+        raise ValueError(
+            f"the forecasts repeat a ({', '.join(key)}); to pool markets, give returns as a frame"
+        )
+    if not forecasts["tail_prob"].between(0, 0.5, inclusive="right").all():
+        raise ValueError("tail_prob lies in (0, 0.5], such as 0.025")
+    var, es = forecasts["var"], forecasts["es"]
+    if not ((var > 0) & (es >= var) & np.isfinite(es) | var.isna() & es.isna()).all():
+        raise ValueError("give var and es as positive losses with es >= var, or both as NaN")

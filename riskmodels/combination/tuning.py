@@ -1,0 +1,36 @@
+"""Choosing a rule's tuning parameters by forward-only validation."""
+
+import numpy as np
+
+from riskmodels.combination.sample import Sample
+from riskmodels.combination.weights import Choice, Rule, repaired
+from riskmodels.conventions import FitError
+
+_FOLDS = ((0.5, 0.75), (0.75, 1.0))
+_TIE = 1e-9
+
+
+def tune(rule: Rule, sample: Sample) -> Choice:
+    """The candidate that best forecasts the last two quarters, each from what came before it."""
+    folds = [sample.split(first, last) for first, last in _FOLDS]
+    scores = np.array([_validation_loss(rule, choice, folds) for choice in rule.candidates])
+    if np.isinf(scores).all():
+        raise FitError("no candidate could be validated")
+    return rule.candidates[np.argmax(scores <= scores.min() + _TIE)]
+
+
+def is_at_edge(rule: Rule, parameter: str, value: float) -> bool:
+    tried = [choice[parameter] for choice in rule.candidates]
+    return value in (min(tried), max(tried))
+
+
+def _validation_loss(rule: Rule, choice: Choice, folds: list[tuple[Sample, Sample]]) -> float:
+    total = 0.0
+    for past, ahead in folds:
+        try:
+            combiner = rule.fit(past, **choice)
+        except FitError:
+            return np.inf
+        var, es, _, _ = repaired(combiner(ahead.var, ahead.es), ahead.var, ahead.es)
+        total += ahead.score(var, es) / len(folds)
+    return total
