@@ -24,6 +24,8 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.garch
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
+	$(BIN)/python -m benchmarks.copulas
+	$(BIN)/python -m benchmarks.portfolios
 
 # 50 killed runs and 250 nightlies; about half an hour.
 soak: $(INSTALLED)

@@ -1,4 +1,4 @@
-"""Naive standard errors: the curvature of the copula likelihood, with the margins taken as known."""
+"""Naive standard errors: the curvature of the copula likelihood, with margins taken as known."""
 
 from collections.abc import Callable, Sequence
 from itertools import combinations

@@ -54,7 +54,8 @@ def fit_gas_student(pair: RankedPair) -> GasFit:
     def log_likelihood(alpha: float, beta: float, level: float, inverse_nu: float) -> float:
         nu = 1 / inverse_nu
         x, y, margins = scores(nu)
-        return margins + float(_log_joint(*_filter(x, y, nu, level, alpha, beta), nu).sum())
+        rho, distance = _filter(x, y, nu, level, alpha, beta)
+        return margins + float(_log_joint(rho, distance, nu).sum())
 
     constant = fit_student(pair)
     fixed, floor = constant.copula.parameters, constant.log_likelihood

@@ -20,7 +20,7 @@ def join_residuals(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
     An interval with a missing residual, or too long for a holiday, is left out.
     """
     dates = a.index.intersection(b.index)
-    columns = {}
+    columns: dict[str, FloatArray] = {}
     for member, market in (("a", a), ("b", b)):
         mu, sigma, z = market[["mu", "sigma", "z"]].to_numpy(float).T
         rows = market.index.get_indexer(dates)

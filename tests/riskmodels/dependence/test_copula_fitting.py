@@ -3,6 +3,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from statsmodels.tools.numdiff import approx_hess3
 
 from riskmodels.conventions import OK, FitError
 from riskmodels.dependence import (
@@ -13,6 +14,8 @@ from riskmodels.dependence import (
     StudentCopula,
     fit_copulas,
 )
+from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.student_scores import student_scores
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -85,6 +88,7 @@ def test_a_family_of_the_wrong_sign_sits_on_independence(family, theta):
     (fit,) = fit_copulas(X, Y, [family])
     assert (fit.status, fit.theta, fit.aic) == ("theta at independence", theta, 2)
     assert fit.log_likelihood == fit.kendall_tau == fit.upper_lower_tail == 0
+    assert np.isnan(fit.theta_naive_se)
 
 
 def test_nu_reports_its_bounds():
@@ -136,3 +140,33 @@ def test_a_residual_of_forty_deviations_has_a_finite_likelihood():
 def test_bad_input_is_explained(arguments, error, message):
     with pytest.raises(error, match=message):
         fit_copulas(*arguments)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_fit_and_naive_errors_match_pyvinecopulib(family):
+    pv = pytest.importorskip("pyvinecopulib")
+    truth = typical(family)
+    ranks = np.asfortranarray(stats.rankdata(truth.sample(300, seed=7), axis=0) / 301)
+    name, _, rotation = family.partition("-")
+    kind = getattr(pv.BicopFamily, {"normal": "gaussian", "t": "student"}.get(name, name))
+    theirs = pv.Bicop(family=kind, rotation=int(rotation or 0))
+    theirs.fit(ranks)
+    (fit,) = fit_copulas(*ranks.T, [family])
+    estimates = np.array([getattr(fit, name) for name in truth.parameters])
+    assert fit.log_likelihood >= theirs.loglik(ranks) - 1e-8
+
+    def log_likelihood(values):
+        theirs.parameters = values[:, None]
+        return theirs.loglik(ranks)
+
+    assert fit.log_likelihood == pytest.approx(log_likelihood(estimates), abs=1e-8)
+    errors = np.sqrt(np.diag(np.linalg.inv(-approx_hess3(estimates, log_likelihood))))
+    found = [getattr(fit, f"{name}_naive_se") for name in truth.parameters]
+    assert found == pytest.approx(errors, rel=1e-3)
+
+
+@pytest.mark.parametrize("nu", [2.1, 2.7, 8.0, 55.0, 100.0])
+def test_tabulated_student_quantiles_are_scipys(nu):
+    pair = RankedPair(X, Y)
+    expected = stats.t.ppf([pair.u, pair.v], nu)
+    np.testing.assert_allclose(student_scores(pair, nu), expected, rtol=1e-10)
