@@ -1,5 +1,9 @@
 """The whole graph, each stage after its upstream."""
 
+from assets.books.forecasts import BOOK_FORECASTS
+from assets.books.positions import BOOK_POSITIONS
+from assets.books.returns import BOOK_RETURNS
+from assets.books.stress import BOOK_STRESS
 from assets.dependence.copulas import COPULA_FITS
 from assets.dependence.dynamic_copulas import DYNAMIC_COPULAS
 from assets.dependence.early_residuals import EARLY_RESIDUALS
@@ -13,6 +17,8 @@ from assets.market_data.raw_prices import RAW_PRICES
 from assets.market_data.returns import RETURNS
 from assets.market_data.total_returns import TOTAL_RETURNS
 from assets.risk.backtests import BACKTESTS
+from assets.risk.combinations import COMBINATION_FITS, COMBINED_FORECASTS
+from assets.risk.comparisons import MODEL_SCORES
 from assets.risk.diagnostics import DIAGNOSTICS
 from assets.risk.forecasts import RISK_FORECASTS
 from assets.risk.frozen_backtests import FROZEN_BACKTESTS
@@ -26,6 +32,7 @@ from assets.strategies.portfolio_frontiers import PORTFOLIO_FRONTIERS
 from assets.strategies.portfolio_performance import PORTFOLIO_PERFORMANCE
 from assets.strategies.portfolio_returns import PORTFOLIO_RETURNS
 from assets.strategies.portfolio_weights import PORTFOLIO_WEIGHTS
+from assets.strategies.protection import PROTECTION_PATHS, PROTECTION_PERFORMANCE
 
 STAGES: tuple[Stage, ...] = (
     RAW_PRICES,
@@ -36,9 +43,16 @@ STAGES: tuple[Stage, ...] = (
     VOLATILITY_FITS,
     RESIDUALS,
     RISK_FORECASTS,
+    COMBINATION_FITS,
+    COMBINED_FORECASTS,
+    BOOK_POSITIONS,
+    BOOK_RETURNS,
+    BOOK_FORECASTS,
+    BOOK_STRESS,
     BACKTESTS,
     REGIME_BACKTESTS,
     FROZEN_BACKTESTS,
+    MODEL_SCORES,
     DIAGNOSTICS,
     EARLY_RESIDUALS,
     RANK_CORRELATIONS,
@@ -50,6 +64,8 @@ STAGES: tuple[Stage, ...] = (
     PORTFOLIO_RETURNS,
     PORTFOLIO_PERFORMANCE,
     PORTFOLIO_FRONTIERS,
+    PROTECTION_PATHS,
+    PROTECTION_PERFORMANCE,
     MOMENTUM_POSITIONS,
     MOMENTUM_OUTLOOK,
     MOMENTUM_PERFORMANCE,

@@ -1,10 +1,12 @@
 """The stages that write risk_forecasts. Whatever is listed here gets backtested and ranked."""
 
+from assets.books.forecasts import BOOK_FORECASTS
 from assets.engine.stage import Stage, Unit
+from assets.risk.combinations import COMBINED_FORECASTS
 from assets.risk.forecasts import RISK_FORECASTS
 from assets.settings import Settings
 
-FORECASTERS: tuple[Stage, ...] = (RISK_FORECASTS,)
+FORECASTERS: tuple[Stage, ...] = (RISK_FORECASTS, COMBINED_FORECASTS, BOOK_FORECASTS)
 
 
 def forecast_units(settings: Settings) -> list[Unit[None]]:

@@ -1,9 +1,9 @@
 """Settings that say where prices come from and what is made of them."""
 
 import datetime
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
 from assets.settings.file_options import FileOptions
 from assets.settings.roll import Roll
@@ -11,6 +11,17 @@ from assets.settings.section import Name, Section, require_known
 
 _FROM_FILES = {"file", "contracts"}
 _SOURCES = ("sample", "yahoo", *sorted(_FROM_FILES))
+
+DEFAULT_CURRENCY = "USD"
+
+
+def _currency_code(code: str) -> str:
+    if not (len(code) == 3 and code.isalpha()):
+        raise ValueError(f"{code!r} is no currency code; write three letters, such as 'EUR'")
+    return code.upper()
+
+
+Currency = Annotated[str, AfterValidator(_currency_code)]
 
 
 class Market(FileOptions):
@@ -22,6 +33,8 @@ class Market(FileOptions):
     name: str | None = None
     sector: Name | None = None
     calendar: str | None = None
+    currency: Currency | None = None
+    """That of its prices, if not US dollars. Only books use it."""
     unadjusted: bool | None = None
     """Whether the prices are contracts spliced without adjustment. Assumed for `=F` series."""
     contract_root: Name | None = None

@@ -16,6 +16,7 @@ from assets.settings.markets import Cash, Market, Override
 from assets.settings.momentum import Momentum
 from assets.settings.operations import Operations
 from assets.settings.portfolios import Portfolio
+from assets.settings.protection import Protection, check_protection
 from assets.settings.section import Section, TailProb, require_distinct, require_known
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.rolling import DEFAULT_TAIL_PROBS
@@ -67,6 +68,7 @@ class Settings(Section):
     dependence: Dependence = Dependence()
     books: tuple[Book, ...] = ()
     portfolios: tuple[Portfolio, ...] | None = None
+    protection: tuple[Protection, ...] = ()
     momentum: Momentum = Momentum()
     operations: Operations = Operations()
 
@@ -107,6 +109,8 @@ class Settings(Section):
         self.combinations.methods(self.forecasts.models)
         self.comparisons.levels(self.forecasts.tail_probs)
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
+        held = [*self.symbols, *(book.name for book in self.books)]
+        check_protection(self.protection, held, self.forecasts.tail_probs)
         self.momentum.require_factors_among(self.symbols)
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)

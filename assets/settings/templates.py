@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib.resources import files
@@ -27,6 +28,12 @@ window = 1000
 
 [momentum]
 symbols = {commodities}
+# regressions = [{{ name = "markets", factors = ["SP500", "US_10Y", "TM_COMMODITY"] }}]
+
+[[protection]]
+symbol = "TM_COMMODITY"           # any market, index or book
+es_target = 0.025                 # the one-day ES to aim at, at the smallest of tail_probs
+floor = 0.90                      # the share of wealth to keep through each calendar year
 
 [[portfolios]]
 name = "commodities"
@@ -37,6 +44,7 @@ strategies = ["equal", "gmv", "gmes", "gmeqs", "gmes-0.05", "gmes-0.25", "gmeqs-
 # max_turnover = 0.4              # buys plus sells at one rebalance
 symbols = {commodities}
 
+{books}
 [operations]
 nightly_at = 06:00:00             # Tuesday to Saturday, for the weekday before
 timezone = "UTC"
@@ -49,6 +57,25 @@ timezone = "UTC"
 # path = "prices/my_index.csv"    # Date,Close; relative to this folder
 # sector = "metals"               # optional; a sector with two markets gets an index
 # calendar = "XNYS"               # optional; tells holidays from missing days
+"""
+
+_BOOKS = """\
+# Your own positions. Or give path = "positions.csv", with the columns date, symbol and amount.
+[[books]]
+name = "COMMODITY_EQUITY"
+value = 10_000_000                # weights, VaR and ES are fractions of this
+weights = { SP500 = 0.5, WTI = 0.15, GOLD = 0.15, COPPER = 0.1, CORN = 0.1 }
+
+[[books]]
+name = "LONG_SHORT"               # with no value, fractions are of the gross exposure
+
+[books.amounts]
+BRENT = 2_000_000
+WTI = -2_000_000
+GOLD = 3_000_000
+SILVER = -1_500_000
+SOYBEANS = 1_000_000
+CORN = -1_000_000
 """
 
 
@@ -68,6 +95,9 @@ def settings_text(preamble: str, start: date, markets: Sequence[Mapping[str, str
         start=start,
         models=_array(DEFAULT_MODELS),
         commodities=_array(commodities),
+        books=_BOOKS
+        if markets[0]["source"] == "sample"
+        else re.sub(r"(?m)^(?=[^#\n])", "# ", _BOOKS),
     )
     return head + "".join(_market(market) for market in markets)
 

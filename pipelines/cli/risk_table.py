@@ -6,7 +6,7 @@ from warehouse import connect
 
 _QUERY = """
     WITH risk AS (
-        SELECT * FROM latest_risk
+        SELECT * FROM latest_risk ANTI JOIN books USING (symbol)
         WHERE tail_prob = (SELECT arg_min(tail_prob, abs(tail_prob - 0.025)) FROM latest_risk)
     ), verdicts AS (
         SELECT symbol, side,
@@ -27,8 +27,37 @@ _QUERY = """
     ORDER BY source = 'derived', sector, symbol, side
 """
 
+_BOOKS = """
+    SELECT tail_prob, symbol AS book, model,
+           concat(date, CASE WHEN is_stale OR var IS NULL THEN ' !' END) AS "as of",
+           printf('%.2f', 100 * var) AS "VaR %", printf('%.2f', 100 * es) AS "ES %",
+           format('{:,.0f} {}', es_amount, currency) AS "ES",
+           printf('%.2f', 100 * indicative_ten_day_es) AS "10-day %",
+           printf('%.2f', 100 * indicative_stressed_es) AS "stressed %", zone AS light
+    FROM book_risk SEMI JOIN latest_risk USING (symbol, model)
+    LEFT JOIN (SELECT symbol, tail_prob, zone FROM traffic_lights) USING (symbol, tail_prob)
+    WHERE tail_prob = (SELECT arg_min(tail_prob, abs(tail_prob - 0.025)) FROM latest_risk)
+    ORDER BY symbol
+"""
+
 
 def print_risk_table(project: Project) -> None:
+    _print_markets(project)
+    _print_books(project)
+
+
+def _print_books(project: Project) -> None:
+    with connect(project.folder) as warehouse:
+        result = warehouse.sql(_BOOKS)
+        names, rows = result.columns, result.fetchall()
+    if rows:
+        print(f"\nBooks at a tail probability of {rows[0][0]:.1%}\n")
+        print_rows(names[1:], [row[1:] for row in rows])
+        print("\nPercentages are of each book's value, or else of its gross exposure.")
+        print("The 10-day and the stressed ES are indicative. The view book_risk has every model.")
+
+
+def _print_markets(project: Project) -> None:
     with connect(project.folder) as warehouse:
         result = warehouse.sql(_QUERY)
         names, rows = result.columns, result.fetchall()

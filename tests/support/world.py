@@ -20,14 +20,31 @@ weights = { GOLD = 3, OIL = 1 }
 window = 200
 tail_probs = [0.025, 0.05]
 models = ["hs", "garch-normal", "garch-t", "garch-skewt", "rgarch-fhs", "headline"]
+[combinations]
+rules = ["relative-score"]
+members = ["hs", "garch-t", "rgarch-fhs"]
+pooled = true
+window = 100
+min_days = 40
+[comparisons]
+resamples = 100
 [backtests]
 stress_periods = [[2020-03-01, 2020-04-30]]
 frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
+[[books]]
+name = "desk"
+models = ["t-copula-dcc", "fhs"]
+draws = 1000
+omitted = "kept"
+amounts.2020-03-02 = { GOLD = 300, OIL = -100 }
+amounts.2020-06-30 = { SILVER = 50, OIL = -150 }
 [dependence]
 window = 60
 pairs = [["GOLD", "STOCKS"], ["TM_METALS", "OIL"]]
 bootstraps = 19
 closes = { TM_METALS = 18:30:00, OIL = 19:30:00 }
+[[protection]]
+symbol = "OIL"
 [momentum]
 ratio_window = 14
 hurst_window = 200

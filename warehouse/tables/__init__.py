@@ -12,6 +12,7 @@ from warehouse.tables import (
     momentum,
     operations,
     portfolios,
+    protection,
     risk,
     yahoo,
 )
@@ -29,6 +30,7 @@ TABLES: tuple[Table, ...] = tuple(
         dependence,
         books,
         portfolios,
+        protection,
         momentum,
         operations,
     )

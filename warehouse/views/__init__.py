@@ -9,6 +9,7 @@ from warehouse.views import (
     market_data,
     momentum,
     portfolios,
+    protection,
     risk,
 )
 
@@ -20,6 +21,7 @@ VIEWS: tuple[View, ...] = tuple(
         books,
         comparisons,
         portfolios,
+        protection,
         momentum,
         everyday,
         dependence,

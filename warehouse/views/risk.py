@@ -16,9 +16,7 @@ FORECAST_OUTCOMES = View(
         _VAR,
         _ES,
         day("outcome_date", "The market's next trading day."),
-        number(
-            "loss", "The side's loss in log return; in simple return if a price is not above 0."
-        ),
+        number("loss", "The side's loss in log return; simple for a book, or a price not above 0."),
         flag("breach", "Whether the loss exceeded VaR."),
         STATUS,
     ),
@@ -27,6 +25,8 @@ FORECAST_OUTCOMES = View(
         SELECT symbol, lag(date) OVER (PARTITION BY symbol ORDER BY date) AS date,
                date AS outcome_date, coalesce(log_return, simple_return) AS move, status
         FROM returns
+        UNION ALL
+        SELECT symbol, held_from, date, simple_return, 'ok' FROM book_returns
     ), losses AS (
         SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
         FROM risk_forecasts f JOIN moves m USING (symbol, date)
@@ -62,7 +62,8 @@ REJECTION_SHARES = View(
 
 LATEST_RISK = View(
     "latest_risk",
-    "Each market's newest forecast: from headline, else garch-fhs, else the first model by name.",
+    "Each market's newest forecast: from headline, else garch-fhs, else the first model by name. "
+    "A book's is from t-copula-dcc where it has that model.",
     (
         SYMBOL,
         SIDE,
@@ -80,23 +81,30 @@ LATEST_RISK = View(
         SELECT symbol, model, max(date) AS date FROM risk_forecasts GROUP BY symbol, model
         QUALIFY row_number() OVER (
             PARTITION BY symbol
-            ORDER BY max(date) DESC, model <> 'headline', model <> 'garch-fhs', model
+            ORDER BY max(date) DESC, model <> 'headline', model <> 'garch-fhs',
+                     model <> 't-copula-dcc', model
         ) = 1
     ), behind AS (
         SELECT symbol FROM source_status WHERE days_late > 0 OR failure IS NOT NULL
+    ), members AS (
+        SELECT symbol, member FROM index_members
+        UNION ALL
+        SELECT symbol, member FROM book_positions
+        QUALIFY date = max(date) OVER (PARTITION BY symbol) AND weight <> 0
     ), priced AS (
         SELECT symbol, max(date) AS last_date FROM (
             SELECT symbol, date FROM prices
             UNION ALL
             SELECT symbol, date FROM price_findings WHERE severity = 'error'
+            UNION ALL
+            SELECT symbol, date FROM book_positions
         ) GROUP BY symbol
     )
     SELECT symbol, side, tail_prob, date, model, var, es, status,
            date < last_date
                OR symbol IN (SELECT symbol FROM behind)
-               OR symbol IN (
-                   SELECT symbol FROM index_members WHERE member IN (SELECT symbol FROM behind)
-               ),
+               OR symbol IN (SELECT symbol FROM members WHERE member IN (SELECT symbol FROM behind))
+               OR (source = 'book' AND status LIKE '%; returns to %'),
            caveat
     FROM risk_forecasts
     JOIN newest USING (symbol, model, date)

@@ -1,0 +1,1 @@
+"""Books: loading a user's positions, and forecasting their risk."""

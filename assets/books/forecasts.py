@@ -1,0 +1,67 @@
+"""Forecasts each book's next day, into the same tables as a market's."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from assets.books.returns import BOOK_RETURNS, Valuation
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings, books
+from riskmodels.books import Book, Method, forecast_book
+from warehouse.tables import risk
+from warehouse.tables.books import ES_CONTRIBUTIONS
+
+
+@dataclass(frozen=True)
+class Modelling:
+    valuation: Valuation
+    method: Method
+
+    @classmethod
+    def of(cls, settings: Settings, book: books.Book) -> "Modelling":
+        shared = settings.forecasts
+        tail_probs = tuple(sorted(shared.tail_probs))
+        method = Method(book.window or shared.window, book.refit, tail_probs, book.draws)
+        return cls(Valuation.of(settings, book), method)
+
+
+def _units(settings: Settings) -> list[Unit[Modelling]]:
+    return [
+        Unit(
+            {"symbol": book.name, "model": model},
+            Modelling.of(settings, book),
+            [(BOOK_RETURNS.name, book.name)],
+        )
+        for book in settings.books
+        for model in book.models
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[Modelling]]) -> Iterator[Job]:
+    for task in tasks:
+        book = task.spec.valuation.read(context.store, task.symbol, task.span.last)
+        yield Output if book is None else partial(_compute, task, book)
+
+
+def _compute(task: Task[Modelling], book: Book) -> Output:
+    first = task.spec.valuation.first_close(task.span)
+    forecasts = forecast_book(book, first, task.span.last, task.spec.method, task.models)
+    rows = {
+        risk.RISK_FORECASTS: forecasts.risk.assign(side="long"),
+        ES_CONTRIBUTIONS: forecasts.contributions,
+        risk.FORECAST_PITS: forecasts.pits,
+        risk.MODEL_PARAMETERS: forecasts.parameters,
+    }
+    return Output({table: frame.assign(symbol=task.symbol) for table, frame in rows.items()})
+
+
+BOOK_FORECASTS = Stage(
+    name="book_forecasts",
+    group="books",
+    description="Next-day VaR and ES of each book by model, with each position's part of ES.",
+    tables=(risk.RISK_FORECASTS, ES_CONTRIBUTIONS, risk.FORECAST_PITS, risk.MODEL_PARAMETERS),
+    upstream=(BOOK_RETURNS,),
+    units=_units,
+    jobs=_jobs,
+    by_symbol=True,
+)

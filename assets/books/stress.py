@@ -1,0 +1,58 @@
+"""Each book's indicative ten-day and stressed ES, on each month's last day so far."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+
+from assets.books.forecasts import Modelling
+from assets.books.returns import BOOK_RETURNS
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings
+from riskmodels.books import Book
+from riskmodels.books.ten_days import ten_day_risk
+from warehouse.span import Span
+from warehouse.tables import books as tables
+
+
+def _units(settings: Settings) -> list[Unit[Modelling]]:
+    return [
+        Unit({"symbol": book.name}, Modelling.of(settings, book), [(BOOK_RETURNS.name, book.name)])
+        for book in settings.books
+    ]
+
+
+def _jobs(context: Context, tasks: Sequence[Task[Modelling]]) -> Iterator[Job]:
+    for task in tasks:
+        # Whole months, since each month's one date moves on until the month ends.
+        month_end = pd.Period(task.span.last, "M").end_time.date()
+        span = Span(task.span.first.replace(day=1), min(month_end, task.through))
+        book = task.spec.valuation.read(context.store, task.symbol, span.last)
+        yield Output if book is None else partial(_compute, task, span, book)
+
+
+def _compute(task: Task[Modelling], span: Span, book: Book) -> Output:
+    baskets = list(book.baskets(max(span.first, task.spec.valuation.start), span.last))
+    days = sorted(day for basket in baskets for day in basket.weights.index)
+    latest = {(day.year, day.month): day for day in days}.values()
+    frames = [
+        ten_day_risk(basket, own, task.spec.method)
+        for basket in baskets
+        if (own := [day for day in latest if day in basket.weights.index])
+    ]
+    if not frames:
+        return Output(span=span)
+    labels = {name: f"indicative_{name}" for name in ("ten_day_es", "stressed_es")}
+    rows = pd.concat(frames).rename(columns=labels).assign(symbol=task.symbol)
+    return Output({tables.BOOK_STRESS: rows}, span=span)
+
+
+BOOK_STRESS = Stage(
+    name="book_stress",
+    group="books",
+    description="Indicative ten-day ES by simulation, and over each book's worst past year.",
+    tables=(tables.BOOK_STRESS,),
+    upstream=(BOOK_RETURNS,),
+    units=_units,
+    jobs=_jobs,
+)

@@ -1,0 +1,78 @@
+"""Tomorrow's return of a book, in the two forms that models give it."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.distributions import Empirical, Law
+
+
+class BookRisk(NamedTuple):
+    """Positive losses, with a value or a row for each tail probability."""
+
+    var: FloatArray
+    es: FloatArray
+    contributions: FloatArray
+    """Each position's mean loss when the book is in its tail (Tasche 1999). They sum to ES."""
+
+
+class BookLaw(Protocol):
+    status: str
+
+    def risk(self, tail_probs: FloatArray) -> BookRisk: ...
+
+    def cdf(self, simple_return: float) -> float: ...
+
+
+class LocationScale:
+    """A standardised law at the book's mean and volatility. Contributions hold its shape fixed."""
+
+    def __init__(
+        self, weights: FloatArray, mean: FloatArray, covariance: FloatArray, law: Law
+    ) -> None:
+        variances = weights * (covariance @ weights)
+        self._means, self._law, self.status = weights * mean, law, law.status
+        self._sigma = np.sqrt(max(variances.sum(), np.finfo(float).tiny))
+        self._sigmas = variances / self._sigma
+
+    def risk(self, tail_probs: FloatArray) -> BookRisk:
+        var, es = self._law.tail_risk(tail_probs, "long")
+        mean = self._means.sum()
+        contributions = np.outer(es, self._sigmas) - self._means
+        return BookRisk(self._sigma * var - mean, self._sigma * es - mean, contributions)
+
+    def cdf(self, simple_return: float) -> float:
+        return float(self._law.cdf((simple_return - self._means.sum()) / self._sigma))
+
+
+class Scenarios:
+    """Each position earns `offsets + scales * shocks[s]` in scenario s. Chances sum to 1."""
+
+    status = OK
+
+    def __init__(
+        self,
+        offsets: FloatArray,
+        scales: FloatArray,
+        shocks: FloatArray,
+        chances: FloatArray | None = None,
+    ) -> None:
+        totals = offsets.sum() + shocks @ scales
+        self._offsets, self._scales, self._shocks = offsets, scales, shocks
+        self._order = np.argsort(totals)
+        equal = np.full(len(totals), 1 / len(totals))
+        self._chances = equal if chances is None else chances[self._order]
+        self._law = Empirical(totals[self._order], self._chances)
+
+    def risk(self, tail_probs: FloatArray) -> BookRisk:
+        var, es = self._law.tail_risk(tail_probs, "long")
+        before = self._chances.cumsum() - self._chances
+        tail = slice(before.searchsorted(tail_probs.max()))
+        # The scenario at the quantile counts with the part of its chance that is in the tail.
+        inside = np.clip(tail_probs[:, None] - before[tail], 0, self._chances[tail])
+        mean_shocks = inside @ self._shocks[self._order[tail]] / tail_probs[:, None]
+        return BookRisk(var, es, -(self._offsets + self._scales * mean_shocks))
+
+    def cdf(self, simple_return: float) -> float:
+        return float(self._law.cdf(simple_return))

@@ -1,0 +1,127 @@
+"""The models of a book's next day. All take simple returns, which add up across positions."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from riskmodels.books.laws import BookLaw, LocationScale, Scenarios
+from riskmodels.books.sample import Margins, Sample, joined
+from riskmodels.books.simulation import CopulaDraws
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.dcc import NormalDcc, SnpDcc, StudentDcc
+from riskmodels.dcc._recursion import matrix_path
+from riskmodels.dcc.student import normal_scores
+from riskmodels.distributions import GramCharlier, Normal
+
+DEFAULT_DRAWS = 5000
+_DECAY, _SEED_DAYS = 0.94, 250
+
+
+@dataclass(frozen=True)
+class Fitted:
+    law_at: Callable[[int, FloatArray], BookLaw]
+    """The forecast at the close of a row of the sample, for these weights."""
+    status: str = OK
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+
+def _t_copula(sample: Sample, draws: int) -> Fitted:
+    fit = StudentDcc.fit(sample.uniforms[sample.fitted])
+    return _simulated(sample, draws, fit, fit.correlations(sample.uniforms), fit.nu)
+
+
+def _normal_copula(sample: Sample, draws: int) -> Fitted:
+    scores = normal_scores(sample.uniforms)
+    fit = NormalDcc.fit(scores[sample.fitted])
+    return _simulated(sample, draws, fit, fit.correlations(scores), None)
+
+
+def _simulated(
+    sample: Sample,
+    draws: int,
+    fit: NormalDcc | StudentDcc,
+    correlations: FloatArray,
+    nu: float | None,
+) -> Fitted:
+    margins = sample.garch
+    copula = CopulaDraws(sample.skewed_t, nu, draws, sample.seed(sample.window - 1))
+
+    def law_at(row: int, weights: FloatArray) -> BookLaw:
+        return copula.scenarios(weights, margins.mean[row], margins.sigma[row], correlations[row])
+
+    return _with_dcc(law_at, margins, fit)
+
+
+def _normal_dcc(sample: Sample, draws: int) -> Fitted:
+    margins = sample.garch
+    fit = NormalDcc.fit(margins.z[sample.fitted])
+    covariances = _covariances(margins, fit)
+
+    def law_at(row: int, weights: FloatArray) -> BookLaw:
+        return LocationScale(weights, margins.mean[row], covariances[row], Normal())
+
+    return _with_dcc(law_at, margins, fit)
+
+
+def _snp_dcc(sample: Sample, draws: int) -> Fitted:
+    margins, window = sample.margins("egarch"), sample.fitted
+    fit = SnpDcc.fit(margins.z[window])
+    covariances = _covariances(margins, fit)
+    surprises = margins.z[window] * margins.sigma[window]
+
+    @lru_cache(maxsize=1)
+    def shape(weights: tuple[float, ...]) -> GramCharlier:
+        """Fitted to what these weights would have met in the window."""
+        return GramCharlier.fit(
+            surprises @ weights / np.sqrt(covariances[window] @ weights @ weights)
+        )
+
+    def law_at(row: int, weights: FloatArray) -> BookLaw:
+        return LocationScale(weights, margins.mean[row], covariances[row], shape(tuple(weights)))
+
+    return _with_dcc(law_at, margins, fit)
+
+
+def _riskmetrics(sample: Sample, draws: int) -> Fitted:
+    returns = np.ascontiguousarray(sample.returns.to_numpy(float))
+    early = returns[: min(_SEED_DAYS, sample.window)]
+    start = early.T @ early / len(early)
+    covariances = matrix_path(returns, start, 0 * start, 1 - _DECAY, _DECAY)[1:]
+    return Fitted(
+        lambda row, weights: LocationScale(weights, 0 * weights, covariances[row], Normal())
+    )
+
+
+def _filtered_history(sample: Sample, draws: int) -> Fitted:
+    margins = sample.garch
+
+    def law_at(row: int, weights: FloatArray) -> BookLaw:
+        shocks = margins.z[row + 1 - sample.window : row]
+        return Scenarios(weights * margins.mean[row], weights * margins.sigma[row], shocks)
+
+    return Fitted(law_at, margins.status)
+
+
+def _covariances(margins: Margins, fit: NormalDcc | SnpDcc) -> FloatArray:
+    return fit.correlations(margins.z) * margins.sigma[:, :, None] * margins.sigma[:, None, :]
+
+
+def _with_dcc(
+    law_at: Callable[[int, FloatArray], BookLaw],
+    margins: Margins,
+    fit: NormalDcc | StudentDcc | SnpDcc,
+) -> Fitted:
+    scores = {name: getattr(fit, name) for name in ("log_likelihood", "constant_log_likelihood")}
+    return Fitted(law_at, joined(margins.status, fit.status), fit.parameters | scores)
+
+
+MODELS: Mapping[str, Callable[[Sample, int], Fitted]] = {
+    "t-copula-dcc": _t_copula,
+    "normal-copula-dcc": _normal_copula,
+    "snp-dcc": _snp_dcc,
+    "normal-dcc": _normal_dcc,
+    "riskmetrics": _riskmetrics,
+    "fhs": _filtered_history,
+}

@@ -1,0 +1,88 @@
+"""One refit's returns, with the margins that several models share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from riskmodels.conventions import OK, FitError, FloatArray, IntArray
+from riskmodels.distributions import SkewedT
+from riskmodels.forecasting.filtering import FILTERS, fit_window
+from riskmodels.forecasting.history import History
+from riskmodels.walk_forward import Refit, Schedule, refits
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """A column for each market. Row t of `mean` and `sigma` is the forecast for row t of `z`."""
+
+    mean: FloatArray
+    sigma: FloatArray
+    z: FloatArray
+    parameters: list[Mapping[str, float]]
+    status: str
+
+
+class Sample:
+    """A window of simple returns and the days after it. Row 0 serves only as a lag.
+
+    So whatever is forecast at the close of row t of the returns is in row t of its path, and
+    `fitted` picks the window out of residuals.
+    """
+
+    def __init__(self, returns: pd.DataFrame, window: int) -> None:
+        self.returns, self.window = returns, window
+        self.fitted = slice(window - 1)
+        self.date: pd.Timestamp = returns.index[window - 1]
+
+    def seed(self, row: int) -> int:
+        return crc32(f"{' '.join(self.returns.columns)} {self.returns.index[row]:%F}".encode())
+
+    @cached_property
+    def garch(self) -> Margins:
+        return self.margins("garch")
+
+    @cached_property
+    def skewed_t(self) -> list[SkewedT]:
+        return [SkewedT.fit(np.ascontiguousarray(z)) for z in self.garch.z[self.fitted].T]
+
+    @cached_property
+    def uniforms(self) -> FloatArray:
+        pairs = zip(self.skewed_t, self.garch.z.T, strict=True)
+        return np.column_stack([law.cdf(z) for law, z in pairs])
+
+    def margins(self, filter_name: str) -> Margins:
+        refit = Refit(self.date, 0, self.window, len(self.returns))
+        paths, parameters, doubts = [], [], []
+        for market, returns in self.returns.items():
+            history = History.of(returns)
+            fit = fit_window(filter_name, history, refit)
+            if fit.fitted_filter is None:
+                raise FitError(f"{market}: {fit.status}")
+            path = FILTERS[fit.fitted_filter].run(fit.parameters, history.returns)
+            paths.append((path.mu[1:], path.sigma[1:], path.standardise(history.returns)[1:]))
+            parameters.append(fit.parameters)
+            doubts += [f"{market}: {fit.status}"] * (fit.status != OK)
+        mean, sigma, z = map(np.column_stack, zip(*paths, strict=True))
+        return Margins(mean, sigma, z, parameters, "; ".join(doubts) or OK)
+
+
+def samples(
+    history: pd.DataFrame, rows: IntArray, window: int, schedule: Schedule
+) -> Iterator[tuple[Sample, dict[int, int]]]:
+    """The refits in force at these rows of history. Each maps positions in `rows` to its own."""
+    for refit in refits(history.index, window, schedule):
+        served = np.flatnonzero((rows >= refit.stop - 1) & (rows < refit.until))
+        if served.size:
+            sample = Sample(history.iloc[refit.start : rows[served].max() + 1], window)
+            yield (
+                sample,
+                dict(zip(served.tolist(), (rows[served] - refit.start).tolist(), strict=True)),
+            )
+
+
+def joined(*statuses: str) -> str:
+    return "; ".join(status for status in statuses if status != OK) or OK

@@ -1,0 +1,63 @@
+"""Books: a user's positions, what they earned, and their risk beyond risk_forecasts."""
+
+from warehouse.declarations import Kind, Table, day, number, text
+from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
+
+BOOK = text("symbol", "The book, as named in the settings.")
+MEMBER = text("member", "A market that the book holds.")
+
+BOOKS = Table(
+    "books",
+    "One row for each book whose positions have been loaded.",
+    key=(BOOK,),
+    values=(
+        text("currency", "The currency of its amounts."),
+        text("fraction_of", "What its fractions are fractions of: 'value' or 'gross exposure'."),
+    ),
+    kind=Kind.CURRENT,
+)
+
+BOOK_POSITIONS = Table(
+    "book_positions",
+    "The whole book at each date that it was given for. It holds until the next such date.",
+    key=(BOOK, day("date", "Held from this day's close; `start` for undated positions."), MEMBER),
+    values=(
+        number("weight", "The position as a fraction of book_value; negative is short."),
+        number("amount", "The position in the book's currency; NULL for weights with no value."),
+        number("book_value", "The `value` in the settings, or else the sum of absolute amounts."),
+    ),
+    checks=("isfinite(weight)",),
+)
+
+BOOK_RETURNS = Table(
+    "book_returns",
+    "What the positions of one day earned up to the next date on which they were all priced.",
+    key=(BOOK, DATE),
+    values=(
+        day("held_from", "The date of the positions, and of the forecast that this return tests."),
+        number("simple_return", "The gain, as a fraction of the book's value on that date."),
+    ),
+    checks=("held_from < date",),
+)
+
+ES_CONTRIBUTIONS = Table(
+    "es_contributions",
+    "Each position's part of a book's ES in risk_forecasts. The parts sum to the whole.",
+    key=(BOOK, MODEL, TAIL_PROB, DATE, MEMBER),
+    values=(
+        number("contribution", "Its mean loss in the book's tail, a fraction; a hedge's is < 0."),
+    ),
+)
+
+BOOK_STRESS = Table(
+    "book_stress",
+    "Ten-day ES at each month's last day and the latest. Indicative: not backtested, not capital.",
+    key=(BOOK, TAIL_PROB, DATE),
+    values=(
+        number("indicative_ten_day_es", "By filtered historical simulation, a fraction."),
+        number("indicative_stressed_es", "Over the worst 250 days for these positions so far."),
+        day("stress_start", "The first day of that period."),
+        day("stress_end", "Its last day."),
+        STATUS,
+    ),
+)

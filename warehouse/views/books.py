@@ -1,0 +1,73 @@
+"""Views of books, in fractions and in money."""
+
+from warehouse.declarations import View, day, flag, number, text
+from warehouse.tables import books as tables
+from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
+
+BOOK_RISK_HISTORY = View(
+    "book_risk_history",
+    "Every next-day forecast of each book, as a fraction of its value and in money.",
+    (
+        tables.BOOK,
+        MODEL,
+        TAIL_PROB,
+        DATE,
+        number("var", "Value at risk: a positive loss, as a fraction of book_value."),
+        number("es", "Expected shortfall, as a fraction of book_value."),
+        number("var_amount", "VaR in the book's currency."),
+        number("es_amount", "ES in the book's currency."),
+        tables.BOOK_POSITIONS["book_value"],
+        *tables.BOOKS.values,
+        day("positions_date", "The date of the positions in book_positions."),
+        STATUS,
+    ),
+    """
+    SELECT f.symbol, model, tail_prob, f.date, var, es, var * book_value, es * book_value,
+           book_value, currency, fraction_of, p.date, status
+    FROM (SELECT * FROM risk_forecasts JOIN books USING (symbol)) f
+    ASOF JOIN (SELECT DISTINCT symbol, date, book_value FROM book_positions) p
+        ON p.symbol = f.symbol AND p.date <= f.date
+    """,
+)
+
+BOOK_RISK = View(
+    "book_risk",
+    "Each book's newest forecast by every model, beside its indicative ten-day figures.",
+    (
+        *BOOK_RISK_HISTORY.columns,
+        flag("is_stale", "Whether the positions failed to load, or a price is late or missing."),
+        *tables.BOOK_STRESS.values[:-1],
+        text("stress_status", "The status of the ten-day figures, which no model choice affects."),
+    ),
+    """
+    SELECT h.*, is_stale, indicative_ten_day_es, indicative_stressed_es, stress_start, stress_end,
+           s.status
+    FROM book_risk_history h
+    JOIN (SELECT DISTINCT symbol, date, is_stale FROM latest_risk) USING (symbol, date)
+    LEFT JOIN book_stress s USING (symbol, tail_prob, date)
+    """,
+)
+
+BOOK_CONTRIBUTIONS = View(
+    "book_contributions",
+    "Every position at each book's newest forecast, priced or not, with its part of ES.",
+    (
+        *tables.ES_CONTRIBUTIONS.key,
+        *tables.BOOK_POSITIONS.values[:2],
+        tables.ES_CONTRIBUTIONS["contribution"],
+        number("contribution_amount", "The contribution in the book's currency."),
+        number("share", "The contribution over the book's ES."),
+        day("price_date", "The market's latest price. Before `date` if it has none that day."),
+    ),
+    """
+    SELECT symbol, model, tail_prob, date, member, weight, amount, contribution,
+           contribution * book_value, contribution / es,
+           (SELECT max(m.date) FROM prices m WHERE m.symbol = held.member AND m.date <= held.date)
+    FROM (
+        SELECT r.*, member, weight, amount FROM book_risk r
+        JOIN book_positions p ON p.symbol = r.symbol AND p.date = positions_date
+        WHERE weight <> 0
+    ) held
+    LEFT JOIN es_contributions USING (symbol, model, tail_prob, date, member)
+    """,
+)
