@@ -69,7 +69,7 @@ def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
         earlier = read_targets(context.store, name, span.first)
         newest = earlier[earlier["date"] == earlier.groupby("strategy")["date"].transform("max")]
         last_trades = {
-            strategy: Rebalance(day, rows.set_index("symbol")["weight"])
+            strategy: Rebalance(day, rows.set_index("symbol")["weight"].to_dict())
             for (strategy, day), rows in newest.groupby(["strategy", "date"])
         }
         panel = read_panel(context.store, task.spec.symbols, span.last)
@@ -97,7 +97,7 @@ def _optimise(
     if weights:
         return Output(rows)
     if outcomes and outcomes[-1]["date"] == dates[-1]:
-        return Output(rows, outcomes[-1]["status"])
+        return Output(rows, str(outcomes[-1]["status"]))
     return Output(rows, f"needs two markets with {mandate.window} common returns")
 
 

@@ -59,15 +59,10 @@ def account(
     in_force = np.searchsorted(trade_rows, rows) - 1
     held, bought = targets[in_force], trade_rows[in_force]
 
-    def valued_at(at: IntArray) -> tuple[FloatArray, FloatArray]:
-        """Shares of wealth, and wealth per unit of that at the last trade."""
-        paid = np.where(held == 0, 1.0, marks[bought])
-        holdings = np.where(held == 0, 0.0, held * (1 + (marks[at] - paid) / np.abs(paid)))
-        wealth = holdings.sum(axis=1) + (1 - held.sum(axis=1)) * cash[at] / cash[bought]
-        return holdings / np.where(wealth > 0, wealth, np.nan)[:, None], wealth
-
-    opening, wealth_before = valued_at(rows - 1)
-    closing, wealth_after = valued_at(rows)
+    opening, wealth_before = drift(
+        held, marks[bought], marks[rows - 1], cash[rows - 1] / cash[bought]
+    )
+    closing, wealth_after = drift(held, marks[bought], marks[rows], cash[rows] / cash[bought])
     ruined = pd.Series(wealth_before <= 0).groupby(in_force).cummax().to_numpy(bool)
     opening[ruined] = closing[ruined] = wealth_before[ruined] = np.nan
 
@@ -84,6 +79,19 @@ def account(
         weights=pd.DataFrame(opening, dates, weights.columns),
         drifted=pd.DataFrame(closing, dates, weights.columns),
     )
+
+
+def drift(
+    weights: FloatArray, paid: FloatArray, prices: FloatArray, cash_growth: FloatArray | float = 1.0
+) -> tuple[FloatArray, FloatArray]:
+    """The shares of wealth, and the wealth, that a unit bought at `paid` has at each row of prices.
+
+    The shares are NaN where no wealth is left.
+    """
+    paid = np.where(weights == 0, 1.0, paid)
+    holdings = np.where(weights == 0, 0.0, weights * (1 + (prices - paid) / np.abs(paid)))
+    wealth = holdings.sum(axis=1) + (1 - weights.sum(axis=-1)) * cash_growth
+    return holdings / np.where(wealth > 0, wealth, np.nan)[:, None], wealth
 
 
 def _trades(weights: pd.DataFrame, dates: pd.Index, delay: int) -> tuple[IntArray, FloatArray]:

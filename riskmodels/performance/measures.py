@@ -101,7 +101,7 @@ def drawdowns(returns: ArrayLike) -> FloatArray:
 
 def _wealth(returns: FloatArray) -> FloatArray:
     # Ruin is final: two losses beyond 100% must not multiply to a gain.
-    return np.cumprod(np.maximum(1 + returns, 0.0), axis=0)
+    return np.cumprod(np.maximum(1 + returns, 0.0), axis=0, dtype=np.float64)
 
 
 def _tail(returns: FloatArray, tail_prob: float) -> tuple[float, float]:

@@ -100,7 +100,7 @@ class FeasibleSet:
         return (np.arange(self.rows.shape[1]) < self.assets).astype(float)
 
     def violation(self, x: FloatArray) -> float:
-        return float(np.max(self.limits - self.rows @ x, initial=abs(self.budget @ x - 1)))
+        return float(np.max(self.limits - self.rows @ x, initial=abs(float(self.budget @ x) - 1)))
 
     def require_feasible(self) -> None:
         """Raise `FitError` naming constraints that conflict, and would not with any one dropped."""

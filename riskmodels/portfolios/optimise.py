@@ -119,13 +119,16 @@ def _solve(
 
 
 def _checked_window(returns: ArrayLike) -> tuple[FloatArray, list[Hashable]]:
+    labels: list[Hashable] = []
+    if isinstance(returns, pd.DataFrame):
+        labels, returns = returns.columns.tolist(), returns.to_numpy()
     # One memory layout, so that sums round alike however the caller built the array.
     window = np.ascontiguousarray(returns, dtype=float)
     if window.ndim != 2 or window.shape[1] == 0:
         raise ValueError(
             f"returns have a row per day and a column per asset; got shape {window.shape}"
         )
-    markets = list(returns.columns if isinstance(returns, pd.DataFrame) else range(window.shape[1]))
+    markets = labels or list(range(window.shape[1]))
     if window.shape[0] < 2:
         raise FitError("fewer than 2 days of returns")
     if not np.isfinite(window).all():

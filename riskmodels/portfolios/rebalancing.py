@@ -1,24 +1,26 @@
 """Portfolios walked forward through their rebalance dates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from riskmodels.conventions import OK, FitError
-from riskmodels.performance import account
+from riskmodels.performance.accounting import drift
 from riskmodels.portfolios.constraints import Constraints
 from riskmodels.portfolios.mandate import EQUAL, Mandate, Strategy
 from riskmodels.portfolios.optimise import minimise_risk
 from riskmodels.portfolios.universe import return_windows
 from riskmodels.series.panel import Panel
 
+Weights = Mapping[Hashable, float]
+
 
 @dataclass(frozen=True)
 class Rebalance:
     date: pd.Timestamp
-    weights: pd.Series
+    weights: Weights
     """By symbol; empty if the first optimisation failed."""
     traded: bool = True
     """False if the weights are only those held already, as they drifted."""
@@ -31,7 +33,7 @@ class Rebalance:
 
     @property
     def diversification(self) -> float:
-        return np.nan if self.weights.empty else 1 - float(self.weights @ self.weights)
+        return 1 - sum(weight**2 for weight in self.weights.values()) if self.weights else np.nan
 
 
 def rebalances(
@@ -39,7 +41,7 @@ def rebalances(
 ) -> Iterator[tuple[str, Rebalance]]:
     """Each strategy's name and decision on each date, resuming from its last trade before them."""
     latest = dict(last_trades)
-    marks = panel.marks(panel.levels.index.union(dates))
+    marks = panel.levels.ffill().copy()  # One block, so that taking its array costs nothing.
     for date, returns in return_windows(panel, dates, mandate.window):
         scenarios, caveat = mandate.scenarios(date, returns)
         for strategy in mandate.strategies:
@@ -61,7 +63,7 @@ def rebalance(
     scenarios: pd.DataFrame,
     strategy: Strategy,
     constraints: Constraints,
-    held: pd.Series | None,
+    held: Weights | None,
 ) -> Rebalance:
     """Optimise on the scenarios. If that fails, the weights held are kept."""
     markets = scenarios.shape[1]
@@ -69,15 +71,15 @@ def rebalance(
         if scenarios.empty:
             raise FitError("fewer than two markets can be held")
         if strategy.kind == EQUAL:
-            result = Rebalance(date, pd.Series(1 / markets, scenarios.columns))
+            result = Rebalance(date, dict.fromkeys(scenarios.columns, 1 / markets))
         else:
             result = _optimised(date, scenarios, strategy, constraints, held)
     except FitError as error:
         if held is None:
-            return Rebalance(date, pd.Series(dtype=float), False, markets, status=str(error))
+            return Rebalance(date, {}, False, markets, status=str(error))
         status = f"{error}; kept the drifted weights"
         return Rebalance(date, held, False, markets, turnover=0.0, status=status)
-    turnover = np.nan if held is None else result.weights.sub(held, fill_value=0).abs().sum()
+    turnover = np.nan if held is None else _turnover(held, result.weights)
     return replace(result, markets=markets, turnover=turnover)
 
 
@@ -86,26 +88,26 @@ def _optimised(
     scenarios: pd.DataFrame,
     strategy: Strategy,
     constraints: Constraints,
-    held: pd.Series | None,
+    held: Weights | None,
 ) -> Rebalance:
     status = OK
     if held is not None and constraints.max_turnover is not None:
         # Otherwise a market that stops trading would freeze the portfolio for good.
-        leaving = held[~held.index.isin(scenarios.columns) & (held != 0)]
-        forced = leaving.abs().sum() + abs(leaving.sum())
+        leaving = {s: weight for s, weight in held.items() if weight and s not in scenarios.columns}
+        forced = sum(map(abs, leaving.values())) + abs(sum(leaving.values()))
         if forced > constraints.max_turnover:
             constraints = replace(constraints, max_turnover=forced)
-            status = f"exceeded max_turnover to close {', '.join(map(str, leaving.index))}"
+            status = f"exceeded max_turnover to close {', '.join(map(str, leaving))}"
     found = minimise_risk(
         scenarios,
         strategy.kind,
         strategy.tail_prob,
         constraints=constraints,
-        held=None if held is None else held.to_dict(),
+        held=held,
     )
     return Rebalance(
         date,
-        pd.Series(found.weights, scenarios.columns),
+        dict(zip(scenarios.columns.tolist(), found.weights.tolist(), strict=True)),
         objective=found.objective,
         mean_return=found.mean_return,
         is_minimax=found.is_minimax,
@@ -113,9 +115,16 @@ def _optimised(
     )
 
 
-def _drifted(trade: Rebalance, marks: pd.DataFrame, date: pd.Timestamp) -> pd.Series | None:
+def _turnover(before: Weights, after: Weights) -> float:
+    return sum(abs(after.get(s, 0.0) - before.get(s, 0.0)) for s in {**before, **after})
+
+
+def _drifted(trade: Rebalance, marks: pd.DataFrame, date: pd.Timestamp) -> Weights | None:
     """The weights held at the date; None if wealth ran out on the way."""
-    first = marks.index.searchsorted(trade.date, side="right") - 1
-    targets = trade.weights.to_frame(trade.date).T
-    held = account(targets, marks.iloc[first:].loc[:date]).drifted.iloc[-1]
-    return None if held.isna().any() else held
+    first, last = (marks.index.searchsorted(day, side="right") - 1 for day in (trade.date, date))
+    columns = [marks.columns.get_loc(symbol) for symbol in trade.weights]
+    prices = np.ascontiguousarray(marks.to_numpy()[first : last + 1, columns])
+    shares, wealth = drift(np.array(list(trade.weights.values())), prices[0], prices)
+    if wealth.min() <= 0:
+        return None
+    return dict(zip(trade.weights, shares[-1].tolist(), strict=True))

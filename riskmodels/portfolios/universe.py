@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from riskmodels.series.panel import Panel
@@ -25,21 +26,20 @@ def return_windows(
     stale = (doubts * doubts.ffill().shift(fill_value=0)).ffill()
     trading &= stale.reindex(dates, method="ffill") != 1
     history = (panel.levels.notna() & ~panel.doubtful).cumsum().reindex(dates, method="ffill")
+    markets = panel.levels.columns.tolist()
     common: dict[tuple[str, ...], pd.DataFrame] = {}
-    for date in dates:
-        lengths = history.loc[date][trading.loc[date]]
-        symbols = list(lengths[lengths > window].sort_values(ascending=False, kind="stable").index)
-        returns = pd.DataFrame()
-        while len(symbols) >= 2 and returns.empty:
+    for date, lengths in zip(dates, history.where(trading).to_numpy(float), strict=True):
+        longest_first = np.argsort(-lengths, kind="stable")
+        symbols = [markets[column] for column in longest_first if lengths[column] > window]
+        while len(symbols) >= 2:
             key = tuple(sorted(symbols))
             if key not in common:
-                common[key] = panel.common_returns(key)
-            candidate = common[key].iloc[trailing(common[key].index, date, window)]
-            idle = (candidate == 0).mean()
-            if len(candidate) < window:
+                common[key] = panel.common_returns(key).copy()
+            returns = common[key].iloc[trailing(common[key].index, date, window)]
+            if len(returns) < window:
                 symbols.pop()
-            elif idle.max() > _MOST_IDLE_SHARE:
-                symbols.remove(idle.idxmax())
+            elif (idle := (returns.to_numpy() == 0).mean(axis=0)).max() > _MOST_IDLE_SHARE:
+                symbols.remove(key[idle.argmax()])
             else:
-                returns = candidate
-        yield date, returns
+                break
+        yield date, returns if len(symbols) >= 2 else pd.DataFrame()

@@ -55,7 +55,7 @@ PORTFOLIO_WEALTH = View(
         FROM portfolio_returns
     )
     SELECT portfolio, strategy, date, wealth,
-           1 - wealth / greatest(max(wealth) OVER (PARTITION BY portfolio, strategy ORDER BY date), 1)
-    FROM paths
+           1 - wealth / greatest(max(wealth) OVER so_far, 1)
+    FROM paths WINDOW so_far AS (PARTITION BY portfolio, strategy ORDER BY date)
     """,
 )

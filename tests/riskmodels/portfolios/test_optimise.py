@@ -11,22 +11,9 @@ from riskmodels.portfolios import (
     expected_quadratic_shortfall,
     minimise_risk,
 )
+from tests.support.portfolios import TEN_DAYS, market
 
-TEN_DAYS = 0.01 * np.column_stack(
-    [
-        [2, -3, 1, -1, 4, 0, -2, 3, 1, -1],
-        [-1, 1, 2, -2, 0, 1, 3, -4, 1, 2],
-        [0.5, -0.5, -1, 1.5, -2, 1, 0, 1, -1.5, 2],
-    ]
-)
 MINIMAX = [0.1565, 0.3391, 0.5043]
-
-
-def market(seed, days=500, assets=6):
-    """Heavy tails and a common factor, so that the long-only bound binds."""
-    rng = np.random.default_rng(seed)
-    common = rng.standard_t(4, (days, 1)) * np.linspace(0.3, 2, assets)
-    return 0.01 * (common + rng.standard_t(4, (days, assets)))
 
 
 def direct_search(risk, assets):
