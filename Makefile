@@ -24,6 +24,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.garch
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
+	$(BIN)/python -m benchmarks.combinations
 	$(BIN)/python -m benchmarks.copulas
 	$(BIN)/python -m benchmarks.portfolios
 

@@ -143,8 +143,9 @@ def _forecast_jobs(context: Context, tasks: Sequence[Task[Method]]) -> Iterator[
         for unit in task.units:
             scope = {"pool": _pool_of(unit.spec, task.symbol), "model": unit.scope["model"]}
             since = refit_dates[span.first].get(tuple(scope.values()), span.first)
-            read = partial(store.read, span=Span(since, span.last), **scope)
-            learnt.append((read(tables.COMBINATION_FITS), read(tables.COMBINATION_WEIGHTS)))
+            fits = store.read(tables.COMBINATION_FITS, Span(since, span.last), **scope)
+            weights = store.read(tables.COMBINATION_WEIGHTS, Span(since, span.last), **scope)
+            learnt.append((fits, weights))
         yield partial(_combine, task, forecasts, learnt)
 
 
@@ -172,4 +173,5 @@ COMBINED_FORECASTS = Stage(
     units=_forecast_units,
     jobs=_forecast_jobs,
     by_symbol=True,
+    skipped_note="a combination needs a rule in [combinations] and two members",
 )

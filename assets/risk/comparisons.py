@@ -66,7 +66,7 @@ def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
 
 
 def _kept_dates(task: Task[_Spec]) -> tuple[Span, pd.DatetimeIndex]:
-    """The last month end so far in each run of years, such as a decade, and the span of the runs."""
+    """The last month end so far of each run of years, such as a decade, and the runs' span."""
     years = task.spec.chosen.keep_every_years
     first, last = (day.year // years * years for day in (task.span.first, task.span.last))
     runs = Span(max(date(first, 1, 1), BEGINNING), min(date(last + years - 1, 12, 31), END_OF_TIME))

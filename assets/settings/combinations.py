@@ -21,16 +21,14 @@ class Combinations(Section):
     costly_refit: Schedule = "yearly"
 
     def methods(self, models: Sequence[str]) -> list[Method]:
-        """One for each rule, given the models of [forecasts]."""
+        """One for each rule, given the models of [forecasts]. None if those are too few."""
         members = self.members
         if members is None:
             members = tuple(model for model in models if model != "headline")
         for member in members:
             require_known("member of [combinations], which [forecasts] must list:", member, models)
-        if self.rules and len(members) < 2:
-            raise ValueError(
-                "[combinations] needs two members; list more models in [forecasts], or no rules"
-            )
+        if len(members) < 2:
+            return []
         return [
             Method(
                 rule,
@@ -49,6 +47,8 @@ class Combinations(Section):
             require_known("rule", rule, RULES)
         require_distinct("rule", self.rules)
         require_distinct("member", self.members or ())
+        if self.members is not None and len(self.members) < 2:
+            raise ValueError("a combination needs two members; list more, or leave the key out")
         if self.window < self.min_days:
             raise ValueError(
                 f"a window of {self.window} days never holds min_days = {self.min_days}; "

@@ -21,6 +21,10 @@ refit = "weekly"                  # daily, weekly, monthly or yearly; forecasts 
 tail_probs = [0.01, 0.025, 0.05]
 models = {models}
 
+[combinations]
+rules = ["inverse-rank"]          # stored as the model combo-inverse-rank; needs two members
+# members = ["garch-skewt", "garch-evt"]  # default: the models above, except headline
+
 [dependence]
 window = 1000
 # pairs = [["GOLD", "SP500"]]     # default: each index against equities, bonds and currencies

@@ -140,7 +140,7 @@ def _complete(history: Sample, window: Window) -> tuple[Sample, BoolArray]:
     if present.all():
         return sample, np.ones(sample.size, dtype=bool)
     used = present.mean(axis=0) >= _MIN_COVERAGE
-    return sample.rows(present[:, used].all(axis=1)).members(used), used
+    return sample.rows(np.flatnonzero(present[:, used].all(axis=1))).members(used), used
 
 
 def _require_enough(sample: Sample, min_days: int) -> None:

@@ -16,7 +16,7 @@ def tune(rule: Rule, sample: Sample) -> Choice:
     scores = np.array([_validation_loss(rule, choice, folds) for choice in rule.candidates])
     if np.isinf(scores).all():
         raise FitError("no candidate could be validated")
-    return rule.candidates[np.argmax(scores <= scores.min() + _TIE)]
+    return rule.candidates[int(np.argmax(scores <= scores.min() + _TIE))]
 
 
 def is_at_edge(rule: Rule, parameter: str, value: float) -> bool:

@@ -76,7 +76,7 @@ def compare_models(
         daily = fz0_loss(outcome, own_var, own_es, tail_prob)
         found = _means(daily, outcome, own_var, tail_prob)
         found["days_dropped"] = (usual & ~common).sum()
-        status = _obstacle(*daily.shape, max(MIN_TEST_DAYS, 2 * block, 2 * lags))
+        status = _obstacle(len(daily), ranked.sum(), max(MIN_TEST_DAYS, 2 * block, 2 * lags))
         if status == OK:
             losses = pd.DataFrame(daily, columns=var.columns[ranked])
             pairs = diebold_mariano(losses, lags)
