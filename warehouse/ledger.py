@@ -67,14 +67,15 @@ class Ledger:
             "run_id": self._run_id,
             "started_at": utc_now(),
             "published_at": None,
+            "job_seconds": None,
             "code_version": code_version,
             "settings": settings,
         }
         self._store.write(RUNS, pd.DataFrame([row]))
 
-    def close_run(self) -> None:
-        statement = "UPDATE runs SET published_at = ? WHERE run_id = ?"
-        self._store.query(statement, utc_now(), self._run_id)
+    def close_run(self, job_seconds: float) -> None:
+        statement = "UPDATE runs SET published_at = ?, job_seconds = ? WHERE run_id = ?"
+        self._store.query(statement, utc_now(), job_seconds, self._run_id)
 
 
 def _scopes(entries: Sequence[Coverage]) -> list[Scope]:

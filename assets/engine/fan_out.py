@@ -24,6 +24,8 @@ _WORTH_A_POOL_SECONDS = 6
 _MOST_DEFAULT_WORKERS = 8
 _CONNECT_SECONDS = 20
 
+_Timed = tuple[Output, float]
+
 
 class FanOut:
     def __init__(self, operations: Operations) -> None:
@@ -31,34 +33,42 @@ class FanOut:
         self._workers = operations.workers or min(loky.cpu_count(), _MOST_DEFAULT_WORKERS)
         self._executor: Executor | None = None
         self._exit = ExitStack()
-        self._spent = 0.0
+        self.job_seconds = 0.0
 
     def run(self, jobs: Iterable[Job]) -> Iterator[Output]:
         """Outputs in the order of the jobs. Few are in flight at once, which bounds the memory."""
-        pending: deque[Future[Output]] = deque()
+        pending: deque[Future[_Timed]] = deque()
         for job in jobs:
             pending.append(self._submit(job))
             while pending and (pending[0].done() or len(pending) > 2 * self._workers):
-                yield pending.popleft().result()
+                yield self._collect(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield self._collect(pending.popleft())
 
     def close(self) -> None:
         self._exit.close()
 
-    def _submit(self, job: Job) -> Future[Output]:
+    def _submit(self, job: Job) -> Future[_Timed]:
         is_ready_made = getattr(job, "func", job) is Output
         if not is_ready_made and (executor := self._choose_executor()):
             return executor.submit(_run_alone, job)
-        started, future = time.perf_counter(), Future[Output]()
-        future.set_result(job())
-        self._spent += time.perf_counter() - started
+        future = Future[_Timed]()
+        future.set_result(_timed(job))
         return future
+
+    def _collect(self, future: Future[_Timed]) -> Output:
+        output, seconds = future.result()
+        self.job_seconds += seconds
+        return output
 
     def _choose_executor(self) -> Executor | None:
         if self._executor is None and self._address:
             self._executor = self._connect(self._address)
-        elif self._executor is None and self._workers > 1 and self._spent > _WORTH_A_POOL_SECONDS:
+        elif (
+            self._executor is None
+            and self._workers > 1
+            and self.job_seconds > _WORTH_A_POOL_SECONDS
+        ):
             pool = loky.ProcessPoolExecutor(
                 self._workers, initializer=_die_with, initargs=(os.getpid(),)
             )
@@ -91,9 +101,14 @@ class FanOut:
         return client.get_executor(pure=False)
 
 
-def _run_alone(job: Job) -> Output:
+def _timed(job: Job) -> _Timed:
+    started = time.thread_time()
+    return job(), time.thread_time() - started
+
+
+def _run_alone(job: Job) -> _Timed:
     with threadpool_limits(1):
-        return job()
+        return _timed(job)
 
 
 def _die_with(parent: int) -> None:

@@ -63,7 +63,7 @@ def open_run(
         ledger.open_run(code_version(), without_secrets(settings_text))
         context = Context(draft.store, project.folder, run_id, due_date)
         yield Run(Builder(Plan(stages, settings), context, ledger, fan_out, progress), draft.store)
-        ledger.close_run()
+        ledger.close_run(fan_out.job_seconds)
 
 
 @contextmanager

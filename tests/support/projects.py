@@ -35,6 +35,8 @@ class Desk:
     def write_settings(self, start, markets, sections=""):
         """`markets` maps each symbol to its keys; a file of that name is the default source."""
         text = f"start = {start}\n{sections}\n"
+        if "[operations]" not in sections:
+            text += "[operations]\nworkers = 1\n"  # The tests already keep every core busy.
         for symbol, keys in markets.items():
             located = {} if "source" in keys else {"source": "file", "path": f"{symbol}.csv"}
             entry = {"symbol": symbol} | located | keys

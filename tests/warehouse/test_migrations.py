@@ -20,7 +20,8 @@ def older_warehouse(folder, layout=FORMATS[0]):
         tables = old.sql(
             """SELECT table_name, list(column_name ORDER BY column_index),
                       list(data_type ORDER BY column_index)
-            FROM duckdb_columns() WHERE NOT internal AND table_name <> 'warehouse_format' GROUP BY 1"""
+            FROM duckdb_columns()
+            WHERE NOT internal AND table_name <> 'warehouse_format' GROUP BY 1"""
         ).fetchall()
         for name, _, types in tables:
             old.execute(

@@ -1,6 +1,6 @@
 """The warehouse's record of itself: its format, what it covers and who wrote what."""
 
-from warehouse.declarations import Kind, Table, count, day, moment, text
+from warehouse.declarations import Kind, Table, count, day, moment, number, text
 from warehouse.tables.common import RUN_ID
 
 _ASSET = text("asset", "The Dagster asset.")
@@ -34,6 +34,7 @@ RUNS = Table(
     values=(
         moment("started_at", "In UTC."),
         moment("published_at", "In UTC; NULL if the run was cut short and a later one resumed it."),
+        number("job_seconds", "CPU time spent computing, as against reading and writing."),
         text("code_version", "Tailmill's version, and a hash of its source files."),
         text("settings", "The text of tailmill.toml as the run read it."),
     ),
