@@ -8,6 +8,7 @@ from riskmodels.distributions import Law
 from riskmodels.estimators import ESTIMATORS
 from riskmodels.forecasting.base import Model
 from riskmodels.forecasting.filtering import FILTERS
+from riskmodels.forecasting.headline import Headline
 from riskmodels.forecasting.historical import HistoricalSimulation, SampleEstimate
 from riskmodels.forecasting.location_scale import LocationScale
 from riskmodels.forecasting.recursive import Recursive
@@ -30,7 +31,7 @@ TAILS: Mapping[str, type[Law]] = {
 }
 
 MODELS: Mapping[str, Model] = {
-    "headline": LocationScale("garch", distributions.ParetoTails),
+    "headline": Headline(),
     "hs": HistoricalSimulation(distributions.Empirical),
     "whs": HistoricalSimulation(distributions.AgeWeighted),
     **{
