@@ -49,8 +49,8 @@ def carry_over(z: FloatArray, window: int) -> tuple[float, FloatArray]:
     shocks = _shocks(z)
     past = shocks[:window]
     evidence = past[1:] @ past[:-1] + _CARRY_OVER_PRIOR_DAYS * _POOLED_CARRY_OVER
-    share = evidence / (past @ past + _CARRY_OVER_PRIOR_DAYS)
-    share = float(np.clip(share, -_LARGEST_CARRY_OVER, _LARGEST_CARRY_OVER))
+    slope = evidence / (past @ past + _CARRY_OVER_PRIOR_DAYS)
+    share = float(np.clip(slope, -_LARGEST_CARRY_OVER, _LARGEST_CARRY_OVER))
     return share, share * shocks
 
 
