@@ -1,4 +1,4 @@
-"""Ranks the markets at month ends and follows the momentum strategies built on the ranks."""
+"""Measures the momentum signals and follows the strategies that are built on them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,25 +12,30 @@ from assets.market_data.indices import INDICES, returns_of
 from assets.market_data.reading import read_panel
 from assets.market_data.returns import RETURNS
 from assets.settings import Settings
-from riskmodels.momentum import cross_sectional_momentum
+from riskmodels.momentum import Memory, run_momentum, signals_on
 from riskmodels.series.panel import Panel
 from riskmodels.walk_forward import month_ends
 from warehouse.span import Span
 from warehouse.tables import momentum as tables
+
+_TOO_SHORT = "needs two markets priced at two month ends"
 
 
 @dataclass(frozen=True)
 class _Spec:
     start: date
     symbols: tuple[str, ...]
+    memory: Memory
+    cost: float
 
 
 def _units(settings: Settings) -> list[Unit[_Spec]]:
-    chosen = settings.momentum.symbols
-    symbols = tuple(sorted(settings.market_symbols if chosen is None else chosen))
+    chosen = settings.momentum
+    symbols = tuple(sorted(settings.market_symbols if chosen.symbols is None else chosen.symbols))
     if len(symbols) < 2:
         return []
-    return [Unit({}, _Spec(settings.start, symbols), returns_of(settings, symbols))]
+    spec = _Spec(settings.start, symbols, chosen.memory, chosen.cost)
+    return [Unit({}, spec, returns_of(settings, symbols))]
 
 
 def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
@@ -40,31 +45,60 @@ def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
             yield Output
         else:
             panel = read_panel(context.store, task.spec.symbols, span.last)
-            yield partial(_compute, panel, task.spec.start, span)
+            yield partial(_compute, panel, task.spec, span)
 
 
-def _compute(panel: Panel, start: date, span: Span) -> Output:
-    dates = month_ends(min([pd.Timestamp(span.first), *panel.levels.index[:1]]), span.last)
-    marks = panel.marks(dates)
-    momentum = cross_sectional_momentum(marks.where(panel.is_trading(dates)), last_prices=marks)
-    first_held = pd.Timestamp(start) + pd.offsets.BMonthEnd(0) + pd.offsets.Day()
+def _compute(panel: Panel, spec: _Spec, span: Span) -> Output:
+    if panel.levels.empty:
+        return Output(note=_TOO_SHORT)
+    # A month's costs depend on the two sets of positions before its end.
+    first = max(spec.start, (span.first - pd.offsets.BMonthEnd(2)).date())
+    momentum = run_momentum(panel, first, span.last, spec.memory, spec.cost)
     rows = {
-        tables.MOMENTUM_POSITIONS: span.clip(momentum.positions),
-        tables.MOMENTUM_SIGNALS: span.clip(momentum.signals),
-        tables.MOMENTUM_RETURNS: span.not_before(first_held.date()).clip(momentum.returns),
+        tables.MOMENTUM_POSITIONS: momentum.positions,
+        tables.MOMENTUM_SIGNALS: momentum.signals,
+        tables.MOMENTUM_VARIANCE_RATIOS: momentum.variance_ratios,
+        tables.MOMENTUM_HURST: momentum.hurst,
+        tables.MOMENTUM_RETURNS: momentum.returns,
     }
-    note = "needs two markets priced at two month ends" if momentum.signals.empty else None
-    return Output(rows, note)
+    return Output(rows, _TOO_SHORT if momentum.signals.empty else None)
+
+
+def _outlook_jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
+    for task in tasks:
+        panel = read_panel(context.store, task.spec.symbols, task.through)
+        yield partial(_compute_outlook, panel, task.through, task.spec.memory)
+
+
+def _compute_outlook(panel: Panel, day: date, memory: Memory) -> Output:
+    signals = pd.DataFrame() if panel.levels.empty else signals_on(panel, day, memory)
+    return Output({tables.MOMENTUM_OUTLOOK: signals})
 
 
 MOMENTUM_POSITIONS = Stage(
     name="momentum_positions",
     group="momentum",
-    description="Signals, positions and returns of the 25 cross-sectional momentum strategies.",
-    tables=(tables.MOMENTUM_POSITIONS, tables.MOMENTUM_SIGNALS, tables.MOMENTUM_RETURNS),
+    description="Signals, positions and returns of 53 momentum strategies and their benchmark.",
+    tables=(
+        tables.MOMENTUM_POSITIONS,
+        tables.MOMENTUM_SIGNALS,
+        tables.MOMENTUM_VARIANCE_RATIOS,
+        tables.MOMENTUM_HURST,
+        tables.MOMENTUM_RETURNS,
+    ),
     upstream=(RETURNS, INDICES),
     units=_units,
     jobs=_jobs,
     monthly=True,
     skipped_note="momentum needs two markets",
+)
+
+MOMENTUM_OUTLOOK = Stage(
+    name="momentum_outlook",
+    group="momentum",
+    description="Every strategy's signals at the latest close, between month ends too.",
+    tables=(tables.MOMENTUM_OUTLOOK,),
+    upstream=(RETURNS, INDICES),
+    units=_units,
+    jobs=_outlook_jobs,
 )

@@ -1,0 +1,132 @@
+"""How the rules fare on history, on each of its years, and on reshuffled years."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from riskmodels.conventions import OK, FitError, FloatArray
+from riskmodels.performance import Performance, drawdowns, performance_measures
+from riskmodels.protection.paths import DAYS_IN_YEAR, Paths
+from riskmodels.protection.rules import RULES, constant_mix
+from riskmodels.protection.stepping import Course, follow
+from riskmodels.protection.terms import Terms
+
+Design = Literal["path", "rolling", "bootstrap"]
+DESIGNS: tuple[Design, ...] = ("path", "rolling", "bootstrap")
+_MATCHED = "es-matched"
+_COLUMNS = (
+    *(field.name for field in fields(Performance)),
+    *("participation", "turnover", "premium", "below_floor", "worst_shortfall", "share_locked"),
+)
+_DEFAULT_TERMS = Terms()
+
+
+def score_protection(
+    market: pd.DataFrame,
+    terms: Terms = _DEFAULT_TERMS,
+    paths: int = 5000,
+    block: float = 15,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row per design and strategy for a `protected_market`. The bootstrap draws `paths` years.
+
+    The design 'path' scores daily returns, and the others yearly ones. 'es-matched' is the fixed
+    mix whose yearly ES is the loss that the floor allows: hindsight, and so only a yardstick.
+    """
+    if len(market) < 2:
+        raise ValueError("scores need at least two closes")
+    if paths < 1 or block < 1:
+        raise ValueError(f"paths and block are 1 or more, not {paths} and {block}")
+    samples = {
+        "rolling": lambda: Paths.rolling(market),
+        "bootstrap": lambda: Paths.bootstrap(market, terms.tail_prob, paths, block, seed),
+    }
+    frames, matched = {}, {}
+    for design, sample in samples.items():
+        try:
+            years = sample()
+        except FitError as error:
+            frames[design] = _table({}, str(error))
+            continue
+        matched[design] = _matched_share(years, terms)
+        frames[design] = _score(years, terms, matched[design], yearly=True)
+    frames["path"] = _score(Paths.historical(market), terms, matched.get("rolling"), yearly=False)
+    return pd.concat([frames[name].assign(design=name) for name in DESIGNS], ignore_index=True)
+
+
+def _score(paths: Paths, terms: Terms, matched: float | None, yearly: bool) -> pd.DataFrame:
+    rules = dict(RULES) | ({} if matched is None else {_MATCHED: constant_mix(matched)})
+    measure = _of_years if yearly else _of_days
+    scores = {
+        name: measure(follow(rule, paths, terms), paths, terms) for name, rule in rules.items()
+    }
+    for score in scores.values():
+        score["premium"] = scores["buy-and-hold"]["annual_return"] - score["annual_return"]
+    return _table(scores, f"needs {DAYS_IN_YEAR} days")
+
+
+def _table(scores: Mapping[str, Mapping[str, Any]], why_missing: str) -> pd.DataFrame:
+    rows = [
+        {"strategy": name}
+        | {column: scores[name][column] if name in scores else np.nan for column in _COLUMNS}
+        | {"status": OK if name in scores else why_missing}
+        for name in (*RULES, _MATCHED)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _of_days(course: Course, paths: Paths, terms: Terms) -> dict[str, Any]:
+    # Nothing has followed the last close yet.
+    earned = Course(*(values[0, :-1] for values in course))
+    measures = performance_measures(
+        earned.net, cash_returns=paths.cash[0, :-1], tail_prob=terms.tail_prob
+    )
+    wealth = course.wealth[0, paths.resets]
+    opening, closing = wealth[:-1], wealth[1:]
+    return vars(measures) | _conduct(earned, closing[opening > 0] / opening[opening > 0] - 1, terms)
+
+
+def _of_years(course: Course, paths: Paths, terms: Terms) -> dict[str, Any]:
+    years = _yearly(course.net)
+    measures = performance_measures(
+        years, periods_per_year=1, cash_returns=_yearly(paths.cash), tail_prob=terms.tail_prob
+    )
+    drawdown = drawdowns(course.net.T).max(axis=0).mean()
+    # The years are alternatives and do not follow each other, so nothing compounds across them.
+    within_years = {
+        "cumulative_return": np.nan,
+        "max_drawdown": drawdown,
+        "calmar": measures.annual_return / drawdown if drawdown > 0 else np.nan,
+        "annual_growth": np.expm1(np.log1p(years).mean()) if years.min() > -1 else -1.0,
+    }
+    return vars(measures) | within_years | _conduct(course, years, terms)
+
+
+def _conduct(course: Course, years: FloatArray, terms: Terms) -> dict[str, float]:
+    shortfalls = np.maximum(terms.floor - 1 - years, 0)
+    return {
+        "participation": float(course.exposure.mean()),
+        "turnover": float(DAYS_IN_YEAR * course.turnover.mean()),
+        "below_floor": float((shortfalls > 1e-12).mean()) if years.size else np.nan,
+        "worst_shortfall": float(shortfalls.max()) if years.size else np.nan,
+        "share_locked": float(course.locked.mean()),
+    }
+
+
+def _matched_share(years: Paths, terms: Terms) -> float:
+    def excess_es(share: float) -> float:
+        returns = _yearly(follow(constant_mix(share), years, terms).net)
+        es = performance_measures(returns, periods_per_year=1, tail_prob=terms.tail_prob).es
+        return es - (1 - terms.floor)
+
+    if excess_es(1.0) <= 0:
+        return 1.0
+    return 0.0 if excess_es(0.0) >= 0 else float(brentq(excess_es, 0.0, 1.0, xtol=1e-4))
+
+
+def _yearly(daily: FloatArray) -> FloatArray:
+    return np.maximum(1 + daily, 0).prod(axis=1) - 1
