@@ -64,8 +64,11 @@ def _reconcile(context: Context, task: Task[_Spec], horizon: date) -> Job:
         positions, description = _load(task.spec, context.folder)
     except SourceError as error:
         rows[SOURCE_STATUS]["failure"] = str(error)
-        # Old positions would give a confident answer about the wrong book, so it stands still.
-        last = horizon if stored.empty else first - _DAY
+        if _can_be_valued(stored, task.spec):
+            # Old positions would give a confident answer about the wrong book, so it stands still.
+            last = first - _DAY
+        else:
+            first = min([first, *pd.DatetimeIndex(stored["date"]).date])
     else:
         positions = Span(last=horizon).clip(positions)
         differing = pd.concat([stored, positions]).drop_duplicates(keep=False)
@@ -73,6 +76,15 @@ def _reconcile(context: Context, task: Task[_Spec], horizon: date) -> Job:
         rows |= {tables.BOOK_POSITIONS: positions, tables.BOOKS: pd.DataFrame([description])}
     labelled = {table: frame.assign(symbol=book.name) for table, frame in rows.items()}
     return partial(Output, labelled, span=Span(first, last))
+
+
+def _can_be_valued(positions: pd.DataFrame, spec: _Spec) -> bool:
+    """Not once the settings have dropped a market or a rate that they need."""
+    try:
+        spec.book.currency_of(positions["member"].unique(), spec.quotes)
+    except ValueError:
+        return False
+    return not positions.empty
 
 
 def _load(spec: _Spec, folder: Path) -> tuple[pd.DataFrame, dict[str, str]]:

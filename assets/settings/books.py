@@ -1,6 +1,7 @@
 """Settings for books: a user's own positions."""
 
 import datetime
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
@@ -134,8 +135,14 @@ class Book(FileOptions):
     @field_validator("weights", "amounts", mode="before")
     @classmethod
     def _date_the_undated(cls, given: Any) -> Any:
-        is_dated = isinstance(given, dict) and any(isinstance(v, dict) for v in given.values())
-        return given if is_dated or given is None else {ALWAYS: given}
+        if not isinstance(given, dict) or not given:
+            raise ValueError("list the positions like { GOLD = 0.5, WTI = -0.25 }")
+        if all(isinstance(row, dict) for row in given.values()):
+            return given
+        for symbol, size in given.items():
+            if type(size) not in (int, float) or not math.isfinite(size):
+                raise ValueError(f"{symbol} needs a finite number; date all positions or none")
+        return {ALWAYS: given}
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

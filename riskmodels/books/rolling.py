@@ -12,7 +12,7 @@ from riskmodels.books.book import Basket, Book, outcomes
 from riskmodels.books.laws import BookLaw
 from riskmodels.books.models import DEFAULT_DRAWS, MODELS
 from riskmodels.books.sample import joined, samples
-from riskmodels.conventions import FitError, FloatArray
+from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.distributions._checks import checked_tail_probs
 from riskmodels.frames import long_frame
 from riskmodels.walk_forward import Schedule
@@ -109,7 +109,7 @@ class _Sheet:
         weights = self._basket.weights
         axes = {"model": self._models, "date": weights.index, "tail_prob": self._tail_probs}
         risk = long_frame(axes, var=self._var, es=self._es, status=self._status[..., None])
-        risk.loc[risk["var"].isna() & (risk["status"] == "ok"), "status"] = "VaR is not a loss"
+        risk.loc[risk["var"].isna() & (risk["status"] == OK), "status"] = "VaR is not a loss"
         members = axes | {"member": weights.columns}
         return BookForecasts(
             risk,
