@@ -26,6 +26,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.filters
 	$(BIN)/python -m benchmarks.combinations
 	$(BIN)/python -m benchmarks.copulas
+	$(BIN)/python -m benchmarks.books
 	$(BIN)/python -m benchmarks.portfolios
 
 # 50 killed runs and 250 nightlies; about half an hour.
