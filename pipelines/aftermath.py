@@ -8,6 +8,7 @@ from http.client import HTTPException
 from assets.project import Project
 from assets.settings.operations import Operations
 from pipelines import health
+from pipelines.report import write_report
 from warehouse import connect
 
 _WEBHOOK_SECONDS = 10
@@ -19,6 +20,8 @@ def conclude_run(
     error: BaseException | None,
     say: Callable[[str], None],
 ) -> None:
+    if error is None:
+        _refresh_report(project, say)
     if operations.webhook is None:
         return
     if error is None:
@@ -31,6 +34,16 @@ def conclude_run(
             _post(operations.webhook, project.folder.name, error is None, problems)
         except (OSError, HTTPException, ValueError) as refusal:
             say(f"The webhook could not be reached: {refusal}")
+
+
+def _refresh_report(project: Project, say: Callable[[str], None]) -> None:
+    try:
+        write_report(project)
+    except Exception as failure:
+        say(
+            f"The run is published, but its report was not refreshed: {failure}\n"
+            "Run `tailmill report` to try again."
+        )
 
 
 def _post(address: str, project: str, published: bool, problems: list[str]) -> None:

@@ -5,7 +5,16 @@ import sys
 import typer
 
 from assets.errors import UserError
-from pipelines.cli import building, exporting, inspecting, listing, querying, starting, studying
+from pipelines.cli import (
+    building,
+    exporting,
+    inspecting,
+    listing,
+    querying,
+    reporting,
+    starting,
+    studying,
+)
 from pipelines.cli.output import say
 from warehouse import WarehouseError
 
@@ -26,6 +35,7 @@ for command in (
     querying.status,
     querying.sql,
     exporting.export,
+    reporting.report,
     listing.models,
     building.rollback,
     building.ui,

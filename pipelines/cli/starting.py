@@ -34,6 +34,7 @@ def demo(
     """Run the whole graph on sample prices and print the latest risk."""
     from assets.settings.templates import ready_markets, settings_text
     from assets.sources import sample
+    from pipelines.report import REPORT_NAME
 
     sample.sample_folder()
     project = Project.find(folder)
@@ -45,6 +46,8 @@ def demo(
     building.backfill(project.folder)
     print_risk_table(project)
     say(f"\n{sample.NOTICE}")
+    if (report := project.folder / REPORT_NAME).is_file():
+        print(f"\nThe morning report: {report}")
     say(f"\nNext: tailmill sql --project {folder} 'FROM latest_risk'")
 
 

@@ -1,0 +1,84 @@
+"""The warehouse as it stood on the report's date, so that no section can see beyond it."""
+
+from collections import namedtuple
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection as Connection
+
+from assets.errors import UserError
+from assets.project import Project
+from pipelines.report.caveats import Caveats
+from warehouse.tables import TABLES
+from warehouse.views import VIEWS
+
+_PREFERRED_TAIL_PROB = 0.025
+_READ_OFTEN = {"latest_risk", "traffic_lights"}
+
+
+class Reading:
+    """Hides the stored tables and views behind temporary ones of the same names."""
+
+    def __init__(self, project: Project, warehouse: Connection, day: date | None) -> None:
+        self.project, self.warehouse = project, warehouse
+        [(first, last)] = self.rows(
+            "SELECT min(date), (SELECT max(through_date) FROM coverage) FROM prices"
+        )
+        self.day: date = day or last
+        if day is not None and not (first or last) <= day <= last:
+            raise UserError(
+                f"The warehouse holds {first or last} to {last}, so it has no report for {day}. "
+                "Choose a date in that range, or run `tailmill backfill`."
+            )
+        self.is_past = self.day < last
+        if self.is_past:
+            self._hide_later_rows()
+        self._declare_views()
+        self.caveats = Caveats(warehouse)
+        self.books = {row.symbol for row in self.rows("SELECT symbol FROM books")}
+        self.tail_probs: list[float] = sorted(
+            (row.tail_prob for row in self.rows("SELECT DISTINCT tail_prob FROM latest_risk")),
+            key=lambda tail_prob: (abs(tail_prob - _PREFERRED_TAIL_PROB), tail_prob),
+        )
+        self.tail_prob = next(iter(self.tail_probs), _PREFERRED_TAIL_PROB)
+        self._keep_outcomes()
+
+    def rows(self, query: str, *parameters: Any) -> list[Any]:
+        """Named tuples, with None for NULL."""
+        result = self.warehouse.execute(query, parameters)
+        row = namedtuple("row", [column[0] for column in result.description], rename=True)  # type: ignore[misc]
+        return [row(*values) for values in result.fetchall()]
+
+    def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
+        return self.warehouse.execute(query, parameters).df()
+
+    def _hide_later_rows(self) -> None:
+        [(catalog,)] = self.rows("SELECT current_database()")
+        day = f"DATE '{self.day}'"
+        wanted = {t.name: ("*", f"date <= {day}") for t in TABLES if "date" in t.column_names}
+        wanted["coverage"] = (f"* REPLACE (least(through_date, {day}) AS through_date)", "true")
+        wanted["source_status"] = wanted["retracted_prices"] = ("*", "false")
+        stored = '"' + catalog.replace('"', '""') + '".main'
+        for name, (columns, condition) in wanted.items():
+            query = f"SELECT {columns} FROM {stored}.{name} WHERE {condition}"
+            self.warehouse.execute(f"CREATE TEMP VIEW {name} AS {query}")
+
+    def _declare_views(self) -> None:
+        # A stored view reads the stored tables, whatever hides them.
+        for view in VIEWS:
+            kind = "TABLE" if view.name in _READ_OFTEN else "VIEW"
+            names = ", ".join(f'"{column.name}"' for column in view.columns)
+            self.warehouse.execute(f"CREATE TEMP {kind} {view.name} ({names}) AS {view.query}")
+
+    def _keep_outcomes(self) -> None:
+        """`reported_outcomes` is the record of the models in latest_risk, at the report's level."""
+        self.warehouse.execute(
+            """
+            CREATE TEMP TABLE reported_outcomes AS
+            SELECT symbol, model, side, outcome_date, var, es, loss, breach
+            FROM forecast_outcomes SEMI JOIN latest_risk USING (symbol, model)
+            WHERE tail_prob = ?
+            """,
+            [self.tail_prob],
+        )

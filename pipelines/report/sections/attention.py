@@ -1,0 +1,130 @@
+"""What to look at first: alerts, the week's breaches and the lights that are not green."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pipelines import health
+from pipelines.report.blocks import (
+    MISSING,
+    Block,
+    Cell,
+    Note,
+    Section,
+    Table,
+    Tiles,
+    figure,
+    level,
+    light,
+    percent,
+)
+from pipelines.report.reading import Reading
+
+_BREACHES = """
+    FROM reported_outcomes WHERE breach AND outcome_date > ?::DATE - 7
+    ORDER BY outcome_date DESC, loss / var DESC, symbol
+"""
+_LIGHTS = """
+    FROM traffic_lights WHERE zone IN ('green', 'amber', 'red')
+    ORDER BY zone DESC, breaches / (n * tail_prob) DESC, symbol, side, tail_prob
+"""
+_SUSPECT = """
+    SELECT symbol FROM latest_risk WHERE is_stale OR var IS NULL
+    UNION
+    SELECT symbol FROM quality_findings WHERE severity <> 'info'
+        AND (date > ?::DATE - 7 OR rule IN ('late_data', 'source_failed'))
+    ORDER BY symbol
+"""
+_MOST_ROWS = 10
+_PAST = (
+    "This is a past date, rebuilt from today's warehouse with today's settings and any prices "
+    "restated since. Whether a source was late or failing then is not on record. Traffic lights "
+    "and scores are the last ones stored up to this date, and each carries its own."
+)
+
+
+def section(reading: Reading) -> Section:
+    breaches = reading.rows(_BREACHES, reading.day)
+    lights = [row for row in reading.rows(_LIGHTS) if row.tail_prob == reading.tail_prob]
+    symbols = [row.symbol for row in reading.rows("SELECT symbol FROM markets")]
+    blocks: list[Block] = [Note(_PAST, "caveat")] if reading.is_past else []
+    blocks += [_tiles(reading, breaches, lights), *reading.caveats.notes(symbols)]
+    blocks += _alerts(reading)
+    if breaches:
+        blocks.append(_breach_table(reading, breaches))
+    if warnings := [row for row in lights if row.zone != "green"]:
+        blocks.append(_light_table(reading, warnings))
+    return Section(
+        "Needs attention",
+        f"A breach is a loss beyond the day's VaR, expected on {level(reading.tail_prob)} of days; "
+        "a light turns amber, then red, when the last 250 days hold too many.",
+        blocks,
+    )
+
+
+def _tiles(reading: Reading, breaches: Sequence[Any], lights: Sequence[Any]) -> Tiles:
+    [(scored,)] = reading.rows(
+        "SELECT count(breach) FROM reported_outcomes WHERE outcome_date > ?::DATE - 7", reading.day
+    )
+    red, amber = (sum(row.zone == zone for row in lights) for zone in ("red", "amber"))
+    expected = f"; {scored * reading.tail_prob:.1f} expected" if scored else ": none scored"
+    among = f"of {len(lights)} at {level(reading.tail_prob)}" if lights else "(no backtest yet)"
+    suspect = len(reading.rows(_SUSPECT, reading.day))
+    return Tiles(
+        [
+            _tile(len(breaches) if scored else None, f"breaches in 7 days{expected}", "amber"),
+            _tile(red if lights else None, f"red lights {among}", "red"),
+            _tile(amber if lights else None, f"amber lights {among}", "amber"),
+            _tile(suspect, "series with stale or suspect data", "amber"),
+        ]
+    )
+
+
+def _tile(count: int | None, meaning: str, zone: str) -> Cell:
+    return Cell(MISSING if count is None else str(count), meaning, style=zone if count else "text")
+
+
+def _alerts(reading: Reading) -> list[Block]:
+    problems = health.needing_attention(reading.project, reading.warehouse)
+    if not reading.is_past:
+        problems = [*health.failed_run(reading.project), *problems]
+    if stale := reading.rows("SELECT DISTINCT symbol FROM latest_risk WHERE is_stale ORDER BY 1"):
+        problems.append(f"Stale forecasts: {', '.join(row.symbol for row in stale)}.")
+    remarks = [] if reading.is_past else health.units_without_results(reading.warehouse)
+    return [*(Note(problem, "alert") for problem in problems), *map(Note, remarks)]
+
+
+def _breach_table(reading: Reading, breaches: Sequence[Any]) -> Table:
+    return Table(
+        f"Breaches of the {level(reading.tail_prob)} VaR in the last 7 days",
+        ["Market or book", "Side", "Day", "Loss %", "VaR %", "ES %", "Loss / VaR"],
+        [
+            [
+                reading.caveats.cell(row.symbol),
+                Cell(row.side),
+                Cell(str(row.outcome_date)),
+                *map(percent, (row.loss, row.var, row.es)),
+                figure(row.loss / row.var),
+            ]
+            for row in breaches
+        ],
+        folded_after=_MOST_ROWS,
+    )
+
+
+def _light_table(reading: Reading, lights: Sequence[Any]) -> Table:
+    return Table(
+        f"Lights that are not green, for the {level(reading.tail_prob)} VaR",
+        ["Market or book", "Side", "Light, breaches/days", "Expected", "Model", "As of"],
+        [
+            [
+                reading.caveats.cell(row.symbol),
+                Cell(row.side),
+                light(row.zone, row.breaches, row.n),
+                figure(row.n * row.tail_prob, ".1f"),
+                Cell(row.model),
+                Cell(str(row.date)),
+            ]
+            for row in lights
+        ],
+        folded_after=_MOST_ROWS,
+    )

@@ -1,0 +1,77 @@
+"use strict";
+
+const DAY = 86400000;
+const AXIS = { automargin: true, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc" };
+const figures = new Map();
+
+// Undoes charts.py: dates come as steps in days, and values as whole numbers with a scale.
+async function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
+  const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const figure = await new Response(text).json();
+  if (figure.day_steps) {
+    let day = 0;
+    figure.dates = figure.day_steps.map((step) => (day += step) * DAY);
+    for (const trace of figure.data) {
+      trace.y = trace.y.map((value) => (value === null ? null : value / trace.scale));
+    }
+  }
+  return figure;
+}
+
+// Cut rather than zoomed, so that the vertical axis fits the years shown.
+function lastYears({ dates, data }, years) {
+  const first = dates.findIndex((date) => date >= dates.at(-1) - years * 365.25 * DAY);
+  const x = dates.slice(first).map((date) => new Date(date).toISOString().slice(0, 10));
+  return data.map((trace) => ({ ...trace, x, y: trace.y.slice(first) }));
+}
+
+async function draw(chart) {
+  if (!figures.has(chart)) figures.set(chart, unpack(chart.dataset.figure));
+  const figure = await figures.get(chart);
+  if (chart.closest("[hidden]")) return;
+  const period = chart.closest("figure").querySelector("[aria-pressed=true]");
+  const data = figure.dates ? lastYears(figure, Number(period?.value ?? Infinity)) : figure.data;
+  const layout = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3e4c59" },
+    margin: { l: 10, r: 10, t: 10, b: 10 },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    showlegend: Boolean(figure.dates),
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    // On a touch screen a drag has to scroll the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    ...figure.layout,
+    xaxis: { ...AXIS, showgrid: false, ...figure.layout.xaxis },
+    yaxis: { ...AXIS, ticklabelstandoff: 4, ...figure.layout.yaxis },
+  };
+  await Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true });
+}
+
+// One at a time, with a pause, so that the page can be read while it is drawn.
+async function drawShown(parent) {
+  for (const chart of parent.querySelectorAll(".chart:not([hidden] *)")) {
+    await draw(chart);
+    await new Promise((resume) => setTimeout(resume));
+  }
+}
+
+for (const choice of document.querySelectorAll(".choice")) {
+  choice.querySelector("select").addEventListener("change", ({ target }) => {
+    choice.querySelectorAll(":scope > .option").forEach((option, position) => {
+      option.hidden = position !== target.selectedIndex;
+      if (option.hidden) option.querySelectorAll(".js-plotly-plot").forEach((c) => Plotly.purge(c));
+    });
+    drawShown(choice);
+  });
+}
+
+for (const button of document.querySelectorAll(".periods button")) {
+  button.addEventListener("click", () => {
+    for (const other of button.parentElement.children) {
+      other.setAttribute("aria-pressed", other === button);
+    }
+    drawShown(button.closest("figure"));
+  });
+}
+
+drawShown(document).then(() => document.body.classList.add("drawn"));

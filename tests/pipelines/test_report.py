@@ -1,0 +1,246 @@
+import base64
+import json
+import re
+import shutil
+import zlib
+from datetime import date
+from html import unescape
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from assets.project import Project
+from assets.settings.operations import Operations
+from pipelines.aftermath import conclude_run
+from pipelines.report import charts, write_report
+from pipelines.report import page as page_module
+from tests.support.markets import garch_prices
+from tests.support.projects import Desk
+
+HOSTILE = ["<script>", "</script>", "<b>x", "=1+1", '"><img src=x>%{y}']
+PAST = "2020-04-20"
+
+
+def part(page, name):
+    return re.search(f'<section id="{name}">.*?</section>', page, re.S).group()
+
+
+def words(markup):
+    return " ".join(unescape(re.sub("<[^>]*>", " ", markup)).split())
+
+
+def table(markup, title):
+    """The rows of the first table whose title begins so."""
+    body = re.search(f'<table aria-label="{title}.*?</thead>(.*?)</table>', markup, re.S).group(1)
+    rows = re.findall("<tr.*?</tr>", body, re.S)
+    return [[words(cell) for cell in re.findall("<td.*?</td>", row, re.S)] for row in rows]
+
+
+def figures(markup):
+    found = re.findall('aria-label="([^"]*)"[^>]*data-figure="([^"]*)"', markup)
+    return {unescape(k): json.loads(zlib.decompress(base64.b64decode(v))) for k, v in found}
+
+
+def series(figure, name):
+    """The first trace of this name."""
+    trace = next(trace for trace in figure["data"] if trace["name"] == name)
+    days = pd.to_datetime(np.cumsum(figure["day_steps"]), unit="D")
+    return (pd.Series(trace["y"], days, dtype=float) / trace["scale"]).dropna()
+
+
+def titled(markup, start):
+    return next(figure for title, figure in figures(markup).items() if title.startswith(start))
+
+
+@pytest.fixture(scope="module")
+def latest(built_world, tmp_path_factory):
+    out = tmp_path_factory.mktemp("report") / "latest.html"
+    return write_report(Project(built_world.folder), out=out)
+
+
+@pytest.fixture(scope="module")
+def pages(built_world, latest):
+    past = write_report(
+        Project(built_world.folder), date.fromisoformat(PAST), latest.with_name("past.html")
+    )
+    return {"2020-07-07": latest.read_text("utf-8"), PAST: past.read_text("utf-8")}
+
+
+@pytest.fixture(scope="module")
+def hostile(tmp_path_factory):
+    """Markets with names that would be markup, and little else to report."""
+    desk = Desk(tmp_path_factory.mktemp("hostile") / '<i>a"desk')
+    for seed in range(len(HOSTILE)):
+        desk.write_prices(seed, garch_prices(280, seed + 1))
+    sections = f"""
+        [forecasts]
+        window = 200
+        tail_probs = [0.05]
+        models = ["hs"]
+        [[portfolios]]
+        name = "<u>p"
+        symbols = {json.dumps(HOSTILE)}
+        strategies = ["equal"]
+        window = 100
+    """
+    markets = {name: {"path": f"{seed}.csv"} for seed, name in enumerate(HOSTILE)}
+    desk.write_settings("2019-12-02", markets, sections)
+    desk.build("2020-01-24", only="risk_forecasts")
+    desk.build("2020-01-24", only="portfolio_returns")
+    return desk
+
+
+@pytest.mark.parametrize("day", ["2020-07-07", PAST])
+def test_risk_and_its_change_are_the_last_two_stored_forecasts(built_world, pages, day):
+    [row] = [r for r in table(part(pages[day], "risk"), "Markets") if r[0].startswith("GOLD")]
+    for side, cells in (("long", row[1:3]), ("short", row[4:6])):
+        now, before = built_world.rows(
+            """SELECT 100 * var, 100 * es FROM risk_forecasts
+            WHERE symbol = 'GOLD' AND model = 'headline' AND tail_prob = 0.025 AND side = ?
+                AND date <= ?::DATE ORDER BY date DESC LIMIT 2""",
+            *(side, day),
+        )
+        assert cells == [
+            f"{new:.2f} {'▲' if new > old else '▼'}{abs(new - old):.2f}"
+            for new, old in zip(now, before, strict=True)
+        ]
+    assert row[-2:] == ["headline", day]
+
+
+def test_a_past_report_opens_with_that_days_breach_and_knows_nothing_later(pages):
+    page = pages[PAST].split("<footer>")[0]
+    assert ["OIL", "long", PAST] in [row[:3] for row in table(page, "Breaches")]
+    assert "is not on record" in words(part(page, "attention"))
+    assert max(re.findall(r"\d{4}-\d\d-\d\d", words(page))) == PAST
+    ends = [sum(f["day_steps"]) for f in figures(page).values() if "day_steps" in f]
+    assert pd.to_datetime(max(ends), unit="D") == pd.Timestamp(PAST)
+
+
+def test_the_history_draws_each_forecast_on_the_day_that_it_was_for(built_world, pages):
+    figure = titled(part(pages["2020-07-07"], "history"), "GOLD")
+    stored = built_world.query("""
+        FROM forecast_outcomes WHERE symbol = 'GOLD' AND model = 'headline' AND tail_prob = 0.025
+        ORDER BY outcome_date
+    """).set_index("outcome_date")
+    long = stored[stored["side"] == "long"]
+    for name, column in (("Return", "loss"), ("VaR", "var"), ("ES", "es")):
+        assert list(series(figure, name).index) == list(long.index)
+        np.testing.assert_allclose(series(figure, name), -long[column], rtol=0, atol=5e-5)
+    assert list(series(figure, "Breach").index) == list(stored.index[stored["breach"]]) != []
+
+
+def test_contributions_and_drawdowns_agree_with_the_warehouse(built_world, pages):
+    page = pages["2020-07-07"]
+    [(es,)] = built_world.rows(
+        "SELECT es FROM latest_risk WHERE symbol = 'desk' AND tail_prob = 0.025"
+    )
+    assert sum(titled(part(page, "books"), "desk")["data"][0]["x"]) == pytest.approx(es)
+    stored = built_world.query("FROM portfolio_wealth WHERE strategy = 'gmv' ORDER BY date")
+    drawn = series(titled(page, "mixed: drawdown"), "gmv")
+    np.testing.assert_allclose(drawn, -stored["drawdown"], rtol=0, atol=5e-5)
+
+
+def test_every_section_is_filled_and_derived_indices_are_labelled(pages):
+    page = pages["2020-07-07"]
+    assert 'class="empty"' not in page
+    assert any(
+        row[0].startswith("TM_METALS") and "derived" in row[0] for row in table(page, "Markets")
+    )
+    for name in ("attention", "risk", "history", "dependence"):
+        assert "not a published index" in words(part(page, name))
+
+
+def test_packing_keeps_a_large_value_among_tiny_ones_and_leaves_gaps():
+    trace = charts.trace("tail", pd.Series([1e-40, 1e-40, 1e-40, None, 0.25]))
+    assert trace["y"][3] is None
+    assert trace["y"][4] / trace["scale"] == 0.25
+
+
+def test_the_command_prints_the_path_and_empty_sections_say_so(hostile, tailmill, tmp_path):
+    code, printed, _ = tailmill("report", "--project", hostile.folder)
+    assert (code, printed) == (0, f"{hostile.folder / 'report.html'}\n")
+    page = (hostile.folder / "report.html").read_text("utf-8")
+    for name in ("models", "dependence", "books", "protection", "momentum"):
+        assert "up to this date" in words(part(page, name))
+
+    early = tmp_path / "new" / "early.html"
+    tailmill("report", "--project", hostile.folder, "--date", "2019-03-01", "--out", early)
+    assert "No forecasts up to this date" in early.read_text("utf-8")
+
+
+@pytest.mark.parametrize("day", ["2018-12-31", "2020-01-27"])
+def test_a_date_outside_the_warehouse_is_refused(hostile, tailmill, day):
+    code, _, message = tailmill("report", "--project", hostile.folder, "--date", day)
+    assert code == 1
+    assert "holds 2019-01-01 to 2020-01-24" in message
+
+
+def test_a_run_refreshes_the_report_and_outlives_its_failure(hostile, tmp_path, monkeypatch):
+    project, said = Project(hostile.copy_to(tmp_path).folder), []
+    path = tmp_path / "report.html"
+    path.write_text("old")
+    conclude_run(project, Operations(), RuntimeError("nothing published"), said.append)
+    with monkeypatch.context() as patch:
+        patch.setitem(page_module.SECTIONS, "Risk", lambda reading: 1 / 0)
+        conclude_run(project, Operations(), None, said.append)
+    assert path.read_text() == "old"
+    assert "division by zero" in said.pop()
+
+    conclude_run(project, Operations(), None, said.append)
+    assert "24 January 2020" in path.read_text("utf-8")
+    assert not said
+
+    path.unlink()
+    path.mkdir()
+    conclude_run(project, Operations(), None, said.append)
+    assert "Cannot write" in said.pop()
+    assert not list(tmp_path.glob(".*partial"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    if program is None:
+        pytest.skip("needs chromium on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file, and fails the test on any console error or any request for something else."""
+    page, trouble = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
+    page.set_default_timeout(180_000)
+    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", lambda asked: asked.url.startswith("file:") or trouble.append(asked.url))
+
+    def open_file(path):
+        page.goto(path.as_uri())
+        page.wait_for_selector("body.drawn")
+        return page
+
+    yield open_file
+    page.close()
+    assert trouble == []
+
+
+def test_every_chart_draws_offline_and_fits_a_phone(latest, visit):
+    page = visit(latest)
+    assert page.locator(".js-plotly-plot").count() == page.locator(".chart:visible").count() > 9
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    policy = page.get_attribute("meta[http-equiv=Content-Security-Policy]", "content")
+    assert policy.startswith("default-src 'none'; script-src 'sha256-")
+
+
+def test_names_stay_text_in_tables_selectors_and_charts(hostile, visit, tmp_path):
+    page = visit(write_report(Project(hostile.folder), out=tmp_path / "report.html"))
+    assert page.locator("script").count() == 2
+    assert page.locator("b, i, u, img").count() == 0
+    for place in ("#risk td:first-child", "#history option", "#portfolios .ytick"):
+        assert set(HOSTILE) <= {text.strip() for text in page.locator(place).all_text_contents()}
+
+    page.select_option("#history select", label="<script>")
+    page.wait_for_selector("#history .option:not([hidden]) .scatterlayer .point")
+    assert page.inner_text("#history h3:visible").startswith("<script>: daily returns")
