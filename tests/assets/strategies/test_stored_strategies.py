@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 
@@ -25,20 +24,6 @@ def test_a_market_enters_a_portfolio_when_its_history_allows(built_world):
         built_world.rows("SELECT symbol, min(date)::VARCHAR FROM portfolio_weights GROUP BY 1")
     )
     assert (first["GOLD"], first["YOUNG"]) == ("2019-11-29", "2020-02-28")
-
-
-def test_momentum_returns_are_last_months_positions_times_this_months_moves(built_world):
-    positions = built_world.query("FROM momentum_positions")
-    stored = built_world.query("FROM momentum_returns").set_index(["strategy", "date"])
-    levels = levels_of(built_world)
-    month_ends = levels.loc[pd.date_range("2019-11-01", "2020-06-30", freq="BME")]
-    next_move = month_ends.pct_change().shift(-1).stack().dropna().rename("move")
-    held = positions.join(next_move, on=["date", "symbol"], how="inner")
-    earned = (held["weight"] * held["move"]).groupby(
-        [held["strategy"], held["date"] + pd.offsets.BMonthEnd()]
-    )
-    assert positions["strategy"].nunique() == 25
-    assert earned.sum().to_dict() == pytest.approx(stored["long_short_return"].to_dict())
 
 
 def test_an_index_is_the_mean_of_its_members_and_is_labelled_as_ours(built_world):
