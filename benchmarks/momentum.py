@@ -56,26 +56,16 @@ def main(panels: int) -> None:
         leaks.append(regress(leaking_returns(result, prices)))
 
     means, sharpe, snooping = map(pd.concat, (scores, sharpes, checks))
+    t_values = means.groupby("strategy")["t_statistic"].mean()
     print(f"{panels} panels of {_MARKETS} markets over 20 years, before costs.\n")
     print(f"Mean t of the long-short strategies: {means['t_statistic'].mean():.2f}")
-    print(
-        f"Largest mean t of one strategy: {means.groupby('strategy')['t_statistic'].mean().max():.2f}"
-    )
+    print(f"Largest mean t of one strategy: {t_values.max():.2f}")
     print("\nShare that rejects at 5%")
-    for name, rows in (("Newey-West", means), ("Ledoit-Wolf", sharpe)):
+    for name, rows in [("Newey-West", means), ("Ledoit-Wolf", sharpe), *snooping.groupby("test")]:
         print(f"{name}: {rows['p_value'].dropna().le(0.05).mean():.3f}")
-    print(
-        snooping.assign(rejects=snooping["p_value"] <= 0.05)
-        .groupby("test")["rejects"]
-        .mean()
-        .round(3)
-        .to_string(header=False)
-    )
-    honest = means[means["strategy"] == "R1-q2"]
+    honest = means.query("strategy == 'R1-q2'")["annual_return"].mean() / 12
     print("\nR1-q2 long-short: mean a month, and mean t")
-    print(
-        f"window ends at the trade: {honest['annual_return'].mean() / 12:.2%}, {honest['t_statistic'].mean():.1f}"
-    )
+    print(f"window ends at the trade: {honest:.2%}, {t_values['R1-q2']:.1f}")
     mean, t = np.mean([(leak.estimate[0], leak.t_statistic[0]) for leak in leaks], axis=0)
     print(f"window ends a month late: {mean:.2%}, {t:.1f}")
 
