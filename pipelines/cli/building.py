@@ -1,6 +1,7 @@
 """Commands that run the graph."""
 
 import os
+import signal
 import sys
 from datetime import date
 from typing import Annotated
@@ -77,6 +78,8 @@ def ui(
     # Dagster looks for modules in the working folder first, where a user's might hide ours.
     os.chdir(project.dagster_home)
     say(f"Starting Dagster at http://127.0.0.1:{port}. Press Ctrl-C to stop.")
+    # Dagster stops by interrupting itself, which a process started in the background ignores.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     command = [sys.executable, "-m", "dagster", "dev", "-m", "pipelines.definitions"]
     os.execv(sys.executable, [*command, "--host", "127.0.0.1", "--port", str(port)])
 
