@@ -6,7 +6,7 @@ INSTALLED := $(VENV)/installed.stamp
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint bench soak dictionary install-check install constraints
+.PHONY: demo test lint bench bench-accuracy soak dictionary install-check install constraints
 
 demo: $(INSTALLED)
 	$(BIN)/tailmill demo
@@ -28,6 +28,12 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.copulas
 	$(BIN)/python -m benchmarks.books
 	$(BIN)/python -m benchmarks.portfolios
+
+# The headline forecast against the whole catalogue; about half an hour, and it resumes if stopped.
+bench-accuracy: demo
+	$(BIN)/python -m benchmarks.catalogue demo/warehouse.duckdb demo/losses --quick
+	$(BIN)/python -m benchmarks.catalogue demo/warehouse.duckdb demo/losses --best 12
+	$(BIN)/python -m benchmarks.headline demo/warehouse.duckdb demo/losses
 
 # 50 killed runs and 250 nightlies; about half an hour.
 soak: $(INSTALLED)

@@ -4,6 +4,7 @@ Each is a ridge regression on the window, shrunk to what commodities have in com
 """
 
 import math
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ _PRIOR_DAYS = {"weekday": 1100, "season": 1900, "month": 2300, "leverage": 550, 
 _LEVERAGE_DECAY = 0.9
 _REACTION_SCALE = 3.0  # brings its spread near that of the other regressors
 _LARGEST_SIZE, _LARGEST_SHOCK, _LARGEST_FACTOR = 4.5, 3.0, 2.0
+_CYCLE_DAYS = 146_097  # 400 years, after which dates and weekdays repeat
 
 _POOLED_CARRY_OVER, _CARRY_OVER_PRIOR_DAYS, _LARGEST_CARRY_OVER = 0.14, 1000, 0.2
 
@@ -60,7 +62,14 @@ def _shocks(z: FloatArray) -> FloatArray:
 
 def _calendar(dates: pd.DatetimeIndex) -> dict[str, FloatArray]:
     """A row for each regressor, with a mean square of about one."""
-    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
+    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]").astype(int) % _CYCLE_DAYS
+    return {name: rows.take(days, axis=1) for name, rows in _calendar_cycle().items()}
+
+
+@cache
+def _calendar_cycle() -> dict[str, FloatArray]:
+    """Worked out once, since date arithmetic would otherwise be much of a refit's cost."""
+    days = np.arange(_CYCLE_DAYS).astype("datetime64[D]")
     weekdays = (days.astype(int) + 3) % 7  # day zero, 1970-01-01, was a Thursday
     return {
         "weekday": math.sqrt(5) * (weekdays == np.arange(7)[:, None]),
