@@ -3,6 +3,12 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed.stamp
 
+ifeq ($(shell command -v uv),)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+else
+INSTALL := uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+endif
+
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
@@ -21,6 +27,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED)
+	$(INSTALL) -e '.[bench]'
 	$(BIN)/python -m benchmarks.garch
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
@@ -28,12 +35,15 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.copulas
 	$(BIN)/python -m benchmarks.books
 	$(BIN)/python -m benchmarks.portfolios
+	$(BIN)/python -m benchmarks.pipeline
 
 # The headline forecast against the whole catalogue; about half an hour, and it resumes if stopped.
-bench-accuracy: demo
-	$(BIN)/python -m benchmarks.catalogue demo/warehouse.duckdb demo/losses --quick
-	$(BIN)/python -m benchmarks.catalogue demo/warehouse.duckdb demo/losses --best 12
-	$(BIN)/python -m benchmarks.headline demo/warehouse.duckdb demo/losses
+bench-accuracy: $(INSTALLED)
+	test -f demo/sample/tailmill.toml || $(BIN)/tailmill init --project demo/sample
+	$(BIN)/tailmill backfill --project demo/sample --select market_data
+	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
+	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
+	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
 
 # 50 killed runs and 250 nightlies; about half an hour.
 soak: $(INSTALLED)
@@ -52,7 +62,7 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailmill needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.[sample,dask,dev]'
+	$(INSTALL) -e '.[sample,dask,dev]'
 	touch $@
 
 # Needs uv. Run it after changing a dependency in pyproject.toml.

@@ -30,14 +30,6 @@ class _Spec:
     quotes: Mapping[str, Quote]
 
 
-class _SourceAfterPrices(Stage[_Spec]):
-    """Consulted in every run, yet after the prices, which decide how far a run goes."""
-
-    @property
-    def is_source(self) -> bool:
-        return True
-
-
 def _units(settings: Settings) -> list[Unit[_Spec]]:
     quotes = quotes_of(settings.markets, settings.all_indices)
     return [Unit({"symbol": b.name}, _Spec(b, settings.start, quotes)) for b in settings.books]
@@ -121,12 +113,13 @@ def _books_are_loaded(store: Store, span: Span) -> CheckResult:
     return CheckResult(refused.empty, {"books": ", ".join(refused["symbol"]) or "none"})
 
 
-BOOK_POSITIONS = _SourceAfterPrices(
+BOOK_POSITIONS = Stage(
     name="book_positions",
     group="books",
     description="Each book's positions, from the settings or a file.",
     tables=(tables.BOOK_POSITIONS, tables.BOOKS, MARKETS, SOURCE_STATUS),
     upstream=(RAW_PRICES,),
+    is_source=True,
     units=_units,
     jobs=_jobs,
     checks=(Check("books_are_loaded", "No book's positions were refused.", _books_are_loaded),),

@@ -101,7 +101,8 @@ class _LoggedProgress(Progress):
         self._log = log
 
     def start(self, stage: str, tasks: int) -> None:
-        self._log.info(f"Building {stage}: {tasks} tasks.")
+        if tasks:
+            self._log.info(f"Building {stage}: {tasks} tasks.")
 
     def note(self, message: str) -> None:
         self._log.info(message)

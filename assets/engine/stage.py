@@ -117,8 +117,6 @@ class Stage(Generic[Spec]):
     """What to say when the settings give the stage nothing to do."""
     revision: int = 1
     """Raise it when a change of method alters results, and stored ones are rebuilt."""
-
-    @property
-    def is_source(self) -> bool:
-        """A source is consulted in every run, since its past may have changed."""
-        return not self.upstream
+    is_source: bool = False
+    """Whether it reads from outside. It is then consulted in every run, and the span of its output
+    says from when its past has changed."""

@@ -141,6 +141,7 @@ RAW_PRICES = Stage(
         *SOURCE_TABLES,
     ),
     upstream=(),
+    is_source=True,
     units=_units,
     jobs=_jobs,
     checks=(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from assets.engine.cadence import decade_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError
 from assets.files import read_sheet
@@ -16,21 +17,12 @@ from assets.market_data.reading import read_panel
 from assets.market_data.returns import RETURNS
 from assets.settings import Settings
 from assets.settings.momentum import FactorModel, FactorSeries
-from assets.strategies.decades import decade_ends_and_latest
 from assets.strategies.momentum import MOMENTUM_POSITIONS
 from assets.strategies.momentum_scores import as_of_each, momentum_inputs
 from riskmodels.momentum import factor_regressions, monthly_values
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import momentum as tables
-
-
-class _FileStage(Stage[FactorSeries]):
-    """A source that has an upstream, which keeps it from running ahead of the prices."""
-
-    @property
-    def is_source(self) -> bool:
-        return True
 
 
 def _file_units(settings: Settings) -> list[Unit[FactorSeries]]:
@@ -140,12 +132,13 @@ def _regress(
     return Output({tables.MOMENTUM_REGRESSIONS: rows.assign(regression=model.name)}, note, span)
 
 
-MOMENTUM_FACTORS = _FileStage(
+MOMENTUM_FACTORS = Stage(
     name="momentum_factors",
     group="momentum",
     description="Monthly factors from the user's files. An edit rebuilds the regressions after it.",
     tables=(tables.MOMENTUM_FACTORS,),
     upstream=(RETURNS, INDICES),
+    is_source=True,
     units=_file_units,
     jobs=_file_jobs,
 )

@@ -7,10 +7,9 @@ from functools import partial
 
 import pandas as pd
 
-from assets.engine.cadence import year_ends_and_latest
+from assets.engine.cadence import decade_ends_and_latest, year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, UnitRef
 from assets.settings import Settings
-from assets.strategies.decades import decade_ends_and_latest
 from assets.strategies.momentum import MOMENTUM_POSITIONS
 from riskmodels.inference.snooping import Bootstrap
 from riskmodels.momentum import score_momentum, sharpe_comparisons, snooping_checks

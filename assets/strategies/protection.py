@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from assets.books.returns import Valuation
+from assets.engine.cadence import decade_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.errors import UserError, did_you_mean
 from assets.market_data.raw_prices import RAW_PRICES
@@ -19,7 +20,6 @@ from assets.settings import Settings
 from assets.settings.books import Book
 from assets.settings.protection import Protection
 from assets.sources.base import LIKELY_ROLL
-from assets.strategies.decades import decade_ends_and_latest
 from riskmodels.protection import Terms, protect, protected_market, score_protection
 from riskmodels.series.returns import simple_change
 from warehouse.span import Span

@@ -37,8 +37,8 @@ class Caveats:
         for symbol in distinct:
             for sentence in self._sentences[symbol]:
                 affected[sentence].append(symbol)
-        parts = [f"{text} ({_named(some, distinct)})." for text, some in affected.items()]
-        return [Note(" ".join(parts), "caveat")] if parts else []
+        parts = [f"{_named(some, distinct)}: {text}." for text, some in affected.items()]
+        return [Note("\n".join(parts), "caveat")] if parts else []
 
 
 def _tag(sentence: str) -> str:
@@ -47,5 +47,5 @@ def _tag(sentence: str) -> str:
 
 def _named(symbols: list[str], among: list[str]) -> str:
     if len(symbols) == len(among) > _MOST_NAMED:
-        return f"all {len(among)} series"
+        return f"All {len(among)} series"
     return ", ".join(symbols)

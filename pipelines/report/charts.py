@@ -16,8 +16,9 @@ from pipelines.report.blocks import Chart
 BLUE, ORANGE, VERMILION, GREY = "#0072b2", "#e69f00", "#d55e00", "#9aa5b1"
 _COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#56b4e9", VERMILION, "#1f2933")
 _DASHES = ("solid", "dot", "dash")
-_SEQUENTIAL = [[0, "#eef4f9"], [0.5, "#5aa6d1"], [1, "#08355c"]]
-_DIVERGING = [[0, VERMILION], [0.5, "#f5f5f5"], [1, BLUE]]
+# Both are light enough at every point for black figures.
+_SEQUENTIAL = [[0, "#eef4f9"], [1, "#2388c4"]]
+_DIVERGING = [[0, VERMILION], [0.5, "#f5f5f5"], [1, "#2388c4"]]
 _ROW_HEIGHT = 22
 
 Trace = dict[str, Any]
@@ -68,7 +69,11 @@ def trace(name: str, values: pd.Series, digits: int = 4, **style: Any) -> Trace:
 def axis(title: str, form: str, **more: Any) -> dict[str, Any]:
     """`form` is a d3 format, such as .1%."""
     ticks = "~%" if form.endswith("%") else "~g"
-    return {"title": {"text": title}, "tickformat": ticks, "hoverformat": form} | more
+    return {
+        "title": {"text": title, "standoff": 10},
+        "tickformat": ticks,
+        "hoverformat": form,
+    } | more
 
 
 def bars(title: str, values: Mapping[str, float], unit: str, form: str) -> Chart:
@@ -118,7 +123,7 @@ def heat_map(
     }
     has_room = frame.shape[1] <= 14
     if has_room:
-        cells |= {"texttemplate": f"%{{z:{form}}}", "textfont": {"size": 11}}
+        cells |= {"texttemplate": f"%{{z:{form}}}", "textfont": {"size": 11, "color": "black"}}
     layout = {"xaxis": _categories(side="top"), "yaxis": _categories(autorange="reversed")}
     return Chart(
         title,

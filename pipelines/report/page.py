@@ -12,6 +12,7 @@ import jinja2
 
 from assets.errors import UserError
 from assets.project import Project
+from pipelines.health import units_without_results
 from pipelines.report.reading import Reading
 from pipelines.report.sections import SECTIONS
 from warehouse import connect
@@ -59,6 +60,7 @@ def _render(reading: Reading) -> str:
         day=reading.day,
         is_past=reading.is_past,
         run=run,
+        unbuilt=[] if reading.is_past else units_without_results(reading.warehouse),
         sections={name: build(reading) for name, build in SECTIONS.items()},
         style=(static / "page.css").read_text(encoding="utf-8"),
         scripts=scripts,

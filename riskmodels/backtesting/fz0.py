@@ -5,6 +5,7 @@ import numpy as np
 from riskmodels.backtesting._spans import Spans, ratio
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult, finite_losses, needs, positive_es, score
+from riskmodels.comparison.losses import fz0_loss
 
 
 def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
@@ -15,8 +16,7 @@ def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestRe
     """
     n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
     es = np.where(record.es > 0, record.es, np.nan)
-    beyond_var = np.maximum(record.loss - record.var, 0)
-    daily = (record.var + beyond_var / record.tail_prob) / es + np.log(es) - 1
+    daily = fz0_loss(record.loss, record.var, es, record.tail_prob)
     not_positive = spans.count(record.has_forecast & (record.es <= 0))
     infinite = spans.count(record.breach & np.isinf(record.loss))
     return score(

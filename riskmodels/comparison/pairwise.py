@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.special import stdtr
 
 from riskmodels.comparison.losses import checked, identical
-from riskmodels.conventions import OK, FloatArray
+from riskmodels.conventions import OK
 from riskmodels.frames import long_frame
+from riskmodels.inference.regression import long_run_variance
 
 
 def diebold_mariano(losses: pd.DataFrame, lags: int = 0) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def diebold_mariano(losses: pd.DataFrame, lags: int = 0) -> pd.DataFrame:
     for row, own in enumerate(values.T):
         differences = own[:, None] - values
         mean[row], same[row] = differences.mean(axis=0), identical(differences)
-        variance[row] = _long_run_variance(differences - mean[row], lags)
+        variance[row] = long_run_variance(differences - mean[row], lags)
     with np.errstate(divide="ignore", invalid="ignore"):
         statistic = np.where(same, np.nan, mean / np.sqrt(variance / (days - 1)))
     pairs = long_frame(
@@ -35,10 +36,3 @@ def diebold_mariano(losses: pd.DataFrame, lags: int = 0) -> pd.DataFrame:
         status=np.where(same, "the losses are identical", OK),
     )
     return pairs[pairs["model"] != pairs["rival"]].reset_index(drop=True)
-
-
-def _long_run_variance(centred: FloatArray, lags: int) -> FloatArray:
-    total = np.einsum("ij,ij->j", centred, centred)
-    for lag in range(1, lags + 1):
-        total += 2 * (1 - lag / (lags + 1)) * np.einsum("ij,ij->j", centred[lag:], centred[:-lag])
-    return total / len(centred)

@@ -169,6 +169,19 @@ def test_the_command_prints_the_path_and_empty_sections_say_so(hostile, tailmill
     assert "No forecasts up to this date" in early.read_text("utf-8")
 
 
+def test_a_failed_source_is_an_alert_today_and_unknown_in_the_past(hostile, tmp_path):
+    desk = hostile.copy_to(tmp_path)
+    (tmp_path / "0.csv").unlink()
+    desk.build("2020-01-24", only="raw_prices")
+    today = write_report(Project(tmp_path)).read_text("utf-8")
+    assert "<script> failed to load" in words(part(today, "attention"))
+    assert "1 series with stale or suspect data" in words(part(today, "attention"))
+    assert "<script> stale" in [row[0] for row in table(today, "Markets")]
+    past = write_report(Project(tmp_path), date(2020, 1, 23)).read_text("utf-8")
+    assert "failed to load" not in part(past, "attention")
+    assert "<script>" in [row[0] for row in table(past, "Markets")]
+
+
 @pytest.mark.parametrize("day", ["2018-12-31", "2020-01-27"])
 def test_a_date_outside_the_warehouse_is_refused(hostile, tailmill, day):
     code, _, message = tailmill("report", "--project", hostile.folder, "--date", day)

@@ -44,7 +44,7 @@ RISK_FORECASTS = Table(
     "VaR and ES made at a day's close for the market's next trading day.",
     key=(SYMBOL, MODEL, SIDE, TAIL_PROB, DATE),
     values=(
-        number("var", "Value at risk: a positive loss in log return, a fraction."),
+        number("var", "Value at risk: a positive fraction, in log return (simple for a book)."),
         number("es", "Expected shortfall: the mean loss beyond VaR, a fraction."),
         STATUS,
     ),

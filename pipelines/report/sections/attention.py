@@ -44,7 +44,7 @@ _PAST = (
 
 def section(reading: Reading) -> Section:
     breaches = reading.rows(_BREACHES, reading.day)
-    lights = [row for row in reading.rows(_LIGHTS) if row.tail_prob == reading.tail_prob]
+    lights = reading.rows(_LIGHTS)
     symbols = [row.symbol for row in reading.rows("SELECT symbol FROM markets")]
     blocks: list[Block] = [Note(_PAST, "caveat")] if reading.is_past else []
     blocks += [_tiles(reading, breaches, lights), *reading.caveats.notes(symbols)]
@@ -53,9 +53,10 @@ def section(reading: Reading) -> Section:
         blocks.append(_breach_table(reading, breaches))
     if warnings := [row for row in lights if row.zone != "green"]:
         blocks.append(_light_table(reading, warnings))
+    tail = level(reading.tail_prob)
     return Section(
         "Needs attention",
-        f"A breach is a loss beyond the day's VaR, expected on {level(reading.tail_prob)} of days; "
+        f"A breach is a loss beyond the day's VaR, here expected on {tail} of days; "
         "a light turns amber, then red, when the last 250 days hold too many.",
         blocks,
     )
@@ -67,7 +68,7 @@ def _tiles(reading: Reading, breaches: Sequence[Any], lights: Sequence[Any]) -> 
     )
     red, amber = (sum(row.zone == zone for row in lights) for zone in ("red", "amber"))
     expected = f"; {scored * reading.tail_prob:.1f} expected" if scored else ": none scored"
-    among = f"of {len(lights)} at {level(reading.tail_prob)}" if lights else "(no backtest yet)"
+    among = f"of {len(lights)}, all tails" if lights else "(no backtest yet)"
     suspect = len(reading.rows(_SUSPECT, reading.day))
     return Tiles(
         [
@@ -89,8 +90,9 @@ def _alerts(reading: Reading) -> list[Block]:
         problems = [*health.failed_run(reading.project), *problems]
     if stale := reading.rows("SELECT DISTINCT symbol FROM latest_risk WHERE is_stale ORDER BY 1"):
         problems.append(f"Stale forecasts: {', '.join(row.symbol for row in stale)}.")
-    remarks = [] if reading.is_past else health.units_without_results(reading.warehouse)
-    return [*(Note(problem, "alert") for problem in problems), *map(Note, remarks)]
+    if absent := reading.rows("FROM markets ANTI JOIN latest_risk USING (symbol) ORDER BY symbol"):
+        problems.append(f"No forecast yet: {', '.join(row.symbol for row in absent)}.")
+    return [Note(problem, "alert") for problem in problems]
 
 
 def _breach_table(reading: Reading, breaches: Sequence[Any]) -> Table:
@@ -113,12 +115,13 @@ def _breach_table(reading: Reading, breaches: Sequence[Any]) -> Table:
 
 def _light_table(reading: Reading, lights: Sequence[Any]) -> Table:
     return Table(
-        f"Lights that are not green, for the {level(reading.tail_prob)} VaR",
-        ["Market or book", "Side", "Light, breaches/days", "Expected", "Model", "As of"],
+        "Lights that are not green",
+        ["Market or book", "Side", "Tail", "Light, breaches/days", "Expected", "Model", "As of"],
         [
             [
                 reading.caveats.cell(row.symbol),
                 Cell(row.side),
+                Cell(level(row.tail_prob)),
                 light(row.zone, row.breaches, row.n),
                 figure(row.n * row.tail_prob, ".1f"),
                 Cell(row.model),

@@ -34,7 +34,7 @@ def section(reading: Reading) -> Section:
     return Section(
         "What crashes together",
         "Lower tail dependence is the chance that one market crashes given that the other does, "
-        "in the limit: 0 is none and 1 is always, and some copulas, such as the normal, always give 0.",
+        "in the limit: 0 is none and 1 is always, and a normal copula gives 0 by design.",
         nothing("No copula has been fitted up to this date.")
         if pairs.empty
         else [*_matrices(reading, pairs), *_histories(reading, pairs)],

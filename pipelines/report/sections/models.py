@@ -1,7 +1,17 @@
 """Which models have forecast best, and in which years the tests rejected them."""
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Section, Table, choose, figure, level, percent
+from pipelines.report.blocks import (
+    Block,
+    Cell,
+    Note,
+    Section,
+    Table,
+    choose,
+    figure,
+    level,
+    percent,
+)
 from pipelines.report.reading import Reading
 
 
@@ -57,6 +67,7 @@ def _rejections(reading: Reading) -> list[Block]:
         title = f"Du-Escanciano ES tests rejected, by year, with parameters frozen: {name}"
         options[name] = [
             charts.heat_map(title, grid, "Share of windows", ".0%", top=1),
+            Note("White is untested. Windows overlap, so one bad spell darkens up to two years."),
             *reading.caveats.notes(grid.index),
         ]
     return choose(

@@ -46,8 +46,8 @@ def section(reading: Reading) -> Section:
     blocks += score_table("Long-short scores, best Sharpe ratio first", reading.rows(_SCORES))
     blocks += [
         Note(
-            f"Allowing for all {test.strategies} strategies tried, the p-value that none beats "
-            f"cash is {test.p_value:.2f} (Hansen's SPA test, up to {test.date})."
+            f"Allowing for all {test.strategies} strategies tried, Hansen's SPA test of the null "
+            f"that none beats cash has a p-value of {test.p_value:.3f}, up to {test.date}."
         )
         for test in reading.rows(_SNOOPING)
         if test.p_value is not None

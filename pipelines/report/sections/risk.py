@@ -37,7 +37,7 @@ _RISK = """
     LEFT JOIN traffic_lights t USING (symbol, side, tail_prob)
     LEFT JOIN (FROM book_risk_history WHERE date >= (SELECT min(date) FROM latest_risk)) b
         ON (b.symbol, b.model, b.tail_prob, b.date) = (l.symbol, l.model, l.tail_prob, l.date)
-    ORDER BY source = 'derived', l.es DESC NULLS FIRST, l.symbol
+    ORDER BY source = 'derived', l.side, l.es DESC NULLS FIRST, l.symbol
 """
 _LONGEST_BREAK_DAYS = 5
 
@@ -94,7 +94,7 @@ def _market_table(reading: Reading, markets: Sequence[Any]) -> Table:
         by_symbol[row.symbol][row.side] = row
     sided = [f"{side} {name}" for side in ("Long", "Short") for name in ("VaR %", "ES %", "light")]
     return Table(
-        "Markets, largest ES first, then indices (losses in log return)",
+        "Markets, largest long ES first, then indices (losses in log return)",
         ["Market", *sided, "Model", "As of"],
         [
             [

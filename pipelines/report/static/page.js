@@ -1,7 +1,7 @@
 "use strict";
 
 const DAY = 86400000;
-const AXIS = { automargin: true, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc" };
+const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc" };
 const figures = new Map();
 
 // Undoes charts.py: dates come as steps in days, and values as whole numbers with a scale.
@@ -26,6 +26,14 @@ function lastYears({ dates, data }, years) {
   return data.map((trace) => ({ ...trace, x, y: trace.y.slice(first) }));
 }
 
+// Plotly would leave a wide margin on either side of a trace with markers.
+function span(x) {
+  if (x.length < 2) return undefined;
+  const [first, last] = [x[0], x.at(-1)].map((date) => Date.parse(date));
+  const margin = (last - first) / 100;
+  return [first - margin, last + margin].map((time) => new Date(time).toISOString().slice(0, -1));
+}
+
 async function draw(chart) {
   if (!figures.has(chart)) figures.set(chart, unpack(chart.dataset.figure));
   const figure = await figures.get(chart);
@@ -41,8 +49,8 @@ async function draw(chart) {
     // On a touch screen a drag has to scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     ...figure.layout,
-    xaxis: { ...AXIS, showgrid: false, ...figure.layout.xaxis },
-    yaxis: { ...AXIS, ticklabelstandoff: 4, ...figure.layout.yaxis },
+    xaxis: { ...AXIS, showgrid: false, range: figure.dates && span(data[0].x), ...figure.layout.xaxis },
+    yaxis: { ...AXIS, ...figure.layout.yaxis },
   };
   await Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true });
 }

@@ -150,7 +150,8 @@ def test_calm_and_stress_split_the_outcomes(built_world):
     counted = built_world.rows(
         f"""SELECT CASE WHEN month(outcome_date) IN (3, 4) THEN 'stress' ELSE 'calm' END,
             count(*), sum(breach::INT)
-        FROM forecast_outcomes WHERE {where} AND outcome_date <= '2020-06-30' GROUP BY 1 ORDER BY 1"""
+        FROM forecast_outcomes WHERE {where} AND outcome_date <= '2020-06-30'
+        GROUP BY 1 ORDER BY 1"""
     )
     assert stored == counted
 
