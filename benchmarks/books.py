@@ -20,10 +20,10 @@ from riskmodels.books.book import outcomes
 from riskmodels.books.sample import Sample
 from riskmodels.books.simulation import CopulaDraws
 from riskmodels.books.ten_days import simulate_paths, ten_day_risk
-from riskmodels.comparison.losses import fz0_loss
 from riskmodels.dcc import StudentDcc
 from riskmodels.distributions import Empirical
 from riskmodels.inference.regression import regress
+from riskmodels.scoring import fz0_loss
 from riskmodels.series.panel import Panel
 from riskmodels.walk_forward import Schedule
 

@@ -1,7 +1,7 @@
 """Every model in the catalogue on every market of a project: its faults, cost and daily losses.
 
-    python -m benchmarks.catalogue demo/warehouse.duckdb /tmp/losses --quick
-    python -m benchmarks.catalogue demo/warehouse.duckdb /tmp/losses --best 12
+    python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
+    python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
 
 `--quick` refits monthly, and the direct models yearly. Without it the schedules are the defaults.
 Each market is saved as it finishes, and a later run adds only the models that it lacks.
@@ -20,12 +20,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from riskmodels.comparison.losses import fz0_loss
 from riskmodels.conventions import OK, loss_sign
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.filtering import applies, fit_window
 from riskmodels.forecasting.history import History
 from riskmodels.forecasting.rolling import roll_forward, schedule_of
+from riskmodels.scoring import fz0_loss
 from riskmodels.walk_forward import Schedule, refits
 
 START, WINDOW, TAIL_PROB = date(2013, 1, 1), 1000, 0.025

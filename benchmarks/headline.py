@@ -1,6 +1,6 @@
 """Scores `headline` on the commodities, against the losses that `benchmarks.catalogue` saved.
 
-    python -m benchmarks.headline demo/warehouse.duckdb /tmp/losses
+    python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
 
 With `--start 2000-01-01 --end 2012-12-31` for both scripts, it scores the years of its design.
 """

@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
@@ -16,7 +16,7 @@ from assets.settings import Settings
 from assets.settings.comparisons import Comparisons
 from riskmodels.combination.sample import panels
 from riskmodels.comparison import compare_models
-from warehouse.span import BEGINNING, END_OF_TIME, Span
+from warehouse.span import Span
 from warehouse.tables import comparisons as tables
 
 _OUTCOMES = """
@@ -59,19 +59,11 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
     for task in tasks:
-        spec, (span, dates) = task.spec, _kept_dates(task)
+        spec = task.spec
+        span, dates = year_ends_and_latest(task, spec.start, spec.chosen.keep_every_years)
         chosen = list(spec.models), list(spec.tail_probs)
         outcomes = context.store.query(_OUTCOMES, task.symbol, *chosen, spec.start, span.last)
         yield partial(_compute, task, span, dates, outcomes)
-
-
-def _kept_dates(task: Task[_Spec]) -> tuple[Span, pd.DatetimeIndex]:
-    """The last month end so far of each run of years, such as a decade, and the runs' span."""
-    years = task.spec.chosen.keep_every_years
-    first, last = (day.year // years * years for day in (task.span.first, task.span.last))
-    runs = Span(max(date(first, 1, 1), BEGINNING), min(date(last + years - 1, 12, 31), END_OF_TIME))
-    span, ends = year_ends_and_latest(replace(task, span=runs), task.spec.start)
-    return span, ends[~(ends.year // years).duplicated(keep="last")]
 
 
 def _compute(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from assets.engine.cadence import decade_ends_and_latest
+from assets.engine.cadence import DECADE, year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError
 from assets.files import read_sheet
@@ -93,7 +93,7 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _jobs(context: Context, tasks: Sequence[Task[_Spec]]) -> Iterator[Job]:
     for task in tasks:
-        span, dates = decade_ends_and_latest(task, task.spec.start)
+        span, dates = year_ends_and_latest(task, task.spec.start, DECADE)
         returns = context.store.read(tables.MOMENTUM_RETURNS, Span(last=span.last))
         series = _read_series(context.store, task.spec, span.last)
         yield partial(_regress, task.spec.model, returns, series, dates, span)

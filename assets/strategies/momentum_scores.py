@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from assets.engine.cadence import decade_ends_and_latest, year_ends_and_latest
+from assets.engine.cadence import DECADE, year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, UnitRef
 from assets.settings import Settings
 from assets.strategies.momentum import MOMENTUM_POSITIONS
@@ -63,7 +63,7 @@ def _test_units(settings: Settings) -> list[Unit[_Resampling]]:
 
 def _test_jobs(context: Context, tasks: Sequence[Task[_Resampling]]) -> Iterator[Job]:
     for task in tasks:
-        span, dates = decade_ends_and_latest(task, task.spec.start)
+        span, dates = year_ends_and_latest(task, task.spec.start, DECADE)
         returns = context.store.read(tables.MOMENTUM_RETURNS, Span(last=span.last))
         yield partial(_test, returns, dates, span, task.spec)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from assets.books.returns import Valuation
-from assets.engine.cadence import decade_ends_and_latest
+from assets.engine.cadence import DECADE, year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.errors import UserError, did_you_mean
 from assets.market_data.raw_prices import RAW_PRICES
@@ -165,7 +165,7 @@ def _score_units(settings: Settings) -> list[Unit[_Scoring]]:
 
 def _score_jobs(context: Context, tasks: Sequence[Task[_Scoring]]) -> Iterator[Job]:
     for task in tasks:
-        span, dates = decade_ends_and_latest(task, task.spec.start)
+        span, dates = year_ends_and_latest(task, task.spec.start, DECADE)
         market = _read_market(context.store, task.spec.protected, span.last)
         yield partial(_score, task, market, dates, span)
 

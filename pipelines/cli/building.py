@@ -53,11 +53,14 @@ def nightly(
 
 def rollback(folder: ProjectOption = None) -> None:
     """Publish the snapshot before the current one. The next run builds on it."""
+    from pipelines.report import write_report
+
     project = Project.find(folder)
     if not project.state_folder.is_dir():
         raise UserError(f"{project.folder} has no snapshots. Name the project with --project.")
     with writer_lock(project.state_folder, "a rollback", _ROLLBACK_WAIT_SECONDS, say):
         Snapshots(project.folder, project.state_folder).roll_back()
+    write_report(project)
     with connect(project.folder) as warehouse:
         say(f"Rolled back. {summary(warehouse)}")
 

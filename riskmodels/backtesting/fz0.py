@@ -5,7 +5,7 @@ import numpy as np
 from riskmodels.backtesting._spans import Spans, ratio
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult, finite_losses, needs, positive_es, score
-from riskmodels.comparison.losses import fz0_loss
+from riskmodels.scoring import fz0_loss
 
 
 def fz0(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from riskmodels import scoring
 from riskmodels.backtesting._spans import Spans, ratio
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult, finite_losses, needs, score
@@ -10,7 +11,7 @@ from riskmodels.backtesting.result import BacktestResult, finite_losses, needs, 
 def tick_loss(record: ForecastRecord, spans: Spans, significance: float) -> BacktestResult:
     """The mean daily loss, in the units of the returns; lower is better."""
     n, breaches = spans.count(record.has_forecast), spans.count(record.breach)
-    daily = (record.breach - record.tail_prob) * (record.loss - record.var)
+    daily = scoring.tick_loss(record.loss, record.var, record.tail_prob)
     return score(
         n,
         breaches,

@@ -1,4 +1,4 @@
-"""Daily scores of forecasts. Lower is better."""
+"""Checks on a frame of daily losses, with a column for each model."""
 
 import numpy as np
 import pandas as pd
@@ -6,18 +6,6 @@ import pandas as pd
 from riskmodels.conventions import FloatArray
 
 _SAME = 1e-10
-
-
-def fz0_loss(loss: FloatArray, var: FloatArray, es: FloatArray, tail_prob: float) -> FloatArray:
-    """The loss of Patton, Ziegel and Chen (2019), which scores VaR and ES together.
-
-    A change of units shifts it, so only differences mean anything.
-    """
-    return (var + np.maximum(loss - var, 0) / tail_prob) / es + np.log(es) - 1
-
-
-def tick_loss(loss: FloatArray, var: FloatArray, tail_prob: float) -> FloatArray:
-    return tail_prob * (var - loss) + np.maximum(loss - var, 0)
 
 
 def checked(losses: pd.DataFrame) -> FloatArray:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from riskmodels.backtesting import ForecastRecord
 from riskmodels.comparison.confidence_set import first_twins, model_confidence_set
-from riskmodels.comparison.losses import fz0_loss, tick_loss
 from riskmodels.comparison.pairwise import diebold_mariano
 from riskmodels.conventions import OK, FloatArray
+from riskmodels.scoring import fz0_loss, tick_loss
 
 MIN_TEST_DAYS = 100
 
