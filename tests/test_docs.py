@@ -74,9 +74,12 @@ def test_settings_are_valid(text):
     given = tomllib.loads(text)
     own = given.get("markets", [])
     defined = {entry["symbol"] for entry in own + given.get("indices", [])}
+    named = given.get("books", []) + given.get("momentum", {}).get("series", [])
+    defined |= {entry["name"] for entry in named}
     used = set(re.findall(r"\b(?!TM_|CASH\b)[A-Z][A-Z0-9_]+\b", text)) | {"GOLD", "SILVER"}
+    sectors = dict.fromkeys(["GOLD", "SILVER"], "metals")
     added = [
-        {"symbol": symbol, "source": "file", "path": "x", "sector": "metals"}
+        {"symbol": symbol, "source": "file", "path": "x", "sector": sectors.get(symbol, "energy")}
         for symbol in sorted(used - defined)
     ]
     assert Settings.model_validate({"start": "2010-01-04"} | given | {"markets": own + added})

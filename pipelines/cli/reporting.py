@@ -15,7 +15,9 @@ def report(
     day: Annotated[date | None, date_option("--date", "Default: the latest.")] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Default: report.html, in the project folder."),
+        typer.Option(
+            metavar="FILE", help="Default: report.html or report-DATE.html in the project."
+        ),
     ] = None,
 ) -> None:
     """Write the morning report, one HTML file that works offline, and print its path."""

@@ -22,7 +22,8 @@ REPORT_NAME = "report.html"
 
 def write_report(project: Project, day: date | None = None, out: Path | None = None) -> Path:
     """By default for the latest date, in the project folder. It appears whole or not at all."""
-    path = (out or project.folder / REPORT_NAME).expanduser().resolve()
+    name = REPORT_NAME if day is None else f"report-{day}.html"
+    path = (out or project.folder / name).expanduser().resolve()
     with connect(project.folder) as warehouse:
         try:
             page = _render(Reading(project, warehouse, day))

@@ -35,13 +35,13 @@ def test_a_long_backfill_equals_the_engines_and_reports_only_its_latest_days(bui
 
     with open_instance(Project(tmp_path)) as instance:
         assert not instance.telemetry_enabled
-        key = dg.AssetKey("risk_forecasts")
+        key = dg.AssetKey("residuals")
         assert instance.get_materialized_partitions(key) == {"2020-07-03", "2020-07-06", world.END}
         metadata = instance.get_latest_materialization_event(key).asset_materialization.metadata
         [run] = instance.get_runs()
         events = instance.all_logs(run.run_id)
     assert [(metadata["dagster/row_count"].value,)] == project.rows(
-        "SELECT count(*) FROM risk_forecasts"
+        "SELECT count(*) FROM residuals"
     )
     assert len(events) < 40 * len(STAGES)
 

@@ -10,7 +10,7 @@ from warehouse.draft import Draft
 from warehouse.tables import TABLES
 
 FORMATS = sorted(Path(__file__).parent.glob("formats/*.sql"))
-SAMPLES = {"VARCHAR": "'ok'", "DATE": "'2020-01-02'", "TIMESTAMP": "'2020-01-02'"}
+SAMPLES = {"VARCHAR": "'ok'", "TIMESTAMP": "'2020-01-02'"}
 
 
 def older_warehouse(folder, layout=FORMATS[0]):
@@ -24,9 +24,11 @@ def older_warehouse(folder, layout=FORMATS[0]):
             WHERE NOT internal AND table_name <> 'warehouse_format' GROUP BY 1"""
         ).fetchall()
         for name, _, types in tables:
-            old.execute(
-                f"INSERT INTO {name} VALUES ({', '.join(SAMPLES.get(t, '1') for t in types)})"
-            )
+            values = [
+                f"DATE '2020-02-01' - {position}" if kind == "DATE" else SAMPLES.get(kind, "1")
+                for position, kind in enumerate(types)
+            ]
+            old.execute(f"INSERT INTO {name} VALUES ({', '.join(values)})")
     return {name: columns for name, columns, _ in tables}
 
 

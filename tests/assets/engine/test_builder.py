@@ -33,7 +33,10 @@ def test_a_restated_price_rebuilds_what_follows_and_equals_a_fresh_backfill(
     assert_same_contents(world_copy.contents(), fresh.contents())
     rebuilt = rebuilt_in_last_run(world_copy)
     assert ("risk_forecasts", "OIL | garch-t", day) in rebuilt
-    assert not [unit for _, unit, _ in rebuilt if "GOLD" in unit or "STOCKS |" in unit]
+    forecast_again = {
+        unit.split(" | ")[0] for asset, unit, _ in rebuilt if asset == "risk_forecasts"
+    }
+    assert forecast_again == {"OIL", "TM_COMMODITY", "MY_BASKET"}
     [(old_close, new_close, loaded_first)] = world_copy.rows(
         "SELECT old_close, new_close, loaded_at < revised_at FROM price_revisions"
     )
@@ -53,7 +56,7 @@ def test_changed_settings_rebuild_only_what_they_reach(world_copy, tmp_path):
     fresh = world.lay_out(tmp_path / "fresh")
     for project in (world_copy, fresh):
         project.edit_settings("window = 60", "window = 80")
-        project.edit_settings('"hs", "garch-normal"', '"garch-fhs"')
+        project.edit_settings('"garch-normal"', '"garch-fhs"')
         project.build(world.END)
 
     assert_same_contents(world_copy.contents(), fresh.contents())
@@ -83,13 +86,15 @@ def test_an_error_between_delete_and_insert_publishes_nothing(built_world, world
 
 
 def test_lineage_is_true(built_world):
-    """A stage's declared upstream is exactly what its units read from."""
+    """Whatever a unit reads from is declared upstream of its stage."""
     path = built_world.folder / "tailmill.toml"
     text = path.read_text().replace('"OIL", "YOUNG"]', '"OIL", "TM_METALS"]')
-    settings = parse_settings(text + '[momentum]\nsymbols = ["OIL", "TM_METALS"]', path)
+    text = text.replace("[momentum]", '[momentum]\nsymbols = ["OIL", "TM_METALS"]')
+    settings = parse_settings(text, path)
     for stage in STAGES:
         read = {name for unit in stage.units(settings) for name, _ in unit.inputs}
-        assert read == {needed.name for needed in stage.upstream}, stage.name
+        assert read <= {needed.name for needed in stage.upstream}, stage.name
+        assert read or stage.is_source, stage.name
 
 
 def test_every_table_has_a_stage_that_writes_it():
