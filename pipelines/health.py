@@ -51,7 +51,9 @@ def needing_attention(project: Project, warehouse: Connection) -> list[str]:
         *_changed_settings(project, warehouse),
         *source_failures(warehouse),
         *stale_markets(warehouse),
+        *dropped_history(warehouse),
         *_lagging_assets(warehouse),
+        *_no_forecasts(warehouse),
         *_recent_findings(warehouse),
         *_doubtful_forecasts(warehouse),
         *_red_lights(warehouse),
@@ -83,6 +85,20 @@ def stale_markets(warehouse: Connection) -> list[str]:
     )
 
 
+def dropped_history(warehouse: Connection) -> list[str]:
+    return _lines(
+        warehouse,
+        "{} is now a different series, so {} stored days moved to price_revisions. "
+        "`tailmill rollback` brings them back.",
+        """
+        SELECT symbol, count(*) FROM price_revisions
+        WHERE new_close IS NULL AND occurrence = 1
+            AND run_id = (SELECT arg_max(run_id, published_at) FROM runs)
+        GROUP BY symbol ORDER BY symbol
+        """,
+    )
+
+
 def units_without_results(warehouse: Connection) -> list[str]:
     return _lines(
         warehouse,
@@ -105,10 +121,24 @@ def _changed_settings(project: Project, warehouse: Connection) -> list[str]:
 def _lagging_assets(warehouse: Connection) -> list[str]:
     return _lines(
         warehouse,
-        "{} is built only through {}. Run `tailmill backfill`.",
+        "{} is {}. Run `tailmill backfill`.",
         """
-        SELECT asset, min(through_date) AS through FROM coverage GROUP BY asset
-        HAVING through < (SELECT max(through_date) FROM coverage) ORDER BY asset
+        SELECT asset, if(year(min(through_date)) < 1800, 'outdated by new settings',
+                         concat('built only through ', min(through_date)))
+        FROM coverage GROUP BY asset
+        HAVING min(through_date) < (SELECT max(through_date) FROM coverage) ORDER BY asset
+        """,
+    )
+
+
+def _no_forecasts(warehouse: Connection) -> list[str]:
+    return _lines(
+        warehouse,
+        "No market has a forecast through {}. Check start and forecasts.window against the prices.",
+        """
+        SELECT max(through_date) FROM coverage WHERE asset = 'risk_forecasts'
+            AND year(through_date) > 1800
+        HAVING count(*) > 0 AND NOT EXISTS (FROM risk_forecasts)
         """,
     )
 

@@ -1,6 +1,7 @@
 """All or nothing: a run writes a private copy, which becomes the warehouse by one link swap."""
 
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
@@ -36,6 +37,10 @@ class Draft:
             self._remove()
             raise
         self.store = Store(self._connection)
+        if self.is_resumed:
+            # A run that died while publishing has already written that it published.
+            begun = datetime.fromtimestamp(self._label.stat().st_mtime, UTC).replace(tzinfo=None)
+            self.store.query("UPDATE runs SET published_at = NULL WHERE started_at >= ?", begun)
 
     def publish(self) -> None:
         # Rows still in the write-ahead log would be left behind, and close() hides its errors.

@@ -23,8 +23,8 @@ class Plan:
         for stage in stages:
             for unit in self.units[stage.name]:
                 ref = (stage.name, unit.name)
-                # A source notices changes by comparing prices, so that a mistyped path or a moved
-                # file costs no history.
+                # A source notices changes by comparing prices, so that a mistyped path costs
+                # no history.
                 own = unit.name if stage.is_source else [stage.revision, unit.spec]
                 upstream = sorted(self.fingerprints[needed] for needed in unit.inputs)
                 self.fingerprints[ref] = _fingerprint([ref, own, upstream])

@@ -38,8 +38,10 @@ class Recorder:
         with self._store.transaction():
             counts = [self._write_table(table, results, span) for table in stage.tables]
             entries = [entry for result in results for entry in self._entries(stage, span, *result)]
-            if stage.is_source and not span.is_empty:
+            if stage.is_source:
                 self._rewind_downstream(entries, span.first)
+                if any(self.through((entry.asset, entry.unit)) > span.last for entry in entries):
+                    self._delete_from(stage, entries, span.last + timedelta(days=1))
             self._ledger.record_build(entries, span)
         return counts[0]
 
@@ -64,6 +66,13 @@ class Recorder:
                 for table in stage.tables:
                     self._store.delete(table, [entry.scope for entry in entries])
                 self._ledger.forget(entries)
+            # Those still wanted stay listed, so that a run which leaves them out shows as behind.
+            if unbuilt := [
+                replace(entry, fingerprint=wanted, through_date=_NOTHING_BUILT, note=None)
+                for entry in outdated
+                if (wanted := self._plan.fingerprints.get((entry.asset, entry.unit)))
+            ]:
+                self._ledger.update(unbuilt)
         return {stage.name: len(entries) for stage, entries in self._by_stage(outdated)}
 
     def _write_table(self, table: Table, results: Sequence[Result], span: Span) -> int:
@@ -90,10 +99,13 @@ class Recorder:
         reached = [self._ledger.coverage[ref] for ref in refs if self.through(ref) >= first]
         eve = first - timedelta(days=1)
         for stage, entries in self._by_stage(reached):
-            for table in stage.tables:
-                if table.kind is Kind.DATED:
-                    self._store.delete(table, [entry.scope for entry in entries], Span(first))
+            self._delete_from(stage, entries, first)
             self._ledger.update([replace(entry, through_date=eve) for entry in entries])
+
+    def _delete_from(self, stage: Stage, entries: Sequence[Coverage], first: date) -> None:
+        for table in stage.tables:
+            if table.kind is Kind.DATED:
+                self._store.delete(table, [entry.scope for entry in entries], Span(first))
 
     def _by_stage(self, entries: Sequence[Coverage]) -> Iterator[tuple[Stage, list[Coverage]]]:
         for name, stage in self._plan.stages.items():

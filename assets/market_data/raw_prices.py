@@ -1,6 +1,6 @@
 """Loads every source and stores what is new or changed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from functools import partial
 
@@ -20,6 +20,7 @@ from warehouse.store import Store
 from warehouse.tables import market_data as tables
 
 _DAY = timedelta(days=1)
+_OVER_A_MONTH = timedelta(days=40)
 
 
 def _units(settings: Settings) -> list[Unit[Market]]:
@@ -29,8 +30,12 @@ def _units(settings: Settings) -> list[Unit[Market]]:
 
 def _jobs(context: Context, tasks: Sequence[Task[Market]]) -> Iterator[Job]:
     loads = [_load(task, context) for task in tasks]
-    prices = [load for t, load in zip(tasks, loads, strict=True) if not isinstance(t.spec, Cash)]
-    horizon = _horizon(context.store, prices, max(task.through for task in tasks))
+    by_market = {
+        task.symbol: load
+        for task, load in zip(tasks, loads, strict=True)
+        if not isinstance(task.spec, Cash)
+    }
+    horizon = _horizon(context.store, by_market, max(task.through for task in tasks))
     for task, load in zip(tasks, loads, strict=True):
         yield _reconcile(context, task, load, horizon)
 
@@ -51,18 +56,35 @@ def _load(task: Task[Market], context: Context) -> Served | SourceError:
     return served
 
 
-def _horizon(store: Store, loads: Sequence[Served | SourceError], wanted: date) -> date:
-    """The last weekday to build. No month end is passed before some source has got there."""
-    latest = [
-        load.prices["date"][load.prices["close"].notna()].max().date()
-        for load in loads
-        if isinstance(load, Served)
+def _horizon(store: Store, loads: Mapping[str, Served | SourceError], wanted: date) -> date:
+    """The last weekday to build. No month end is passed before some market has got there."""
+    served = [
+        load.prices.dropna(subset="close") for load in loads.values() if isinstance(load, Served)
     ]
-    covered = store.query("SELECT through_date FROM coverage WHERE asset = ?", RAW_PRICES.name)
-    if not latest and covered.empty:
-        raise UserError("\n".join(dict.fromkeys(map(str, loads))))
-    latest += [day.date() for day in covered["through_date"]]
-    return pd.offsets.BDay().rollback(pd.Timestamp(min(wanted, max(latest)))).date()
+    published = store.query(
+        """
+        SELECT max(date) AS date FROM raw_prices
+        WHERE list_contains(?, symbol) AND close IS NOT NULL AND date <= ?
+        """,
+        list(loads),
+        _published_through(store),
+    ).dropna()
+    if not served and published.empty:
+        raise UserError("\n".join(dict.fromkeys(map(str, loads.values()))))
+    days = [Span(last=wanted).clip(prices)["date"].max() for prices in (*served, published)]
+    latest = max(filter(pd.notna, days), default=pd.Timestamp(wanted))
+    return pd.offsets.BDay().rollback(latest).date()
+
+
+def _published_through(store: Store) -> date:
+    """A resumed draft may hold later prices, which no user has seen and no source owes."""
+    [day] = store.query(
+        """
+        SELECT max(last_date) AS day FROM builds
+        WHERE asset = 'raw_prices' AND built_at <= (SELECT max(published_at) FROM runs)
+        """
+    )["day"]
+    return BEGINNING if pd.isna(day) else day.date()
 
 
 def _reconcile(
@@ -72,11 +94,13 @@ def _reconcile(
     stored = store.read(tables.RAW_PRICES, symbol=market.symbol)
     origin = _stored_origin(store, market)
     first = min(task.span.first, horizon + _DAY)
+    if task.span.first > horizon + _DAY:
+        # The market that led is gone. Results kept for the latest month end must be made again.
+        first -= _OVER_A_MONTH
     rows = {}
     if isinstance(load, Served):
         served = Span(BEGINNING, horizon).clip(number_occurrences(load.prices))
-        # Days missing from another file or ticker are not retracted: they never belonged to it.
-        changes = compare(stored, served, keep_missing=origin == market.origin)
+        changes = compare(stored, served, origin == market.origin, _published_through(store))
         first = min(first, changes.first_date or first)
         rows[tables.RETRACTED_PRICES] = changes.retracted
         rows[tables.PRICE_REVISIONS] = revision_rows(context, market.symbol, changes.revised)
@@ -89,7 +113,9 @@ def _reconcile(
         rows[tables.MARKETS] = _market_row(market, load)
     rows[tables.RAW_PRICES] = stored
     failure = load.failure if isinstance(load, Served) else str(load)
-    due = max(context.due_date or horizon, horizon)
+    # A backfill expects no particular day, but must not excuse one that a nightly has missed.
+    was_due = store.read(tables.SOURCE_STATUS, symbol=market.symbol)["due_date"].dt.date
+    due = max([context.due_date or horizon, horizon, *was_due[was_due >= task.span.first]])
     rows[tables.SOURCE_STATUS] = _status_row(market, stored, due).assign(
         origin=origin, failure=failure
     )
@@ -99,8 +125,12 @@ def _reconcile(
 
 def _market_row(market: Market, load: Served | SourceError) -> pd.DataFrame:
     row = market.model_dump(include={"name", "sector", "source", "calendar"})
-    served = load if isinstance(load, Served) else Served(pd.DataFrame())
-    return pd.DataFrame([row | {"basis": served.basis, "caveat": served.caveat}])
+    served = load if isinstance(load, Served) else Served(pd.DataFrame({"date": [pd.NaT]}))
+    caveats = [served.caveat]
+    if (last := served.prices["date"].max()) > pd.Timestamp.now("UTC").tz_localize(None) + _DAY:
+        caveats.append(f"Rows dated in the future, up to {last:%Y-%m-%d}, are not loaded.")
+    caveat = " ".join(filter(None, caveats)) or None
+    return pd.DataFrame([row | {"basis": served.basis, "caveat": caveat}])
 
 
 def _stored_origin(store: Store, market: Market) -> str | None:

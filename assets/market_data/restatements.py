@@ -11,6 +11,7 @@ from warehouse.tables.market_data import RAW_PRICES
 
 _KEY = ["date", "occurrence"]
 _VALUES = [column.name for column in RAW_PRICES.values]
+_DAYS_TO_TELL, _LEAST_AGREEMENT = 10, 0.1
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,14 @@ def number_occurrences(prices: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(occurrence=rows.groupby("date").cumcount() + 1)
 
 
-def compare(stored: pd.DataFrame, served: pd.DataFrame, keep_missing: bool) -> Changes:
-    """With `keep_missing`, a stored price that is no longer served survives, as retracted."""
+def compare(
+    stored: pd.DataFrame, served: pd.DataFrame, same_origin: bool, published_through: date
+) -> Changes:
+    """A published price that is no longer served survives, if both are of one series."""
     lost = stored["close"].notna() & ~stored["date"].isin(served["date"][served["close"].notna()])
-    kept = stored[stored["date"].isin(stored["date"][lost]) & keep_missing]
+    lost &= stored["date"] <= pd.Timestamp(published_through)
+    is_kept = lost.any() and _are_one_series(stored, served, same_origin)
+    kept = stored[stored["date"].isin(stored["date"][lost]) & is_kept]
     prices = pd.concat([kept, served[~served["date"].isin(kept["date"])]]).sort_values(_KEY)
 
     both = stored.merge(prices, how="outer", on=_KEY, suffixes=("_old", ""), indicator="side")
@@ -71,6 +76,15 @@ def revision_rows(context: Context, symbol: str, revised: pd.DataFrame) -> pd.Da
     rows = revised[[*_KEY, "close_old", "close"]].merge(loads, on=_KEY)
     names = {"date": "price_date", "close_old": "old_close", "close": "new_close"}
     return rows.rename(columns=names).assign(run_id=context.run_id, revised_at=utc_now())
+
+
+def _are_one_series(stored: pd.DataFrame, served: pd.DataFrame, same_origin: bool) -> bool:
+    """Old days beside another instrument, or a rescaled history, would make a false return."""
+    both = stored.merge(served, on=_KEY).dropna(subset=["close_x", "close_y"])
+    agree = both["close_x"] == both["close_y"]
+    if same_origin:
+        return len(agree) < _DAYS_TO_TELL or agree.mean() > _LEAST_AGREEMENT
+    return len(agree) > 0 and agree.all()
 
 
 def _differs(old: pd.Series, new: pd.Series) -> pd.Series:

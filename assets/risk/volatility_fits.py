@@ -41,7 +41,11 @@ class Walk:
 
     def shortage(self, history: History) -> str | None:
         have = len(history)
-        return f"has {have} usable returns, needs {self.window}" if have < self.window else None
+        if have < self.window:
+            return f"has {have} usable returns, needs {self.window}"
+        if (last := history.dates[-1].date()) < self.start:
+            return f"its returns end on {last}, before start"
+        return None
 
 
 def read_fits(

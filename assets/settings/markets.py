@@ -42,7 +42,12 @@ class Market(FileOptions):
 
     @property
     def origin(self) -> str:
-        return f"{self.source}: " + ", ".join(filter(None, [self.path, self.ticker]))
+        """All that decides which series is served."""
+        reading = self.model_dump(
+            include={*FileOptions.model_fields, "roll"}, exclude_defaults=True
+        )
+        options = [f"{key} = {value}" for key, value in reading.items()]
+        return f"{self.source}: " + ", ".join(filter(None, [self.path, self.ticker, *options]))
 
     @property
     def is_futures(self) -> bool:

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from assets.engine.cadence import year_ends_and_latest
@@ -19,6 +20,7 @@ from warehouse.tables import portfolios as tables
 
 _TAIL_PROB = 0.10
 """One level for every strategy, whatever it minimises, so that their scores compare."""
+_WEEKDAYS_IN_YEAR = 365.25 * 5 / 7
 _BASES = {"gross": "simple_return", "net": "net_return"}
 
 
@@ -60,9 +62,15 @@ def _measure(days: pd.DataFrame, decisions: pd.DataFrame) -> Iterator[dict[str, 
     days = days.dropna(subset="net_return")
     if days.empty:
         return
+    # Markets with different holidays give more than 252 rows a year.
+    weekdays = np.busday_count(days.index[0].date(), days.index[-1].date()) + 1
+    per_year = _WEEKDAYS_IN_YEAR * len(days) / weekdays
     for basis, column in _BASES.items():
         score = performance_measures(
-            days[column], cash_returns=days["cash_return"].fillna(0), tail_prob=_TAIL_PROB
+            days[column],
+            periods_per_year=per_year,
+            cash_returns=days["cash_return"].fillna(0),
+            tail_prob=_TAIL_PROB,
         )
         yield vars(score) | {
             "basis": basis,

@@ -12,7 +12,13 @@ from assets.errors import UserError
 from assets.project import PROJECT_VARIABLE, Project
 from pipelines.cli.options import ProjectOption, date_option
 from pipelines.cli.output import ConsoleProgress, say
-from pipelines.health import source_failures, stale_markets, summary, units_without_results
+from pipelines.health import (
+    dropped_history,
+    source_failures,
+    stale_markets,
+    summary,
+    units_without_results,
+)
 from warehouse import connect
 from warehouse.lock import writer_lock
 from warehouse.snapshots import Snapshots
@@ -91,7 +97,12 @@ def _conclude(project: Project) -> None:
     with connect(project.folder) as warehouse:
         [(through,)] = warehouse.sql("SELECT max(through_date) FROM coverage").fetchall()
         failures = source_failures(warehouse)
-        for message in [*units_without_results(warehouse), *stale_markets(warehouse), *failures]:
+        for message in [
+            *units_without_results(warehouse),
+            *stale_markets(warehouse),
+            *dropped_history(warehouse),
+            *failures,
+        ]:
             say(message)
     say(f"Published {project.warehouse_file}, through {through}.")
     if failures:

@@ -23,6 +23,8 @@ from riskmodels.dependence.ranks import RankedPair
 # The information is infinite at theta = 1, so a moving theta stays within [1.001, 20].
 _LOWEST: Final = math.log(0.001)
 _HIGHEST: Final = math.log(19.0)
+# Near independence the scaled score has no bound, and one joint crash would send theta to its cap.
+_LARGEST_STEP: Final = 1.0
 _NODES: Final = 400
 _ROTATIONS: Final = (180, 90, 270)
 
@@ -138,5 +140,6 @@ def _filter(
         position = (state - _LOWEST) * ((_NODES - 1) / (_HIGHEST - _LOWEST))
         node = min(int(position), _NODES - 2)
         scale = scales[node] + (position - node) * (scales[node + 1] - scales[node])
-        state = level + beta * (state - level) + alpha * score * scale
+        shock = min(max(alpha * score * scale, -_LARGEST_STEP), _LARGEST_STEP)
+        state = level + beta * (state - level) + shock
     return thetas, log_densities

@@ -25,13 +25,17 @@ Row = dict[str, Any]
 
 
 def by_leg(returns: pd.DataFrame, legs: Sequence[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """Each strategy and leg, with columns gross, net, turnover and markets by date."""
+    """Each strategy and leg, with columns gross, net, turnover and markets by date.
+
+    Returns are the holder's, so the short leg gains when the markets sold fall.
+    """
     for strategy, rows in returns.set_index("date").groupby("strategy"):
         for leg in legs:
             if strategy != BENCHMARK or leg == "long":
+                sign = -1 if leg == "short" else 1
                 months = {
-                    "gross": rows[f"{leg}_return"],
-                    "net": rows[f"{leg}_net_return"],
+                    "gross": sign * rows[f"{leg}_return"],
+                    "net": sign * rows[f"{leg}_net_return"],
                     "turnover": rows[f"{leg}_turnover"],
                     "markets": sum(rows[f"{side}_markets"] for side in leg.split("_")),
                 }

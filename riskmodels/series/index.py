@@ -22,6 +22,7 @@ def build_index(panel: Panel, weights: Mapping[str, float]) -> pd.DataFrame:
     priced = panel.levels.notna().sum(axis=1)
     dates = panel.levels.index[(priced >= 2) & (2 * priced > trading.sum(axis=1))]
     moves = panel.moves(dates).where(trading.loc[dates])
+    moves = moves.mask(moves == -1)  # A price of zero has no return after it to make this good.
     shares = moves.notna() * pd.Series(weights)
     simple = (moves * shares).sum(axis=1) / shares.sum(axis=1)
 

@@ -109,3 +109,18 @@ print(sorted({"dagster", "great_expectations", "numba", "scipy"} & set(sys.modul
     bare["TAILMILL_PROJECT"] = str(built_world.folder)
     done = subprocess.run([sys.executable, "-c", script], env=bare, capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "[] 1 false"
+
+
+def test_status_names_results_that_new_settings_removed_and_a_start_after_the_data(desk, tailmill):
+    desk.set_up("2019-06-03", {"A": garch_prices(130, 1)}, "[forecasts]\nwindow = 100")
+    desk.build(only="risk_forecasts")
+    desk.edit_settings("2019-06-03", "2020-06-03")
+    desk.build(only="returns")
+    code, out, _ = tailmill("status", "--project", desk.folder)
+    assert code == 1
+    assert "risk_forecasts is outdated by new settings" in out
+
+    desk.build(only="risk_forecasts")
+    code, out, _ = tailmill("status", "--project", desk.folder)
+    assert code == 1
+    assert "its returns end on 2019-07-01, before start" in out

@@ -84,8 +84,8 @@ PROVENANCE = View(
     SELECT asset, unit, first_date, last_date, built_at, run_id, fingerprint, code_version,
            origin, settings
     FROM builds
-    SEMI JOIN coverage USING (asset, unit, fingerprint)
+    JOIN coverage USING (asset, unit, fingerprint)
     JOIN runs USING (run_id)
-    LEFT JOIN source_status ON symbol = split_part(unit, ' | ', 1)
+    LEFT JOIN source_status ON symbol = json_extract_string(scope, '$.symbol')
     """,
 )

@@ -1,9 +1,11 @@
 """Sources that fail, fall behind or take days back."""
 
+import pandas as pd
 import pytest
 
 from assets.errors import UserError
 from tests.support.markets import garch_prices
+from tests.support.projects import Desk, assert_same_contents
 
 MONTH = garch_prices(30, seed=1, first="2021-02-22")  # Ends on Good Friday.
 LATE = "SELECT symbol FROM quality_findings WHERE rule = 'late_data' ORDER BY symbol"
@@ -69,3 +71,61 @@ def test_a_missing_trading_day_is_late_and_a_holiday_is_not(desk):
     load(desk, "2021-04-05")
     assert desk.rows(LATE) == [("A",), ("B",)]
     assert desk.rows("SELECT max(through_date)::VARCHAR FROM coverage") == [("2021-04-01",)]
+
+
+def stored_closes(desk):
+    return desk.query("FROM raw_prices ORDER BY date")["close"].tolist()
+
+
+def test_a_respelled_path_keeps_the_days_that_the_file_has_dropped(desk):
+    desk.set_up("2021-03-01", {"A": MONTH})
+    load(desk)
+    desk.write_prices("A", MONTH[-5:])
+    desk.edit_settings('"A.csv"', '"./A.csv"')
+    load(desk)
+    assert stored_closes(desk) == MONTH.tolist()
+
+
+def test_another_column_or_a_rescaled_history_is_not_spliced_to_the_old_one(desk, tailmill):
+    both = MONTH.to_frame("Close").assign(Settle=2 * MONTH[:8])
+    desk.set_up("2021-03-01", {"A": both}, A={"column": "Close"})
+    load(desk)
+    desk.edit_settings('"Close"', '"Settle"')
+    load(desk)
+    assert desk.rows("SELECT count(close) FROM raw_prices") == [(8,)]
+    assert "A is now a different series" in tailmill("status", "--project", desk.folder)[1]
+
+    for closes in (2 * MONTH, 3 * MONTH[15:]):
+        desk.write_prices("A", closes.to_frame("Settle"))
+        load(desk)
+    assert stored_closes(desk) == list(3 * MONTH[15:])
+
+
+def test_days_that_only_an_unfinished_run_saw_are_not_kept(desk, monkeypatch):
+    desk.set_up("2021-03-01", {"A": MONTH[:20]})
+    load(desk)
+    desk.write_prices("A", MONTH)
+    with monkeypatch.context() as patch:
+        patch.setattr("warehouse.draft.Draft.publish", None)
+        with pytest.raises(TypeError):
+            load(desk)
+    desk.write_prices("A", MONTH[:21])
+    load(desk)
+    assert stored_closes(desk) == MONTH[:21].tolist()
+
+
+def test_a_row_dated_in_the_future_moves_nothing_and_is_named(desk):
+    desk.set_up("2021-03-01", {"A": MONTH.rename({MONTH.index[-1]: pd.Timestamp("2121-04-02")})})
+    load(desk)
+    assert desk.rows("SELECT through_date::VARCHAR FROM coverage") == [("2021-04-01",)]
+    assert "2121-04-02" in desk.rows("SELECT caveat FROM markets")[0][0]
+
+
+def test_removing_the_market_that_led_equals_a_fresh_build(desk, tmp_path):
+    prices = {"A": garch_prices(135, 1), "B": garch_prices(170, 2)}
+    sections = "[forecasts]\nwindow = 100\nmodels = ['hs']"
+    desk.set_up("2019-06-03", prices, sections).build(only="backtests")
+    fresh = Desk(tmp_path / "fresh")
+    for project in (desk, fresh):
+        project.set_up("2019-06-03", {"A": prices["A"]}, sections).build(only="backtests")
+    assert_same_contents(desk.contents(), fresh.contents())

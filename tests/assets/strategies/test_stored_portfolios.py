@@ -26,10 +26,12 @@ def test_performance_agrees_with_sql_on_the_stored_returns(built_world):
         WHERE span = 'all' AND basis = 'net' AND date = '2020-06-30' ORDER BY strategy"""
     )
     expected = built_world.query(
-        """SELECT avg(net_return - cash_return) / stddev(net_return) * sqrt(252),
+        """SELECT avg(net_return - cash_return) / stddev(net_return)
+                  * sqrt(count(*) / (? / 5 * 7 / 365.25)),
                   arg_max(wealth, date) - 1, max(drawdown)
         FROM portfolio_returns JOIN portfolio_wealth USING (portfolio, strategy, date)
-        WHERE date <= '2020-06-30' GROUP BY strategy ORDER BY strategy"""
+        WHERE date <= '2020-06-30' GROUP BY strategy ORDER BY strategy""",
+        len(pd.bdate_range("2019-12-02", "2020-06-30")),
     )
     assert len(stored) == 4
     np.testing.assert_allclose(stored, expected)

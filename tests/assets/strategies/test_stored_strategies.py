@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -52,3 +54,21 @@ def test_an_index_takes_the_users_weights_and_earns_the_cash_rate_of_the_day_bef
     )
     assert moves["MY_BASKET"] == pytest.approx(0.75 * moves["GOLD"] + 0.25 * moves["OIL"])
     assert total == pytest.approx(moves["MY_BASKET"] + fridays_rate / 100 * 3 / 360)
+
+
+def test_growth_is_annualised_by_the_calendar(built_world):
+    [(first, total, annual)] = built_world.rows(
+        """SELECT first_date, cumulative_return, annual_growth FROM portfolio_performance
+        WHERE strategy = 'gmv' AND basis = 'net' AND span = 'all' AND date = '2020-06-30'"""
+    )
+    years = (pd.Timestamp("2020-06-30").date() - first).days / 365.25
+    assert np.log1p(annual) * years == pytest.approx(np.log1p(total), rel=0.02)
+
+
+def test_the_short_leg_is_scored_on_its_holders_gains(built_world):
+    [(worst, highest_rise)] = built_world.rows(
+        """SELECT worst, (SELECT max(short_return) FROM momentum_returns WHERE strategy = 'R1-H1')
+        FROM momentum_performance
+        WHERE strategy = 'R1-H1' AND leg = 'short' AND basis = 'gross' AND date = '2020-06-30'"""
+    )
+    assert worst == pytest.approx(-highest_rise)
