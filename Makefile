@@ -45,7 +45,7 @@ bench-accuracy: $(INSTALLED)
 	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
 	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
 
-# 50 killed runs and 250 nightlies; about half an hour.
+# 51 killed runs and 250 nightlies; about a quarter of an hour.
 soak: $(INSTALLED)
 	TAILMILL_SOAK=1 $(BIN)/pytest -q -s tests/pipelines/test_faults.py
 

@@ -1,6 +1,6 @@
 """The sample as its own law: historical simulation, plain, filtered or weighted."""
 
-from copy import copy
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -26,13 +26,13 @@ class Empirical(Law):
         self._weights: FloatArray | None = None
         if weights is None:
             self._values = np.sort(values)
-            cumulative = np.arange(values.size + 1.0)
+            self._weight_before = _equal_steps(values.size)
         else:
             order = np.argsort(values, kind="stable")
             self._values = values[order]
             self._weights = _checked_weights(weights, values.size)[order]
             cumulative = np.concatenate(([0.0], np.cumsum(self._weights)))
-        self._weight_before = cumulative / cumulative[-1]
+            self._weight_before = cumulative / cumulative[-1]
 
     @classmethod
     def fit(cls, sample: FloatArray, decay: float = 1.0) -> Self:
@@ -63,9 +63,15 @@ class Empirical(Law):
     def mirrored(self) -> "Empirical":
         if self._weights is not None:
             return Empirical(-self._values, self._weights)
-        mirror = copy(self)  # spares a second check and sort
-        mirror._values = -self._values[::-1]
-        return mirror
+        return Empirical._of_sorted(-self._values[::-1])
+
+    @staticmethod
+    def _of_sorted(ascending: FloatArray) -> "Empirical":
+        """Equal weights on values that are already checked and sorted, which spares doing both."""
+        law = object.__new__(Empirical)
+        law._values, law._weights = ascending, None
+        law._weight_before = _equal_steps(ascending.size)
+        return law
 
     def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
         n, rarest = self._values.size, p.min(initial=1.0)
@@ -82,6 +88,13 @@ class Empirical(Law):
 
     def _index(self, p: FloatArray) -> IntArray:
         return self._weight_before[1:].searchsorted(p - _ROUNDING)
+
+
+@lru_cache(maxsize=16)
+def _equal_steps(size: int) -> FloatArray:
+    steps = np.arange(size + 1.0) / size
+    steps.flags.writeable = False
+    return steps
 
 
 def _checked_weights(weights: ArrayLike, size: int) -> FloatArray:

@@ -75,7 +75,9 @@ class ParetoTails(Law):
         lower, upper = _Tail.fit(-values[::-1], "lower"), _Tail.fit(values, "upper")
         if -lower.threshold == upper.threshold:
             raise FitError("all values between the tails are equal")
-        return cls(lower, Empirical(values.clip(-lower.threshold, upper.threshold)), upper)
+        return cls(
+            lower, Empirical._of_sorted(values.clip(-lower.threshold, upper.threshold)), upper
+        )
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -91,8 +93,12 @@ class ParetoTails(Law):
     def cdf(self, x: ArrayLike) -> FloatArray:
         x = np.asarray(x, dtype=float)
         lower, upper = self._lower, self._upper
-        inner = np.where(x >= upper.threshold, 1 - upper.probability_beyond(x), self._body.cdf(x))
-        return np.where(-x >= lower.threshold, lower.probability_beyond(-x), inner)
+        probability = self._body.cdf(x)
+        if (above := x >= upper.threshold).any():
+            probability = np.where(above, 1 - upper.probability_beyond(x), probability)
+        if (below := -x >= lower.threshold).any():
+            probability = np.where(below, lower.probability_beyond(-x), probability)
+        return probability
 
     def quantile(self, p: ArrayLike) -> FloatArray:
         p = checked_probabilities(p)

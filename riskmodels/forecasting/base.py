@@ -60,7 +60,10 @@ class Model(ABC):
 
 def both_sides(law: Law, tail_probs: FloatArray) -> FloatArray:
     """Indexed by VaR or ES, then side, then tail probability."""
-    return np.array([law.tail_risk(tail_probs, side) for side in SIDES]).swapaxes(0, 1)
+    risk = np.empty((2, len(SIDES), len(tail_probs)))
+    for position, side in enumerate(SIDES):
+        risk[0, position], risk[1, position] = law.tail_risk(tail_probs, side)
+    return risk
 
 
 def pit(law: Law, z: FloatArray) -> FloatArray:

@@ -1,7 +1,7 @@
 """A volatility filter walked forward: its fits, their fallback, and out-of-sample residuals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from riskmodels import volatility
 from riskmodels.conventions import FitError, FloatArray
 from riskmodels.forecasting.history import History
-from riskmodels.volatility import FilterFit, VolatilityFilter
+from riskmodels.volatility import FilterPath, VolatilityFilter
 from riskmodels.walk_forward import Refit
 
 FILTERS: Mapping[str, VolatilityFilter] = {
@@ -35,6 +35,8 @@ class WindowFit:
     parameters: Mapping[str, float]
     log_likelihood: float
     status: str
+    path: FilterPath | None = None
+    """Only on a fit just made, whose path was needed to judge it."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,7 @@ class Filtered:
     def run(cls, fit: WindowFit, history: History, refit: Refit) -> Self:
         if fit.fitted_filter is None:
             raise FitError(fit.status)
-        seen = slice(refit.start, refit.until)
-        path = FILTERS[fit.fitted_filter].run(
-            fit.parameters, history.returns[seen], history.ranges[seen]
-        )
+        path = fit.path or _run(FILTERS[fit.fitted_filter], fit.parameters, history, refit)
         in_sample = path.standardise(history.returns[refit.window])
         mu, sigma = path.mu[len(in_sample) :], path.sigma[len(in_sample) :]
         next_z = (history.following(refit) - mu) / sigma
@@ -69,17 +68,16 @@ def applies(name: str, history: History, refit: Refit) -> bool:
 
 def fit_window(name: str, history: History, refit: Refit) -> WindowFit:
     """Fit a filter, or failing that EWMA on the same window. The status says which."""
-    window = history.returns[refit.window], history.ranges[refit.window]
     try:
-        fit = _plausible_fit(FILTERS[name], *window)
-        return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status)
+        return _plausible_fit(name, history, refit)
     except FitError as error:
         reason = f"{name} failed ({error})"
     try:
-        fit = _plausible_fit(FILTERS[_FALLBACK], *window)
+        return replace(
+            _plausible_fit(_FALLBACK, history, refit), status=f"{reason}; used {_FALLBACK}"
+        )
     except FitError:
         return WindowFit(None, {}, np.nan, reason)
-    return WindowFit(_FALLBACK, fit.parameters, fit.log_likelihood, f"{reason}; used {_FALLBACK}")
 
 
 def out_of_sample_residuals(
@@ -96,10 +94,18 @@ def out_of_sample_residuals(
     return rows[np.isfinite(z) & np.isfinite(sigma)]
 
 
-def _plausible_fit(model: VolatilityFilter, returns: FloatArray, ranges: FloatArray) -> FilterFit:
-    fit = model.fit(returns, ranges)
-    sigma = model.run(fit.parameters, returns, ranges).sigma[-1]
+def _plausible_fit(name: str, history: History, refit: Refit) -> WindowFit:
+    model, returns = FILTERS[name], history.returns[refit.window]
+    fit = model.fit(returns, history.ranges[refit.window])
+    path = _run(model, fit.parameters, history, refit)
     # Wide on purpose: a true crash may lift volatility to the size of the crash itself.
-    if not returns.std() / 100 < sigma < 3 * np.abs(returns).max():
+    if not returns.std() / 100 < path.sigma[len(returns)] < 3 * np.abs(returns).max():
         raise FitError("implausible variance")
-    return fit
+    return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status, path)
+
+
+def _run(
+    model: VolatilityFilter, parameters: Mapping[str, float], history: History, refit: Refit
+) -> FilterPath:
+    seen = slice(refit.start, refit.until)
+    return model.run(parameters, history.returns[seen], history.ranges[seen])

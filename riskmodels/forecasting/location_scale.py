@@ -17,6 +17,8 @@ from riskmodels.forecasting.base import (
 )
 from riskmodels.forecasting.filtering import FILTERS
 
+_SIGNS = LOSS_SIGNS[:, None]
+
 
 @dataclass(frozen=True)
 class LocationScale(Model):
@@ -35,17 +37,14 @@ class LocationScale(Model):
     def forecast(self, step: Step) -> Block:
         path = step.filtered(self.filter)
         law, standard, status = _fit_tail(self.law, path.in_sample, step.tail_probs)
-        spread = np.multiply.outer(path.sigma, standard)
-        drift = np.multiply.outer(path.mu, LOSS_SIGNS)[:, None, :, None]
+        spread = path.sigma[:, None, None, None] * standard
+        risk, cautions = spread + path.mu[:, None, None, None] * _SIGNS, []
         # In a thin market, yesterday's move can promise a gain larger than the whole VaR.
-        riskless = (spread + drift)[:, 0] <= 0
-        return Block(
-            np.where(riskless[:, None], spread, spread + drift),
-            pit(law, path.next_z),
-            join_statuses(path.status, status),
-            law.parameters,
-            [(riskless, "the mean would cancel VaR, and is left out")],
-        )
+        if (riskless := risk[:, 0] <= 0).any():
+            risk = np.where(riskless[:, None], spread, risk)
+            cautions.append((riskless, "the mean would cancel VaR, and is left out"))
+        status = join_statuses(path.status, status)
+        return Block(risk, pit(law, path.next_z), status, law.parameters, cautions)
 
 
 def _fit_tail(
