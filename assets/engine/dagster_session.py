@@ -56,7 +56,10 @@ class WarehouseSession:
             return
         self._is_over = True
         try:
-            self._exit.__exit__(error and type(error), error, error and error.__traceback__)
+            if error is None:
+                self._exit.close()
+            else:
+                self._exit.__exit__(type(error), error, error.__traceback__)
         except BaseException as closing_error:
             error = closing_error
             raise

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -36,7 +36,8 @@ class Protection(Section):
     def terms(self, tail_probs: Sequence[float]) -> Terms:
         """Without a tail probability of its own, it takes the smallest that is forecast."""
         given = self.model_dump(include={field.name for field in fields(Terms)})
-        return Terms(**given | {"tail_prob": self.tail_prob or min(tail_probs)})
+        values: dict[str, Any] = given | {"tail_prob": self.tail_prob or min(tail_probs)}
+        return Terms(**values)
 
     @model_validator(mode="after")
     def _terms_are_valid(self) -> Self:
