@@ -90,8 +90,10 @@ class Recorder:
         through = span.last if stage.is_source else task.through
         for unit in task.units:
             ref = (stage.name, unit.name)
-            # A range recomputed in the middle knows nothing of how the unit stands at its end.
-            note = output.note if span.last == through else self._ledger.coverage[ref].note
+            note = output.note or output.notes_by_unit.get(unit.name)
+            if span.last != through:
+                # A range recomputed in the middle knows nothing of how the unit stands at its end.
+                note = self._ledger.coverage[ref].note
             yield Coverage(*ref, unit.scope, self._plan.fingerprints[ref], through, note)
 
     def _rewind_downstream(self, changed: Sequence[Coverage], first: date) -> None:

@@ -66,6 +66,8 @@ class Output:
     """Why the units have no results, if so."""
     span: Span | None = None
     """The dates to replace, where they differ from the task's."""
+    notes_by_unit: Mapping[str, str] = field(default_factory=dict)
+    """In place of `note`, where only some of the units have no results."""
 
 
 Job = Callable[[], Output]

@@ -70,10 +70,13 @@ def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series, fits: Sto
         tables.MODEL_PARAMETERS: forecasts.parameters,
     }
     labelled = {table: frame.assign(symbol=task.symbol) for table, frame in rows.items()}
-    note = walk.shortage(History.of(returns))
-    if not note and (without := sorted(name for name, by_date in fits.items() if not by_date)):
-        note = f"has no highs and lows for {' and '.join(without)}; its other models are built"
-    return Output(labelled, note)
+    without_ranges = {
+        unit.name: f"has no highs and lows for {name}; its other models are built"
+        for unit in task.units
+        for name in MODELS[unit.scope["model"]].filter_names
+        if not fits[name]
+    }
+    return Output(labelled, walk.shortage(History.of(returns)), notes_by_unit=without_ranges)
 
 
 RISK_FORECASTS = Stage(
