@@ -85,6 +85,17 @@ def test_settings_are_valid(text):
     assert Settings.model_validate({"start": "2010-01-04"} | given | {"markets": own + added})
 
 
+def test_commands_that_read_the_warehouse_run(world_copy, tailmill, monkeypatch):
+    """Those that build one take minutes on the sample, and have tests of their own."""
+    monkeypatch.chdir(world_copy.folder)
+    Path("demo").symlink_to(".")
+    scripts = "".join(block.values[0] for block in blocks("sh"))
+    lines = re.findall(r"^tailmill ((?:sql|export|report|models) ?.*)", scripts, re.M)
+    assert len(lines) >= 5
+    for line in set(lines):
+        assert tailmill(*shlex.split(line, comments=True))[0] == 0, line
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_commands_and_links_exist(page):
     text = page.read_text()

@@ -63,6 +63,25 @@ timezone = "UTC"
 # calendar = "XNYS"               # optional; tells holidays from missing days
 """
 
+OWN_FILES = """\
+# Tailmill settings. Only `start` and one market are required; docs/settings.md has the rest.
+
+start = 2020-01-02  # the first date with results; earlier prices fill the windows
+
+[forecasts]
+window = 1000                 # trading days that a market needs before its first forecast
+
+# One entry for each market. `tailmill inspect FILE` shows how a file is read, and prints its entry.
+[[markets]]
+symbol = "GOLD"
+source = "file"
+path = "prices/gold.csv"      # relative to this folder
+# sector = "metals"           # a sector with two markets gets an index
+# calendar = "XNYS"           # tells holidays from missing days
+# unadjusted = true           # front-month futures spliced without adjustment; with
+# contract_root = "GC"        # the root, likely roll days are left out
+"""
+
 _BOOKS = """\
 # Your own positions. Or give path = "positions.csv", with the columns date, symbol and amount.
 [[books]]

@@ -24,6 +24,7 @@ _DEMO_MARKETS = {
 class Universe(StrEnum):
     SAMPLE = "sample"
     YAHOO = "yahoo"
+    FILE = "file"
 
 
 def demo(
@@ -56,10 +57,14 @@ def init(
     source: Annotated[Universe, typer.Option(help="Which markets to list.")] = Universe.SAMPLE,
 ) -> None:
     """Write a commented tailmill.toml."""
-    from assets.settings.templates import ready_markets, settings_text
+    from assets.settings.templates import OWN_FILES, ready_markets, settings_text
     from assets.sources import sample, yahoo
 
     project = Project.find(folder)
+    if source is Universe.FILE:
+        _write_settings(project, OWN_FILES)
+        say(f"Wrote {project.settings_file}. Name your files in it, then: tailmill backfill")
+        return
     markets = ready_markets(source.value)
     notice = yahoo.NOTICE if source is Universe.YAHOO else sample.NOTICE
     _write_settings(project, settings_text(notice, _FULL_START, markets))

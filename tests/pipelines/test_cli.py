@@ -49,6 +49,13 @@ def test_the_demo_prints_risk_and_verdicts_from_the_sample(desk, tailmill):
     assert desk.rows("FROM prices WHERE date IN ('2025-07-04', '2025-12-25')") == []
 
 
+def test_a_project_of_own_files_names_the_file_that_is_missing(tmp_path, tailmill):
+    assert tailmill("init", "--source", "file", "--project", tmp_path)[0] == 0
+    code, _, message = tailmill("backfill", "--select", "market_data", "--project", tmp_path)
+    assert code == 1
+    assert "gold.csv" in message
+
+
 def test_init_never_overwrites(tmp_path, tailmill):
     assert tailmill("init", "--project", tmp_path)[0] == 0
     (tmp_path / "tailmill.toml").write_text("mine")

@@ -110,6 +110,15 @@ def test_two_runs_at_once_take_turns_while_an_analyst_holds_the_warehouse(undist
     assert (runs["started_at"].shift(-1) > runs["published_at"])[:2].all()
 
 
+def test_a_failing_source_is_named_while_the_other_market_moves_on(project):
+    (project.folder / "B.csv").unlink()
+    code, messages = processes.run(project, "backfill", "--select", "forecasts", "--end", AFTER)
+    assert code == 1
+    assert "B failed to load" in messages
+    latest = "SELECT DISTINCT symbol, date::VARCHAR, is_stale FROM latest_risk ORDER BY symbol"
+    assert project.rows(latest) == [("A", AFTER, False), ("B", BEFORE, True)]
+
+
 def test_a_full_disk_gets_a_clear_message_and_loses_nothing(before, project):
     size = (project.folder / "warehouse.duckdb").stat().st_size
     code, messages = processes.run(project, *NIGHTLY, fault=(processes.limit_file_size, size - 1))
