@@ -44,7 +44,12 @@ def _apply(connection: duckdb.DuckDBPyConnection) -> None:
             ]
         statements += _comment_statements("TABLE", table, comments)
     for view in VIEWS:
-        statements.append(f"CREATE VIEW {view.name} ({quoted(view.column_names)}) AS {view.query}")
+        # Named inside the query: DuckDB versions spell unnamed expressions differently, and an
+        # older one refuses a view whose stored names it would not have chosen.
+        names = quoted(view.column_names)
+        statements.append(
+            f"CREATE VIEW {view.name} AS SELECT {names} FROM ({view.query}) v({names})"
+        )
         statements += _comment_statements("VIEW", view, {})
     statements.append("DELETE FROM warehouse_format")
     statements.append(f"INSERT INTO warehouse_format VALUES ({current_format()})")
