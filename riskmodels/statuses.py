@@ -48,6 +48,11 @@ def failed(what: str, error: object, stand_in: str | None = None) -> str:
     return join_statuses(_FAILED.format(what, error), _USED.format(stand_in) if stand_in else OK)
 
 
+def incomplete(position: str, reason: str) -> str:
+    """One remark, whatever a user's text holds. `reason` follows the name, and gives the remedy."""
+    return _INCOMPLETE.format(position, reason).replace("; ", ", ")
+
+
 # Fits
 _FAILED = _kind("fit_failed", "warning", "{} failed ({})")
 EQUAL_WEIGHTS_USED = _kind("fit_failed", "warning", "equal weights, as the fit failed: {}")
@@ -104,6 +109,7 @@ NO_MEMBER = _kind("no_forecast", "error", "no member has a forecast")
 MOVE_NOT_USABLE = _kind("repeated_forecast", "warning", "the day's move is not usable")
 UNPRICED = _kind("unpriced", "info", "no price for {}")
 RETURNS_END = _kind("stale_returns", "info", "returns to {}")
+_INCOMPLETE = _kind("incomplete", "warning", "incomplete: {} {}")
 NO_POSITIONS = _kind("no_positions", "error", "no positions")
 NOT_A_LOSS = _kind("no_forecast", "error", "VaR is not a loss")
 NO_CRISIS = _kind("short_history", "info", "history starts in {}, after 2007")

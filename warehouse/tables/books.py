@@ -1,10 +1,11 @@
 """Books: a user's positions, what they earned, and their risk beyond risk_forecasts."""
 
-from warehouse.declarations import Kind, Table, day, number, text
+from warehouse.declarations import Kind, Table, count, day, number, text
 from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
 
 BOOK = text("symbol", "The book, as named in the settings.")
 MEMBER = text("member", "A market that the book holds.")
+INSTRUMENT = text("instrument", "The position: a market, a contract such as CLZ2024, or an option.")
 
 BOOKS = Table(
     "books",
@@ -27,6 +28,35 @@ BOOK_POSITIONS = Table(
         number("book_value", "The `value` in the settings, or else the sum of absolute amounts."),
     ),
     checks=("isfinite(weight)",),
+)
+
+BOOK_STATEMENTS = Table(
+    "book_statements",
+    "Each position on the dates when a book is more than weights or amounts by market.",
+    key=(BOOK, BOOK_POSITIONS["date"], INSTRUMENT),
+    values=(
+        text("member", "Its market; NULL if the settings have none for it."),
+        count("contract", "The delivery month as YYYYMM, if given; an option's underlying."),
+        text(
+            "basis",
+            "What values it: lots at the 'contract' price, at the market's 'close', or at a "
+            "'mark' that moves with the market; or a fixed 'amount'. NULL if it cannot be priced.",
+        ),
+        number("lots", "Contracts or shares; negative is short."),
+        number("multiplier", "Money per lot for a move of 1 in the market's price."),
+        number("amount", "The notional or market value, where that is the basis."),
+        text("amount_rate", "The entry of `rates` that converts the amount, if it is foreign."),
+        number("mark", "The statement's price or premium, in the units of the market's prices."),
+        day("mark_date", "The day of the mark; NULL if it stands for every day."),
+        text("option_type", "'call' or 'put'; NULL for anything but an option."),
+        number("strike", "In the units of the market's prices."),
+        number("volatility", "An option's implied volatility a year, if given in place of a mark."),
+        number("interest_rate", "The annual rate that discounts an option, a fraction."),
+        day("first_notice", "The contract's first notice day, where it has one that is known."),
+        day("last_trade", "The last trading day of the contract, if known, or of the option."),
+        number("book_value", "The `value` in the settings, if there is one."),
+        STATUS,
+    ),
 )
 
 BOOK_RETURNS = Table(
