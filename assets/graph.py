@@ -7,7 +7,10 @@ _MODULES = {
     "market_data": ("raw_prices", "prices", "returns", "indices", "total_returns"),
     "residuals": ("volatility_fits", "residuals"),
     "forecasts": ("risk_forecasts", "combinations"),
-    "books": ("positions", "returns", "forecasts", "stress"),
+    "books": (
+        *("positions", "holdings", "returns"),
+        *("forecasts", "scenario_forecasts", "combinations", "stress"),
+    ),
     "backtests": (
         "backtests",
         "regime_backtests",

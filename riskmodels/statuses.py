@@ -53,6 +53,10 @@ def incomplete(position: str, reason: str) -> str:
     return _INCOMPLETE.format(position, reason).replace("; ", ", ")
 
 
+def is_incomplete(status: str) -> bool:
+    return any(kind.code == "incomplete" for kind in kinds_of(status))
+
+
 # Fits
 _FAILED = _kind("fit_failed", "warning", "{} failed ({})")
 EQUAL_WEIGHTS_USED = _kind("fit_failed", "warning", "equal weights, as the fit failed: {}")
@@ -112,6 +116,11 @@ RETURNS_END = _kind("stale_returns", "info", "returns to {}")
 _INCOMPLETE = _kind("incomplete", "warning", "incomplete: {} {}")
 NO_POSITIONS = _kind("no_positions", "error", "no positions")
 NOT_A_LOSS = _kind("no_forecast", "error", "VaR is not a loss")
+FILLED_IN = _kind("short_history", "info", "{} has {} of the {} moves, and the rest are filled in")
+FIXED_VOLATILITY = _kind("fixed_volatility", "info", "options keep their implied volatility")
+NOT_OUTRIGHT = _kind(
+    "not_applicable", "info", "it cannot see options or calendar spreads, as headline can"
+)
 NO_CRISIS = _kind("short_history", "info", "history starts in {}, after 2007")
 
 # Backtests

@@ -1,13 +1,16 @@
-"""Forecasts each book's next day, into the same tables as a market's."""
+"""Forecasts each book by the models of whole markets' dependence, such as t-copula-dcc."""
 
 from dataclasses import dataclass
 from functools import partial
 
-from assets.books.returns import BOOK_RETURNS, Valuation
+import pandas as pd
+
+from assets.books.returns import BOOK_RETURNS
+from assets.books.valuation import Valuation, read_days, with_caveats
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.settings import Settings
 from assets.settings.books import BookSettings
-from riskmodels.books import Book, Method, forecast_book
+from riskmodels.books import MODELS, Book, Method, forecast_book
 from warehouse.tables.books import ES_CONTRIBUTIONS
 from warehouse.tables.forecasts import FORECAST_PITS, MODEL_PARAMETERS, RISK_FORECASTS
 
@@ -34,19 +37,21 @@ def _units(settings: Settings) -> list[Unit[BookSpec]]:
         )
         for book in settings.books
         for model in book.models
+        if model in MODELS
     ]
 
 
 def _job(context: Context, task: Task[BookSpec]) -> Job:
     book = task.spec.valuation.read(context.store, task.symbol, task.span.last)
-    return Output if book is None else partial(_compute, task, book)
+    days = read_days(context.store, task.symbol, task.span)
+    return Output if book is None else partial(_compute, task, book, days)
 
 
-def _compute(task: Task[BookSpec], book: Book) -> Output:
+def _compute(task: Task[BookSpec], book: Book, days: pd.DataFrame) -> Output:
     first = task.spec.valuation.first_close(task.span)
     forecasts = forecast_book(book, first, task.span.last, task.spec.method, task.models)
     rows = {
-        RISK_FORECASTS: forecasts.risk.assign(side="long"),
+        RISK_FORECASTS: with_caveats(forecasts.risk, days).assign(side="long"),
         ES_CONTRIBUTIONS: forecasts.contributions,
         FORECAST_PITS: forecasts.pits,
         MODEL_PARAMETERS: forecasts.parameters,

@@ -1,84 +1,60 @@
-"""What each book's positions earned, and how later stages read a book."""
+"""What each book's positions earned."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
 from functools import partial
 
+import pandas as pd
+
+from assets.books.holdings import BOOK_HOLDINGS
 from assets.books.positions import BOOK_POSITIONS
-from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
-from assets.market_data.indices import ALL_RETURNS, returns_of
-from assets.market_data.reading import read_panel
-from assets.settings import Settings
-from assets.settings.books import BookSettings, quotes_of
-from riskmodels.books import Book, Rate
+from assets.books.reading import BookReader, StoredBook, with_one_reader
+from assets.books.valuation import Valuation, valuation_units
+from assets.engine.stage import Context, Job, Output, Stage, Task
+from assets.market_data.indices import ALL_RETURNS
+from riskmodels.books import Book
 from riskmodels.books.book import outcomes
-from riskmodels.books.rolling import LOOK_BACK
-from warehouse.span import Span
-from warehouse.store import Store
+from riskmodels.books.holdings import book_values, earnings
 from warehouse.tables import books as tables
 
 
-@dataclass(frozen=True)
-class Valuation:
-    """The settings that turn stored positions and prices into a book."""
-
-    start: date
-    rates: Mapping[str, Rate]
-
-    @classmethod
-    def of(cls, settings: Settings, book: BookSettings) -> "Valuation":
-        quotes = quotes_of(settings.markets, settings.all_indices)
-        return cls(settings.start, book.conversions({s: quotes[s] for s in _scope(settings, book)}))
-
-    def read(self, store: Store, name: str, last: date) -> Book | None:
-        """None while the book has no positions."""
-        rows = store.read(tables.BOOK_POSITIONS, Span(last=last), symbol=name)
-        if rows.empty or last < self.start:
-            return None
-        weights = rows.pivot(index="date", columns="member", values="weight").fillna(0)
-        rates = {market: rate for market, rate in self.rates.items() if market in weights}
-        symbols = sorted({*weights.columns, *(rate.symbol for rate in rates.values())})
-        return Book(weights, read_panel(store, symbols, last), rates)
-
-    def first_close(self, span: Span) -> date:
-        """The earliest close whose outcome may fall in the span."""
-        return max(span.first - LOOK_BACK, self.start)
+def _job(context: Context, reader: BookReader, task: Task[Valuation]) -> Job:
+    if (stored := task.spec.read_positions(reader, task.symbol, task.span)) is None:
+        return Output
+    has_weights = not stored.positions["is_stated"].all()
+    book = task.spec.read(context.store, task.symbol, task.span.last) if has_weights else None
+    return partial(_compute, task, stored, book)
 
 
-def _scope(settings: Settings, book: BookSettings) -> Sequence[str]:
-    """The markets that a book may hold. A file may come to name any."""
-    return settings.symbols if book.path else book.members
+def _compute(task: Task[Valuation], stored: StoredBook, book: Book | None) -> Output:
+    parts = [_of_statements(stored)] if stored.positions["is_stated"].any() else []
+    if book is not None:
+        rows = outcomes(list(book.baskets(task.spec.first_close(task.span), task.span.last)))
+        parts += [_of_weights(rows, stored.positions)] if len(rows) else []
+    if not parts:
+        return Output()
+    # Weights that wait out a holiday can end on the same day as the statement that follows them.
+    return Output({tables.BOOK_RETURNS: pd.concat(parts).drop_duplicates("date")})
 
 
-def _units(settings: Settings) -> list[Unit[Valuation]]:
-    return [
-        Unit(
-            {"symbol": book.name},
-            Valuation.of(settings, book),
-            [
-                (BOOK_POSITIONS.name, book.name),
-                *returns_of(settings, sorted({*_scope(settings, book), *book.rate_symbols})),
-            ],
-        )
-        for book in settings.books
-    ]
+def _of_statements(stored: StoredBook) -> pd.DataFrame:
+    holdings = stored.holdings()
+    rows = earnings(holdings, stored.markets)
+    rows = rows[rows["held_from"].isin(holdings["date"][holdings["is_stated"]])]
+    value = book_values(holdings).reindex(rows["held_from"]).to_numpy()
+    is_scored = rows.pop("is_scored") & (value > 0)
+    return rows.assign(simple_return=rows["pnl_amount"].where(is_scored) / value)
 
 
-def _job(context: Context, task: Task[Valuation]) -> Job:
-    book = task.spec.read(context.store, task.symbol, task.span.last)
-    return Output if book is None else partial(_compute, task, book)
-
-
-def _compute(task: Task[Valuation], book: Book) -> Output:
-    rows = outcomes(list(book.baskets(task.spec.first_close(task.span), task.span.last)))
-    return Output({tables.BOOK_RETURNS: rows})
+def _of_weights(rows: pd.DataFrame, positions: pd.DataFrame) -> pd.DataFrame:
+    given = positions.groupby("date")[["book_value", "is_money", "is_stated"]].first()
+    given = given.reindex(rows["held_from"], method="ffill").set_index(rows.index)
+    pnl = rows["simple_return"] * given["book_value"].where(given["is_money"])
+    return rows.assign(pnl_amount=pnl)[~given["is_stated"]]
 
 
 BOOK_RETURNS = Stage(
     description="What each day's positions went on to earn, in the book's currency.",
     tables=(tables.BOOK_RETURNS,),
-    upstream=(*ALL_RETURNS, BOOK_POSITIONS),
-    units=_units,
-    jobs=per_task(_job),
+    upstream=(*ALL_RETURNS, BOOK_POSITIONS, BOOK_HOLDINGS),
+    units=valuation_units,
+    jobs=with_one_reader(_job),
 )

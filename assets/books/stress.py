@@ -6,6 +6,7 @@ import pandas as pd
 
 from assets.books.forecasts import BookSpec
 from assets.books.returns import BOOK_RETURNS
+from assets.books.valuation import read_days, with_caveats
 from assets.engine.cadence import whole_months
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.settings import Settings
@@ -25,10 +26,11 @@ def _units(settings: Settings) -> list[Unit[BookSpec]]:
 def _job(context: Context, task: Task[BookSpec]) -> Job:
     span = whole_months(task)
     book = task.spec.valuation.read(context.store, task.symbol, span.last)
-    return Output if book is None else partial(_compute, task, span, book)
+    own_days = read_days(context.store, task.symbol, span)
+    return Output if book is None else partial(_compute, task, span, book, own_days)
 
 
-def _compute(task: Task[BookSpec], span: Span, book: Book) -> Output:
+def _compute(task: Task[BookSpec], span: Span, book: Book, own_days: pd.DataFrame) -> Output:
     baskets = list(book.baskets(max(span.first, task.spec.valuation.start), span.last))
     days = sorted(day for basket in baskets for day in basket.weights.index)
     latest = {(day.year, day.month): day for day in days}.values()
@@ -40,7 +42,7 @@ def _compute(task: Task[BookSpec], span: Span, book: Book) -> Output:
     if not frames:
         return Output(span=span)
     labels = {name: f"indicative_{name}" for name in ("ten_day_es", "stressed_es")}
-    rows = pd.concat(frames).rename(columns=labels)
+    rows = with_caveats(pd.concat(frames).rename(columns=labels), own_days)
     return Output({tables.BOOK_STRESS: rows}, span=span)
 
 

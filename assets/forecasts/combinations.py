@@ -45,10 +45,12 @@ _LAST_REFITS = """
 
 
 @dataclass(frozen=True)
-class _Pool:
+class Pool:
     method: CombinationSpec
     symbols: tuple[str, ...]
     tail_probs: tuple[float, ...]
+    sides: tuple[str, ...] | None = None
+    """Both, unless given."""
 
 
 def _methods(settings: Settings) -> list[CombinationSpec]:
@@ -63,7 +65,7 @@ def _members_of(method: CombinationSpec, symbols: Sequence[str]) -> list[UnitRef
     return [(RISK_FORECASTS.name, unit_name(*pair)) for pair in product(symbols, method.members)]
 
 
-def _fit_units(settings: Settings) -> list[Unit[_Pool]]:
+def _fit_units(settings: Settings) -> list[Unit[Pool]]:
     pools: dict[str, tuple[str, ...]] = {symbol: (symbol,) for symbol in settings.symbols}
     if settings.combinations.pooled:
         # An index would count its members twice. It takes the pool's weights and adds nothing.
@@ -71,7 +73,7 @@ def _fit_units(settings: Settings) -> list[Unit[_Pool]]:
     return [
         Unit(
             {"pool": pool, "model": model_name(method.rule)},
-            _Pool(method, symbols, tuple(sorted(settings.forecasts.tail_probs))),
+            Pool(method, symbols, tuple(sorted(settings.forecasts.tail_probs))),
             _members_of(method, symbols),
         )
         for pool, symbols in pools.items()
@@ -80,7 +82,7 @@ def _fit_units(settings: Settings) -> list[Unit[_Pool]]:
     ]
 
 
-def _fit_jobs(context: Context, tasks: Sequence[Task[_Pool]]) -> Iterator[Job]:
+def fit_jobs(context: Context, tasks: Sequence[Task[Pool]]) -> Iterator[Job]:
     members, last = list(tasks[0].spec.method.members), max(task.span.last for task in tasks)
     found = context.store.query(_DAYS, members, last, tasks[0].spec.tail_probs[0])
     calendars = {symbol: pd.DatetimeIndex(days) for symbol, days in found.to_numpy()}
@@ -100,12 +102,15 @@ def _fit_jobs(context: Context, tasks: Sequence[Task[_Pool]]) -> Iterator[Job]:
 
 
 def _fit(
-    task: Task[_Pool],
+    task: Task[Pool],
     markets: Sequence[Mapping[Case, TrainingSet]],
     refit_windows: Sequence[RefitWindows],
 ) -> Output:
     learnt = learn(
-        task.spec.method, markets, list(product(SIDES, task.spec.tail_probs)), refit_windows
+        task.spec.method,
+        markets,
+        list(product(task.spec.sides or SIDES, task.spec.tail_probs)),
+        refit_windows,
     )
     rows = {
         tables.COMBINATION_FITS: learnt.fits,
@@ -120,7 +125,7 @@ COMBINATION_FITS = Stage(
     tables=(tables.COMBINATION_FITS, tables.COMBINATION_WEIGHTS, tables.COMBINATION_TUNING),
     upstream=(RISK_FORECASTS,),
     units=_fit_units,
-    jobs=_fit_jobs,
+    jobs=fit_jobs,
 )
 
 
@@ -134,7 +139,7 @@ def _forecast_units(settings: Settings) -> list[Unit[CombinationSpec]]:
     return units
 
 
-def _forecast_jobs(context: Context, tasks: Sequence[Task[CombinationSpec]]) -> Iterator[Job]:
+def combination_jobs(context: Context, tasks: Sequence[Task[CombinationSpec]]) -> Iterator[Job]:
     store = context.store
     refit_dates = {day: _last_refits(store, day) for day in {task.span.first for task in tasks}}
     for task in tasks:
@@ -173,7 +178,7 @@ COMBINED_FORECASTS = Stage(
     tables=(tables.RISK_FORECASTS,),
     upstream=(RISK_FORECASTS, COMBINATION_FITS),
     units=_forecast_units,
-    jobs=_forecast_jobs,
+    jobs=combination_jobs,
     by_symbol=True,
     skipped_note="a combination needs a rule in [combinations] and two members",
 )

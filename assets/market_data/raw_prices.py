@@ -20,7 +20,7 @@ from warehouse.declarations import Table
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import market_data as tables
-from warehouse.tables.futures import CARRY
+from warehouse.tables.futures import CARRY, CONTRACT_PRICES
 from warehouse.tables.record import DELIVERIES, SERVED_CONTRACT_PRICES, SERVED_PRICES
 
 _DAY = timedelta(days=1)
@@ -94,6 +94,7 @@ def _reconcile(context: Context, task: Task[Market], intake: Intake, horizon: da
             table: Span(last=horizon).clip(delivery.tables.get(table, pd.DataFrame()))
             for table in SOURCE_TABLES
         }
+        first = min(first, _first_contract_change(store, market, rows[CONTRACT_PRICES]) or first)
         if delivery.tables.get(CARRY) is not None:
             rows[CARRY] = _with_earlier_carry(
                 store, market, rows[CARRY], rows[tables.RETRACTED_PRICES]
@@ -105,6 +106,14 @@ def _reconcile(context: Context, task: Task[Market], intake: Intake, horizon: da
         origin=origin, failure=intake.failure, is_held=intake.is_held
     )
     return partial(Output, rows, span=Span(first, horizon))
+
+
+def _first_contract_change(store: Store, market: Market, contracts: pd.DataFrame) -> date | None:
+    """Books hold contracts that the market's own series never does."""
+    if contracts.empty:
+        return None
+    stored = store.read(CONTRACT_PRICES, symbol=market.symbol)
+    return first_change(stored, contracts[["date", "contract", "close"]])
 
 
 def _with_earlier_carry(

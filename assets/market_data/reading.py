@@ -1,12 +1,25 @@
 """How later stages read prices and returns, in the shapes that the mathematics takes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import pandas as pd
 
+from riskmodels.books.prices import MarketPrices
 from riskmodels.series.panel import Panel
+from warehouse.span import Span
 from warehouse.store import Store
+
+_SERIES = """
+    SELECT date, symbol, close, adjusted_close,
+           coalesce(status NOT IN ('ok', 'non_positive_price'), false) AS doubtful
+    FROM prices LEFT JOIN returns USING (symbol, date)
+    WHERE list_contains(?, symbol) AND date <= ?
+"""
+_CONTRACTS = """
+    SELECT symbol, date, contract, close FROM contract_prices
+    WHERE list_contains(?, symbol) AND date BETWEEN ? AND ?
+"""
 
 
 def read_log_returns(store: Store, symbol: str, last: date) -> tuple[pd.Series, pd.Series]:
@@ -25,18 +38,30 @@ def read_log_returns(store: Store, symbol: str, last: date) -> tuple[pd.Series, 
 
 
 def read_panel(store: Store, symbols: Sequence[str], last: date) -> Panel:
-    rows = store.query(
-        """
-        SELECT date, symbol, adjusted_close,
-               coalesce(status NOT IN ('ok', 'non_positive_price'), false) AS doubtful
-        FROM prices LEFT JOIN returns USING (symbol, date)
-        WHERE list_contains(?, symbol) AND date <= ?
-        """,
-        list(symbols),
-        last,
-    ).set_index(["date", "symbol"])
+    rows = store.query(_SERIES, list(symbols), last).set_index(["date", "symbol"])
     levels, doubtful = (
         rows[name].astype(float).unstack().sort_index().reindex(columns=sorted(symbols))
         for name in ("adjusted_close", "doubtful")
     )
     return Panel(levels, doubtful == 1)
+
+
+class MarketReader:
+    """Reads each market once, however many books hold it. Contracts are read from `span.first`."""
+
+    def __init__(self, store: Store, span: Span) -> None:
+        self._store, self._span = store, span
+        self._read: dict[str, MarketPrices] = {}
+
+    def __call__(self, symbols: Iterable[str]) -> dict[str, MarketPrices]:
+        """Without the markets that have no price yet."""
+        wanted = sorted(set(symbols))
+        if unread := [symbol for symbol in wanted if symbol not in self._read]:
+            series = self._store.query(_SERIES, unread, self._span.last)
+            contracts = self._store.query(_CONTRACTS, unread, self._span.first, self._span.last)
+            curves = dict(iter(contracts.groupby("symbol")))
+            for symbol, own in series.set_index("date").sort_index().groupby("symbol"):
+                curve = curves.get(symbol, contracts[:0])
+                curve = curve.pivot(index="date", columns="contract", values="close")
+                self._read[symbol] = MarketPrices(own.drop(columns="symbol"), curve)
+        return {symbol: self._read[symbol] for symbol in wanted if symbol in self._read}

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from assets.books.returns import Valuation
+from assets.books.valuation import Valuation
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.errors import UserError, did_you_mean
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
@@ -25,6 +25,12 @@ from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import protection as tables
 from warehouse.views.forecasts import PREFERRED_MODELS
+
+_EARNED = """
+    SELECT r.date, coalesce(simple_return, pnl_amount / nullif(book_value, 0)) AS earned
+    FROM book_returns r JOIN book_values v ON v.symbol = r.symbol AND v.date = held_from
+    WHERE r.symbol = ?
+"""
 
 
 @dataclass(frozen=True)
@@ -117,7 +123,10 @@ def _market_returns(store: Store, symbol: str, last: date) -> pd.Series:
 def _book_returns(
     store: Store, name: str, valuation: Valuation, days: pd.DatetimeIndex
 ) -> pd.Series:
-    """Unlike book_returns, for every day: a closed market's move counts when it reopens."""
+    """For every day: a closed market's move counts when it reopens, as for lots it always does."""
+    if len(store.query("FROM book_statements WHERE symbol = ? LIMIT 1", name)):
+        earned = store.query(_EARNED, name).set_index("date")["earned"]
+        return earned.reindex(days).astype(float).fillna(0)
     book = valuation.read(store, name, days[-1].date())
     assert book is not None, "a book with forecasts has positions"
     marks = book.panel.marks(days)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from assets.settings.book_models import DEFAULT_BOOK_MODELS, require_book_models
 from assets.settings.file_options import FileOptions
 from assets.settings.indices import Index
 from assets.settings.markets import DEFAULT_CURRENCY, Currency, Market
@@ -19,7 +20,7 @@ from assets.settings.section import (
     require_distinct,
     require_known,
 )
-from riskmodels.books import MODELS, Method, Rate
+from riskmodels.books import Method, Rate
 from riskmodels.walk_forward import Schedule
 
 ALWAYS = datetime.date.min
@@ -69,7 +70,9 @@ class BookSettings(FileOptions):
     value: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     currency: Currency | None = None
     rates: dict[Currency, Name] = Field(default_factory=dict)
-    models: Annotated[tuple[str, ...], Field(min_length=1)] = tuple(MODELS)
+    models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_BOOK_MODELS
+    synchronise: bool | None = None
+    """False leaves the closing times of [dependence] out of this book's scenarios."""
     window: Annotated[int, Field(ge=100, le=MOST_DAYS)] | None = None
     refit: Schedule = Method.refit
     draws: Annotated[int, Field(ge=1000, le=MOST_DRAWS)] = Method.draws
@@ -157,9 +160,7 @@ class BookSettings(FileOptions):
     def _is_consistent(self) -> Self:
         if [self.weights, self.amounts, self.path].count(None) != 2:
             raise ValueError("give the positions in one way: weights, amounts or path")
-        for model in self.models:
-            require_known("model", model, MODELS)
-        require_distinct("model", self.models)
+        require_book_models(self.models)
         self.complete(self.weights or self.amounts or {}, "weight" if self.weights else "amount")
         return self
 

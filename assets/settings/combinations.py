@@ -20,11 +20,12 @@ class Combinations(Section):
     refit: Schedule = "monthly"
     costly_refit: Schedule = "yearly"
 
+    def members_among(self, models: Sequence[str]) -> tuple[str, ...]:
+        return self.members or tuple(model for model in models if model != "headline")
+
     def methods(self, models: Sequence[str]) -> list[CombinationSpec]:
         """One for each rule, given the models of [forecasts]. None if those are too few."""
-        members = self.members
-        if members is None:
-            members = tuple(model for model in models if model != "headline")
+        members = self.members_among(models)
         for member in members:
             require_known("member of [combinations], which [forecasts] must list:", member, models)
         if len(members) < 2:

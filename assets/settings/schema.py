@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
+from assets.settings.book_models import combinations_of
 from assets.settings.books import BookSettings, check_books, quotes_of
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
@@ -81,6 +82,8 @@ class Settings(Section):
         self.combinations.methods(self.forecasts.models)
         self.comparisons.levels(self.forecasts.tail_probs)
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
+        for book in self.books:
+            combinations_of(self, book)
         held = [*self.symbols, *(book.name for book in self.books)]
         check_protection(self.protection, held, self.forecasts.tail_probs)
         self.momentum.require_factors_among(self.symbols)

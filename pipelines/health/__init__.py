@@ -23,7 +23,9 @@ def needing_attention(project: Project, warehouse: Connection) -> list[str]:
         *sources.stale_markets(warehouse),
         *sources.newly_departed(warehouse),
         *runs.lagging_assets(warehouse),
+        *books.incomplete_books(warehouse),
         *books.stale_books(warehouse),
+        *books.findings(warehouse, "warning"),
         *books.new_breaches(warehouse),
         *forecasts.no_forecasts(warehouse),
         *forecasts.lost_forecasts(warehouse),
@@ -37,6 +39,7 @@ def notes(warehouse: Connection) -> list[str]:
     """What `status` and the report mention below the verdict. It raises no alarm."""
     return [
         *sources.long_departed(warehouse),
+        *books.findings(warehouse, "info"),
         *books.earlier_breaches(warehouse),
         *sources.earlier_findings(warehouse),
         *forecasts.routine_rolls(warehouse),

@@ -1,11 +1,12 @@
-"""Whether each book's forecast is current, and whether its last one held."""
+"""Whether each book's forecast is whole and current, and whether its last one held."""
 
 from duckdb import DuckDBPyConnection as Connection
 
-from pipelines.health.forecasts import HELD, MARKETS_BEHIND
+from pipelines.health.forecasts import MARKETS_BEHIND
 from pipelines.health.lines import RECENT, first_new_dates, lines
 from pipelines.health.sources import LATE
 from riskmodels.conventions import REGULATORY_TAIL_PROB
+from warehouse.views.forecasts import HELD
 
 STALE_BOOKS = f"""
     WITH stale AS (
@@ -30,7 +31,7 @@ STALE_BOOKS = f"""
             ORDER BY member), '. If it was a holiday, give the market a calendar')
         FROM unpriced WHERE NOT is_excused GROUP BY symbol
         UNION ALL
-        SELECT symbol, 4, 'there is no exchange rate for that day'
+        SELECT symbol, 4, 'a contract or an exchange rate has no price that day'
         FROM stale JOIN status_codes USING (status) ANTI JOIN unpriced USING (symbol)
         WHERE code = 'unpriced'
         UNION ALL
@@ -45,6 +46,31 @@ STALE_BOOKS = f"""
 
 def stale_books(warehouse: Connection) -> list[str]:
     return lines(warehouse, "Stale book: {} has a forecast of {}, but {}.", STALE_BOOKS)
+
+
+def incomplete_books(warehouse: Connection) -> list[str]:
+    return lines(
+        warehouse,
+        "The figures of {} for {} are {}.",
+        """
+        SELECT DISTINCT symbol, date, status
+        FROM latest_risk SEMI JOIN books USING (symbol) JOIN status_codes USING (status)
+        WHERE code = 'incomplete' ORDER BY ALL
+        """,
+    )
+
+
+def findings(warehouse: Connection, severity: str) -> list[str]:
+    """Of each book's latest day. Those of a roll-up would repeat those of the books in it."""
+    return lines(
+        warehouse,
+        "{} on {}: {} ({}).",
+        f"""
+        SELECT symbol, date, detail, rule FROM book_findings
+        JOIN (SELECT symbol, max(date) AS date FROM book_values GROUP BY ALL) USING (symbol, date)
+        WHERE severity = '{severity}' ORDER BY ALL
+        """,
+    )
 
 
 def new_breaches(warehouse: Connection) -> list[str]:
@@ -71,7 +97,7 @@ def _breaches(warehouse: Connection, condition: str) -> list[str]:
             WHERE breach AND tail_prob <= level
         )
         SELECT symbol, max(loss), date, 100 * min(tail_prob), max(var)
-        FROM breaches JOIN ({first_new_dates("book_forecasts")}) USING (symbol)
+        FROM breaches JOIN ({first_new_dates("book_returns")}) USING (symbol)
         WHERE {RECENT} AND {condition} GROUP BY symbol, date ORDER BY symbol, date
         """,
     )

@@ -3,15 +3,12 @@
 from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.lines import RECENT, lines
+from warehouse.views.forecasts import HELD
 
 _LATEST = f"""
     SELECT * FROM risk_forecasts WHERE {RECENT} QUALIFY date = max(date) OVER (PARTITION BY symbol)
 """
 
-HELD = """
-    SELECT symbol, member FROM book_positions
-    QUALIFY date = max(date) OVER (PARTITION BY symbol) AND weight <> 0
-"""
 MARKETS_BEHIND = f"""
     WITH held AS ({HELD}), parts AS (
         SELECT symbol, symbol AS member FROM markets UNION FROM held
@@ -70,8 +67,12 @@ def doubtful_forecasts(warehouse: Connection) -> list[str]:
         f"""
         SELECT symbol, string_agg(DISTINCT model, ', ' ORDER BY model), status
         FROM ({_LATEST}) LEFT JOIN status_codes USING (status)
-        WHERE var IS NULL
+        WHERE status NOT IN (
+            SELECT status FROM status_codes WHERE code IN ('incomplete', 'not_applicable')
+        ) AND (
+            var IS NULL
             OR severity <> 'info' AND (code <> 'repeated_forecast' OR symbol IN ({_SPOILT}))
+        )
         GROUP BY ALL ORDER BY ALL
         """,
     )

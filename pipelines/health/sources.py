@@ -83,7 +83,7 @@ def _findings(warehouse: Connection, condition: str) -> list[str]:
             FROM quality_findings LEFT JOIN ({first_new_dates("prices")}) USING (symbol)
         )
         WHERE severity <> 'info' AND rule NOT IN ('late_data', 'source_failed')
-            AND {RECENT} AND {condition}
+            AND {RECENT} AND {condition} AND symbol NOT IN (SELECT symbol FROM books)
         GROUP BY ALL ORDER BY ALL
         """,
     )

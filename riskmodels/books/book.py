@@ -11,8 +11,11 @@ from riskmodels.conventions import OK, FloatArray, IntArray
 from riskmodels.series.panel import Panel
 from riskmodels.statuses import MOVE_NOT_USABLE, NO_POSITIONS, RETURNS_END, UNPRICED, join_statuses
 
-_OLDEST = pd.Timedelta(days=9)
+OLDEST = pd.Timedelta(days=9)
 """Returns older than this say too little about tomorrow."""
+
+INVERSE = "1/"
+"""In front of the symbol of an exchange rate that is quoted the other way round."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class Basket:
                 statuses[at] = f"needs {window} shared returns; {self._shortest(day)}"
             else:
                 statuses[at] = join_statuses(cause, RETURNS_END.format(dates[count - 1].date()))
-            if count < window or day - dates[count - 1] > _OLDEST:
+            if count < window or day - dates[count - 1] > OLDEST:
                 rows[at] = -1
         return rows, statuses
 

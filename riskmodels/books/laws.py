@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from riskmodels.conventions import OK, FloatArray
+from riskmodels.conventions import OK, FloatArray, IntArray
 from riskmodels.distributions import Empirical, Law
 
 
@@ -61,18 +61,29 @@ class Scenarios:
         totals = offsets.sum() + shocks @ scales
         self._offsets, self._scales, self._shocks = offsets, scales, shocks
         self._order = np.argsort(totals)
-        equal = np.full(len(totals), 1 / len(totals))
-        self._chances = equal if chances is None else chances[self._order]
+        self._chances = _equal(len(totals)) if chances is None else chances[self._order]
         self._law = Empirical(totals[self._order], self._chances)
 
     def risk(self, tail_probs: FloatArray) -> BookRisk:
         var, es = self._law.tail_risk(tail_probs, "long")
-        before = self._chances.cumsum() - self._chances
-        tail = slice(before.searchsorted(tail_probs.max()))
-        # The scenario at the quantile counts with the part of its chance that is in the tail.
-        inside = np.clip(tail_probs[:, None] - before[tail], 0, self._chances[tail])
-        mean_shocks = inside @ self._shocks[self._order[tail]] / tail_probs[:, None]
+        mean_shocks = tail_means(self._shocks, self._order, tail_probs, self._chances)
         return BookRisk(var, es, -(self._offsets + self._scales * mean_shocks))
 
     def cdf(self, simple_return: float) -> float:
         return float(self._law.cdf(simple_return))
+
+
+def tail_means(
+    values: FloatArray, order: IntArray, tail_probs: FloatArray, chances: FloatArray | None = None
+) -> FloatArray:
+    """Each column's mean over the worst scenarios. `order` and `chances` start with the worst."""
+    chances = _equal(len(order)) if chances is None else chances
+    before = chances.cumsum() - chances
+    tail = slice(before.searchsorted(tail_probs.max()))
+    # The scenario at the quantile counts with the part of its chance that is in the tail.
+    inside = np.clip(tail_probs[:, None] - before[tail], 0, chances[tail])
+    return inside @ values[order[tail]] / tail_probs[:, None]
+
+
+def _equal(scenarios: int) -> FloatArray:
+    return np.full(scenarios, 1 / scenarios)

@@ -1,6 +1,6 @@
 """Books: a user's positions, what they earned, and their risk beyond risk_forecasts."""
 
-from warehouse.declarations import Kind, Table, count, day, number, text
+from warehouse.declarations import Kind, Table, count, day, flag, number, text
 from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
 
 BOOK = text("symbol", "The book, as named in the settings.")
@@ -59,24 +59,73 @@ BOOK_STATEMENTS = Table(
     ),
 )
 
+BOOK_HOLDINGS = Table(
+    "book_holdings",
+    "Every position at each day's close, priced or not.",
+    key=(BOOK, DATE, INSTRUMENT),
+    values=(
+        *(BOOK_STATEMENTS[name] for name in ("member", "contract", "lots")),
+        number("price", "That of the contract, the market or the option, in the market's units."),
+        number("amount", "Its market value (a future's notional) in the book's currency."),
+        number("exposure", "The same, but an option counts as its delta in the future."),
+        number("weight", "The exposure as a fraction of the book's value."),
+        number("volatility", "The volatility a year that an option's mark implies."),
+        number("delta", "In lots of the future."),
+        number("gamma", "An option position's change in delta for a move of 1 in the price."),
+        number("vega", "Its gain in the book's currency if volatility rises by 0.01."),
+        STATUS,
+    ),
+)
+
+BOOK_VALUES = Table(
+    "book_values",
+    "Each book at each of its closes.",
+    key=(BOOK, DATE),
+    values=(
+        number("book_value", "The `value` in the settings, or else the day's gross notional."),
+        day("positions_date", "The date of the positions in force."),
+        flag("is_outright", "Whether it holds no options, and at most one month of each market."),
+        text("status", "'ok', or the positions that make the day's figures incomplete."),
+    ),
+)
+
+BOOK_FINDINGS = Table(
+    "book_findings",
+    "Positions that are near delivery or expiry, or older than the prices.",
+    key=(BOOK, DATE, text("rule", "'first_notice', 'last_trade' or 'old_positions'.")),
+    values=(text("severity", "'info' or 'warning'."), text("detail", "What was seen, in words.")),
+)
+
 BOOK_RETURNS = Table(
     "book_returns",
-    "What the positions of one day earned up to the next date on which they were all priced.",
+    "What the positions of one day earned: lots up to the book's next day, and weights or amounts "
+    "up to the next date on which they were all priced.",
     key=(BOOK, DATE),
     values=(
         day("held_from", "The date of the positions, and of the forecast that this return tests."),
-        number("simple_return", "The gain, as a fraction of the book's value on that date."),
+        number(
+            "simple_return",
+            "The gain, as a fraction of the book's value on that date; NULL if a move is doubtful.",
+        ),
+        number("pnl_amount", "The gain of the priced positions, in the book's currency."),
     ),
     checks=("held_from < date",),
 )
 
 ES_CONTRIBUTIONS = Table(
     "es_contributions",
-    "Each position's part of a book's ES in risk_forecasts. The parts sum to the whole.",
+    "Each market's part of a book's ES in risk_forecasts. The parts sum to the whole.",
     key=(BOOK, MODEL, TAIL_PROB, DATE, MEMBER),
     values=(
         number("contribution", "Its mean loss in the book's tail, a fraction; a hedge's is < 0."),
     ),
+)
+
+POSITION_CONTRIBUTIONS = Table(
+    "position_contributions",
+    "Each position's part of a book's ES, for headline and the models of single markets.",
+    key=(BOOK, MODEL, TAIL_PROB, DATE, INSTRUMENT),
+    values=(ES_CONTRIBUTIONS["contribution"],),
 )
 
 BOOK_STRESS = Table(

@@ -16,17 +16,21 @@ BOOK_RISK_HISTORY = View(
         number("es", "Expected shortfall, as a fraction of book_value."),
         number("var_amount", "VaR in the book's currency."),
         number("es_amount", "ES in the book's currency."),
-        tables.BOOK_POSITIONS["book_value"],
+        tables.BOOK_VALUES["book_value"],
         *tables.BOOKS.values,
         day("positions_date", "The date of the positions in book_positions."),
         STATUS,
     ),
     """
     SELECT f.symbol, model, tail_prob, f.date, var, es, var * book_value, es * book_value,
-           book_value, currency, fraction_of, p.date, status
+           book_value, currency, fraction_of, positions_date, status
     FROM (SELECT * FROM risk_forecasts JOIN books USING (symbol)) f
-    ASOF JOIN (SELECT DISTINCT symbol, date, book_value FROM book_positions) p
-        ON p.symbol = f.symbol AND p.date <= f.date
+    ASOF JOIN (
+        SELECT symbol, date, book_value, positions_date FROM book_values
+        UNION ALL
+        SELECT DISTINCT symbol, date, book_value, date FROM book_positions
+        ANTI JOIN book_statements USING (symbol, date) ANTI JOIN book_values USING (symbol, date)
+    ) p ON p.symbol = f.symbol AND p.date <= f.date
     """,
 )
 
@@ -50,7 +54,7 @@ BOOK_RISK = View(
 
 BOOK_CONTRIBUTIONS = View(
     "book_contributions",
-    "Every position at each book's newest forecast, priced or not, with its part of ES.",
+    "Every market at each book's newest forecast, priced or not, with its part of ES.",
     (
         *tables.ES_CONTRIBUTIONS.key,
         *tables.BOOK_POSITIONS.values[:2],
@@ -66,8 +70,46 @@ BOOK_CONTRIBUTIONS = View(
     FROM (
         SELECT r.*, member, weight, amount FROM book_risk r
         JOIN book_positions p ON p.symbol = r.symbol AND p.date = positions_date
+        ANTI JOIN book_statements s ON s.symbol = r.symbol AND s.date = positions_date
         WHERE weight <> 0
+        UNION ALL
+        SELECT r.*, member, weight, amount FROM book_risk r
+        JOIN (
+            SELECT symbol, date, member, sum(weight) AS weight, sum(exposure) AS amount
+            FROM book_holdings WHERE member IS NOT NULL AND lots IS DISTINCT FROM 0 GROUP BY ALL
+        ) USING (symbol, date)
+        SEMI JOIN book_statements s ON s.symbol = r.symbol AND s.date = positions_date
     ) held
     LEFT JOIN es_contributions USING (symbol, model, tail_prob, date, member)
+    """,
+)
+
+CONTRIBUTION_BREAKDOWN = View(
+    "contribution_breakdown",
+    "ES split four ways, for headline and the models of single markets. Each level sums to ES.",
+    (
+        tables.BOOK,
+        MODEL,
+        TAIL_PROB,
+        DATE,
+        text("level", "'position', 'contract', 'market' or 'sector'."),
+        text("name", "The position, the market and its month, the market, or the sector."),
+        tables.ES_CONTRIBUTIONS["contribution"],
+        *BOOK_CONTRIBUTIONS.columns[-3:-1],
+        STATUS,
+    ),
+    """
+    WITH parts AS (
+        SELECT symbol, model, tail_prob, date, contribution,
+               unnest(['position', 'contract', 'market', 'sector']) AS level,
+               unnest([instrument, concat_ws(' ', member, contract), member,
+                       coalesce(sector, 'no sector')]) AS name
+        FROM position_contributions JOIN book_holdings USING (symbol, date, instrument)
+        JOIN (SELECT symbol AS member, sector FROM markets) USING (member)
+    )
+    SELECT symbol, model, tail_prob, date, level, name, sum(contribution),
+           sum(contribution) * book_value, sum(contribution) / es, status
+    FROM parts JOIN book_risk_history USING (symbol, model, tail_prob, date)
+    GROUP BY symbol, model, tail_prob, date, level, name, book_value, es, status
     """,
 )

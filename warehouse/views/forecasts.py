@@ -9,6 +9,17 @@ from warehouse.views.market_data import LATELY
 PREFERRED_MODELS = ("headline", "garch-fhs", "t-copula-dcc")
 """The first of these that a market or a book has is the one reported."""
 
+HELD = """
+    SELECT symbol, member FROM (
+        SELECT symbol, date, member, weight <> 0 AS is_open FROM book_positions
+        UNION ALL
+        SELECT symbol, date, member, basis IS NOT NULL AND coalesce(lots, amount) <> 0
+        FROM book_statements
+    ) GROUP BY symbol, date, member
+    QUALIFY date = max(date) OVER (PARTITION BY symbol) AND bool_or(is_open)
+"""
+"""The markets in each book's latest positions."""
+
 _VAR, _ES = RISK_FORECASTS["var"], RISK_FORECASTS["es"]
 
 FORECAST_OUTCOMES = View(
@@ -43,7 +54,7 @@ FORECAST_OUTCOMES = View(
 LATEST_RISK = View(
     "latest_risk",
     "Each market's newest forecast: from headline, else garch-fhs, else the first model by name. "
-    "A book's is from t-copula-dcc where it has that model.",
+    "A book without those two has that of t-copula-dcc, if it has that model.",
     (
         SYMBOL,
         SIDE,
@@ -69,8 +80,7 @@ LATEST_RISK = View(
     ), members AS (
         SELECT symbol, member FROM index_members
         UNION ALL
-        SELECT symbol, member FROM book_positions
-        QUALIFY date = max(date) OVER (PARTITION BY symbol) AND weight <> 0
+        FROM ({HELD})
     ), priced AS (
         SELECT symbol, max(date) AS last_date FROM (
             SELECT symbol, date FROM prices
@@ -78,13 +88,16 @@ LATEST_RISK = View(
             SELECT symbol, date FROM price_findings WHERE severity = 'error'
             UNION ALL
             SELECT symbol, date FROM book_positions
+            UNION ALL
+            SELECT symbol, date FROM book_statements
         ) GROUP BY symbol
     )
     SELECT symbol, side, tail_prob, date, model, var, es, status,
            date < last_date
                OR symbol IN (SELECT symbol FROM behind)
                OR symbol IN (SELECT symbol FROM members WHERE member IN (SELECT symbol FROM behind))
-               OR status IN (SELECT status FROM status_codes WHERE code = 'stale_returns'),
+               OR status IN (SELECT status FROM status_codes
+                             WHERE code IN ('stale_returns', 'unpriced')),
            caveat
     FROM risk_forecasts
     JOIN newest USING (symbol, model, date)

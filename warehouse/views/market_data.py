@@ -8,7 +8,8 @@ LATELY = "(SELECT max(through_date) FROM coverage) - 30"
 
 QUALITY_FINDINGS = View(
     "quality_findings",
-    "Everything doubtful about the data: validation findings, retractions, late or failed loads.",
+    "Everything doubtful about the data: validation findings, retractions, late or failed loads, "
+    "and positions that are old or near delivery.",
     PRICE_FINDINGS.columns,
     """
     SELECT symbol, date, rule, severity, withheld, detail FROM price_findings
@@ -26,6 +27,8 @@ QUALITY_FINDINGS = View(
     UNION ALL
     SELECT symbol, due_date, 'source_failed', 'error', false, failure
     FROM source_status WHERE failure IS NOT NULL
+    UNION ALL
+    SELECT symbol, date, rule, severity, false, detail FROM book_findings
     """,
 )
 

@@ -1,0 +1,92 @@
+"""How the stages that follow the positions read a book: position by position, with its prices."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+from typing import TypeVar
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Jobs, Task
+from assets.market_data.reading import MarketReader
+from riskmodels.books import Rate
+from riskmodels.books.book import INVERSE
+from riskmodels.books.holdings import LONGEST_PAUSE, hold, positions_of
+from riskmodels.books.prices import Markets
+from riskmodels.books.scenarios import REACH
+from warehouse.span import BEGINNING, Span
+from warehouse.store import Store
+
+Spec = TypeVar("Spec")
+
+# Weights with no value are taken as amounts of a book that is worth 1.
+_POSITIONS = """
+    WITH given AS (
+        SELECT *, true AS is_stated, true AS is_money FROM book_statements WHERE symbol = $1
+        UNION ALL BY NAME
+        SELECT date, member AS instrument, member, 'amount' AS basis, false AS is_stated,
+               coalesce(amount, weight) AS amount, coalesce(book_value, 1) AS book_value,
+               book_value IS NOT NULL AS is_money
+        FROM book_positions ANTI JOIN book_statements USING (symbol, date) WHERE symbol = $1
+    )
+    FROM given
+    WHERE date <= $3 AND date >= coalesce((SELECT max(date) FROM given WHERE date <= $2), $2)
+    ORDER BY date, instrument
+"""
+
+
+@dataclass(frozen=True)
+class StoredBook:
+    positions: pd.DataFrame
+    """With `is_stated` for the rows of book_statements, and `is_money` unless they are weights."""
+    markets: Markets
+    span: Span
+    """From early enough to take in the day before the first one that is wanted."""
+
+    def holdings(self) -> pd.DataFrame:
+        return hold(self.positions, self.markets, self.span.first, self.span.last)
+
+
+class BookReader:
+    """Shares the markets' prices among the books that it reads."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._markets = cache(lambda span: MarketReader(store, span))
+
+    def read(
+        self, name: str, rates: Mapping[str, Rate], span: Span, start: date, window: int = 0
+    ) -> StoredBook | None:
+        """None while it has no positions. Contracts reach back far enough for `window` moves."""
+        span = Span(max(span.first - LONGEST_PAUSE, start), span.last)
+        rows = self._store.query(_POSITIONS, name, span.first, span.last)
+        if rows.empty or span.is_empty:
+            return None
+        positions = with_rates(rows, rates)
+        return StoredBook(positions, self.markets_of(positions, span, window), span)
+
+    def markets_of(self, positions: pd.DataFrame, span: Span, window: int) -> Markets:
+        rates = positions[["rate", "amount_rate"]].stack().dropna().str.removeprefix(INVERSE)
+        reach = timedelta(weeks=REACH * window // 5 + 10)
+        options = positions["mark_date"][positions["option_type"].notna()].dropna()
+        first = max(span.first - BEGINNING - reach, timedelta()) + BEGINNING
+        first = min([first, *(options.nsmallest(1) - LONGEST_PAUSE).dt.date])
+        return self._markets(Span(first, span.last))([*positions["member"].dropna(), *rates])
+
+
+def with_rates(rows: pd.DataFrame, rates: Mapping[str, Rate]) -> pd.DataFrame:
+    """Rows of book_statements as the mathematics takes them."""
+    names = {market: INVERSE * rate.inverted + rate.symbol for market, rate in rates.items()}
+    paid_for = [market for market, rate in rates.items() if not rate.futures]
+    is_futures = ~rows["member"].isin(paid_for) | rows["contract"].notna()
+    positions = positions_of(rows.assign(rate=rows["member"].map(names), is_futures=is_futures))
+    return positions.assign(**{name: rows.get(name, True) for name in ("is_stated", "is_money")})
+
+
+def with_one_reader(job: Callable[[Context, BookReader, Task[Spec]], Job]) -> Jobs[Spec]:
+    def jobs(context: Context, tasks: Sequence[Task[Spec]]) -> Iterator[Job]:
+        reader = BookReader(context.store)
+        return (job(context, reader, task) for task in tasks)
+
+    return jobs

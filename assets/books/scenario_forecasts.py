@@ -1,0 +1,93 @@
+"""Forecasts each book from its scenarios: by headline, and by any model of a single market."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from assets.books.reading import BookReader, StoredBook, with_one_reader
+from assets.books.returns import BOOK_RETURNS
+from assets.books.valuation import Valuation
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
+from assets.settings import Settings
+from assets.settings.book_models import scenario_models
+from assets.settings.books import BookSettings
+from riskmodels.books.daily import ScenarioMethod, forecast_holdings
+from riskmodels.books.holdings import book_values
+from warehouse.tables import books as tables
+from warehouse.tables.forecasts import FORECAST_PITS, RISK_FORECASTS
+
+
+@dataclass(frozen=True)
+class ScenarioSpec:
+    valuation: Valuation
+    method: ScenarioMethod
+
+    @classmethod
+    def of(cls, settings: Settings, book: BookSettings) -> "ScenarioSpec":
+        shared = settings.forecasts
+        closes = None if book.synchronise is False else settings.dependence.closes or None
+        method = ScenarioMethod(
+            book.window or shared.window, tuple(sorted(shared.tail_probs)), closes
+        )
+        return cls(Valuation.of(settings, book), method)
+
+
+def _units(settings: Settings) -> list[Unit[ScenarioSpec]]:
+    specs = {book.name: ScenarioSpec.of(settings, book) for book in settings.books}
+    return [
+        Unit(
+            {"symbol": book.name, "model": model},
+            specs[book.name],
+            [(BOOK_RETURNS.name, book.name)],
+        )
+        for book in settings.books
+        for model in scenario_models(settings, book)
+    ]
+
+
+def _job(context: Context, reader: BookReader, task: Task[ScenarioSpec]) -> Job:
+    book = task.spec.valuation.read_positions(
+        reader, task.symbol, task.span, task.spec.method.window
+    )
+    outcomes = context.store.read(tables.BOOK_RETURNS, task.span, symbol=task.symbol)
+    return Output if book is None else partial(_compute, task, book, outcomes)
+
+
+def _compute(task: Task[ScenarioSpec], book: StoredBook, outcomes: pd.DataFrame) -> Output:
+    outcomes, holdings = outcomes.set_index("held_from"), book.holdings()
+    # An earlier day is forecast again only for the PIT of an outcome in the span.
+    is_wanted = holdings["date"] >= pd.Timestamp(task.span.first)
+    holdings = holdings[is_wanted | holdings["date"].isin(outcomes.index)]
+    if holdings.empty:
+        return Output()
+    values = book_values(holdings)
+    earned = (outcomes["simple_return"] * values).dropna().to_dict()
+    found = forecast_holdings(holdings, book.markets, task.spec.method, task.models, earned)
+
+    def as_fractions(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        value = values.reindex(rows["date"]).to_numpy()
+        return rows.assign(**{name: rows[name] / value for name in columns})
+
+    parts = as_fractions(found.contributions, "contribution")
+    by_market = parts.groupby(["model", "tail_prob", "date", "member"], as_index=False)
+    rows = {
+        RISK_FORECASTS: as_fractions(found.risk, "var", "es").assign(side="long"),
+        tables.ES_CONTRIBUTIONS: by_market["contribution"].sum(),
+        tables.POSITION_CONTRIBUTIONS: parts.drop(columns="member"),
+        FORECAST_PITS: found.pits.assign(
+            date=outcomes["date"].reindex(found.pits["date"]).array
+        ).dropna(),
+    }
+    return Output(rows)
+
+
+SCENARIO_FORECASTS = Stage(
+    name="scenario_forecasts",
+    description="Each book's headline VaR and ES, and those of any single-market model on it.",
+    tables=(RISK_FORECASTS, tables.ES_CONTRIBUTIONS, tables.POSITION_CONTRIBUTIONS, FORECAST_PITS),
+    upstream=(BOOK_RETURNS,),
+    units=_units,
+    jobs=with_one_reader(_job),
+    by_symbol=True,
+)

@@ -1,0 +1,140 @@
+"""A book's next-day risk in money, from one day's exposures and scenarios.
+
+Any model of a single market runs on the gains that the positions would have made on each past day.
+A book's `headline` is the average of the market model of that name and the scenarios' quantile.
+"""
+
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from riskmodels.books.exposures import Exposures
+from riskmodels.books.laws import tail_means
+from riskmodels.books.scenarios import ScenarioSet
+from riskmodels.conventions import OK, SIDES, FitError, FloatArray
+from riskmodels.distributions import Empirical
+from riskmodels.forecasting.base import RefitInputs
+from riskmodels.forecasting.catalogue import find_model
+from riskmodels.forecasting.filtering import Filtered, fit_window
+from riskmodels.forecasting.history import ReturnHistory
+from riskmodels.statuses import NO_POSITIONS, join_statuses
+from riskmodels.walk_forward import Refit
+
+HEADLINE = "headline"
+
+_LONG = SIDES.index("long")
+# The models' search ranges suit a market's returns, so gains are brought to that size.
+_USUAL_DEVIATION = 0.01
+_ROUNDING = 1e-12
+
+
+class Risk(NamedTuple):
+    losses: FloatArray
+    """VaR and then ES, each by tail probability."""
+    pit: float
+    status: str = OK
+
+
+class DayRisk:
+    """`earned` is the next day's gain, if it is known. It serves only for the PIT."""
+
+    def __init__(
+        self,
+        exposures: Exposures,
+        scenarios: ScenarioSet,
+        tail_probs: FloatArray,
+        earned: float = np.nan,
+    ) -> None:
+        self._exposures, self._scenarios = exposures, scenarios
+        self._tail_probs, self._earned = tail_probs, earned
+
+    def by(self, model: str = HEADLINE) -> Risk:
+        """Raises `FitError` where the model gives no forecast."""
+        if self._is_nothing(self._gains):
+            raise FitError(NO_POSITIONS)
+        if model != HEADLINE:
+            return self._on_past_gains(model, self._total(self._scenarios.past))
+        if self._exposures.is_option.any():
+            return self._with_options()
+        return self._average(self._gains, self._total(self._scenarios.past))
+
+    def contributions(self, es: FloatArray) -> FloatArray:
+        """By tail probability and position: mean losses in the worst scenarios, scaled to `es`."""
+        own = self._exposures
+        means = tail_means(self._unit_gains, self._gains.argsort(), self._tail_probs)
+        parts = means[:, own.columns] * own.quantities
+        return parts * (es / parts.sum(axis=1))[:, None]
+
+    @cached_property
+    def _unit_gains(self) -> FloatArray:
+        return self._exposures.unit_gains(self._scenarios.factors, np.expm1(self._scenarios.scaled))
+
+    @cached_property
+    def _gains(self) -> FloatArray:
+        return self._unit_gains @ self._exposures.net
+
+    def _total(self, log_moves: FloatArray, by_delta: bool = False) -> FloatArray:
+        own, returns = self._exposures, np.expm1(log_moves)
+        return own.unit_gains(self._scenarios.factors, returns, by_delta=by_delta) @ own.net
+
+    def _is_nothing(self, gains: FloatArray) -> bool:
+        """As when two desks hold opposite positions."""
+        return bool(np.ptp(gains) <= _ROUNDING * np.abs(self._exposures.quantities).sum())
+
+    def _quantile(self, gains: FloatArray) -> Risk:
+        law = Empirical(gains)
+        return Risk(np.array(law.tail_risk(self._tail_probs, "long")), float(law.cdf(self._earned)))
+
+    def _average(self, scaled: FloatArray, past: FloatArray) -> Risk:
+        fitted, ranked = self._on_past_gains(HEADLINE, past), self._quantile(scaled)
+        # Averaging quantiles is nearly averaging probabilities on the normal scale.
+        pit = ndtr(ndtri([fitted.pit, ranked.pit]).mean())
+        return Risk((fitted.losses + ranked.losses) / 2, pit, fitted.status)
+
+    def _with_options(self) -> Risk:
+        """The average, taken on the deltas, says how far to stretch a full revaluation's moves.
+
+        Fitted to the gains themselves, a tail would let a bought option lose more than its price.
+        """
+        moves, full = self._scenarios.scaled, self._quantile(self._gains)
+        by_delta = self._total(moves, by_delta=True)
+        if self._is_nothing(by_delta) or (ranked := self._quantile(by_delta).losses).min() <= 0:
+            return full
+        average = self._average(by_delta, self._total(self._scenarios.past, by_delta=True))
+        # The deltas say little about a book that is hedged of them.
+        share = ranked[1] / np.maximum(full.losses[1], ranked[1])
+        stretches = 1 + share * (average.losses / ranked - 1)
+        stretched = [self._quantile(self._total(one * moves)) for one in stretches.flat]
+        losses = np.reshape([risk.losses.flat[at] for at, risk in enumerate(stretched)], (2, -1))
+        pit = float(np.mean([risk.pit for risk in stretched]))
+        return Risk(np.maximum.accumulate(losses), pit, average.status)
+
+    def _on_past_gains(self, model: str, gains: FloatArray) -> Risk:
+        dates, days = self._scenarios.dates, len(gains)
+        unit = gains.std() / _USUAL_DEVIATION
+        if not np.isnan(self._earned):
+            gains, dates = (
+                np.append(gains, self._earned),
+                dates.append(dates[-1:] + pd.Timedelta(days=1)),
+            )
+        history = ReturnHistory(dates, gains / unit, np.nan * gains)
+        refit = Refit(dates[days - 1], 0, days, days)
+
+        @cache
+        def filtered(name: str) -> Filtered:
+            return Filtered.run(fit_window(name, history, refit), history, refit)
+
+        found = find_model(model).forecast(RefitInputs(history, refit, self._tail_probs, filtered))
+        shape = (1, len(SIDES), len(self._tail_probs))
+        remarks = [
+            words
+            for cells, words in found.cautions
+            if np.broadcast_to(cells, shape)[0, _LONG].any()
+        ]
+        losses = unit * np.broadcast_to(found.risk, (1, 2, *shape[1:]))[0, :, _LONG]
+        return Risk(
+            losses, float(np.ravel(found.next_pit)[0]), join_statuses(found.status, *remarks)
+        )
