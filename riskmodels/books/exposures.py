@@ -73,7 +73,7 @@ class Exposures:
 
     @cached_property
     def net(self) -> FloatArray:
-        return np.bincount(self.columns, self.quantities, len(self.terms))
+        return np.bincount(self.columns, self.quantities, len(self.terms)).astype(float)
 
     def with_quantities(self, quantities: FloatArray) -> Self:
         return replace(self, quantities=quantities)
@@ -94,21 +94,26 @@ class Exposures:
         place = {factor: at for at, factor in enumerate(factors)}
         gains = returns[:, [place[factor] for factor in self.price_factors]]
         if self.is_option.any():
-            own = self.terms[self.is_option]
-            option = Option(own.sign, own.strike, own.years, own.interest_rate)
-            moves = gains[:, self.is_option] * own["size"]
-            if by_delta:
-                gains[:, self.is_option] = moves * option.greeks(own.future, own.volatility).delta
-            else:
-                years = own.years - (own.days_ahead if days is None else days) / 365
-                later = option._replace(years=np.maximum(years, 0))
-                shocked = np.maximum(self.terms.volatility + volatility_moves, 0)[self.is_option]
-                gains[:, self.is_option] = later.price(own.future + moves, shocked) - option.price(
-                    own.future, own.volatility
-                )
+            shifts = np.broadcast_to(volatility_moves, len(self.terms))[self.is_option]
+            gains[:, self.is_option] = self._of_options(
+                gains[:, self.is_option], by_delta, days, shifts
+            )
         for column in np.flatnonzero(self.terms.rate != ""):
             growth = 1 + returns[:, place[self.rate_factors[column]]]
             growth = 1 / growth if self.terms.rate[column].startswith(INVERSE) else growth
             on_cash = 0.0 if self.terms.is_futures[column] or self.is_option[column] else growth - 1
             gains[:, column] = gains[:, column] * growth + on_cash
         return gains
+
+    def _of_options(
+        self, returns: FloatArray, by_delta: bool, days: float | None, volatility_moves: FloatArray
+    ) -> FloatArray:
+        own = self.terms[self.is_option]
+        option = Option(own["sign"], own["strike"], own["years"], own["interest_rate"])
+        future, volatility, moves = own["future"], own["volatility"], returns * own["size"]
+        if by_delta:
+            return moves * option.greeks(future, volatility).delta
+        years = option.years - (own["days_ahead"] if days is None else days) / 365
+        later = option._replace(years=np.maximum(years, 0))
+        price = later.price(future + moves, np.maximum(volatility + volatility_moves, 0))
+        return price - option.price(future, volatility)

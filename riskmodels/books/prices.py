@@ -14,6 +14,7 @@ from riskmodels.series.returns import HOLIDAY_RUN
 SERIES = 0
 """In place of a contract: the market's own series."""
 
+_FIRST_WEEKDAY = np.datetime64("1970-01-01")
 _TYPICAL_DAYS = 20
 # A contract that doubles or halves against the rest of its curve in a day is a bad tick.
 _LARGEST_STRAY = np.log(2)
@@ -22,7 +23,11 @@ _LARGEST_STRAY = np.log(2)
 def weekday_numbers(dates: pd.Index | pd.Series | np.ndarray) -> IntArray:
     """Weekdays since 1970, so that a difference counts weekdays. A weekend counts as its Friday."""
     days = np.asarray(dates).astype("datetime64[D]")
-    return np.busday_count(np.datetime64("1970-01-01"), np.busday_offset(days, 0, roll="backward"))
+    return np.busday_count(_FIRST_WEEKDAY, np.busday_offset(days, 0, roll="backward"))
+
+
+def weekday_dates(numbers: IntArray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.busday_offset(_FIRST_WEEKDAY, numbers))
 
 
 class Quotes(NamedTuple):

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from riskmodels.books.filling import filled
-from riskmodels.books.prices import SERIES, MarketPrices, Markets
+from riskmodels.books.prices import SERIES, MarketPrices, Markets, weekday_dates
 from riskmodels.conventions import BoolArray, FitError, FloatArray, IntArray
 from riskmodels.dependence.pairs import synchronise
 from riskmodels.volatility.horizons import Horizons
@@ -83,7 +83,7 @@ def scenario_set(
     if closes:
         z = _synchronised(z, factors, closes)
     sigma = np.nan_to_num(sigma)
-    dates = pd.DatetimeIndex(np.busday_offset("1970-01-01", weekdays[rows]))
+    dates = weekday_dates(weekdays[rows])
     return ScenarioSet(factors, dates, z * sigma[:-1], z * sigma[-1], own_moves)
 
 
