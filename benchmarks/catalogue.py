@@ -71,7 +71,7 @@ def outcomes(risk: pd.DataFrame, returns: pd.Series, start: date) -> pd.DataFram
     rows = risk[risk["date"] >= pd.Timestamp(start)]
     following = returns.shift(-1).reindex(rows["date"]).to_numpy()
     loss = rows["side"].astype(str).map(loss_sign) * following
-    fz0 = fz0_loss(loss, rows["var"], rows["es"], TAIL_PROB)
+    fz0 = fz0_loss(loss, rows["var"], rows["es"], rows["tail_prob"])
     return rows.assign(loss=loss, fz0=fz0).set_index(["side", "date"])
 
 

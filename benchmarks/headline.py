@@ -1,118 +1,149 @@
-"""Scores `headline` on the commodities, against the losses that `benchmarks.catalogue` saved.
+"""Scores `headline` on every market of the sample package, and on nine energy spreads.
 
-    python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
+    python -m benchmarks.headline demo/sample/warehouse.duckdb
 
-With `--start 2000-01-01 --end 2012-12-31` for both scripts, it scores the years of its design.
+With `--start 2000-01-01 --end 2012-12-31` it scores the years of its design.
 """
 
 import argparse
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.catalogue import (
-    START,
-    TAIL_PROB,
-    WINDOW,
-    Market,
-    outcomes,
-    read_markets,
-    read_saved,
-)
+from assets.settings.forecasts import DEFAULT_MODELS
+from assets.settings.templates import ready_markets
+from benchmarks.catalogue import START, WINDOW, Market, outcomes, read_markets
+from benchmarks.sample import sample_groups, sample_returns
+from benchmarks.spreads import SPREADS, spread_gains
 from riskmodels.backtesting import ForecastRecord, run_backtests
-from riskmodels.comparison.confidence_set import model_confidence_set
-from riskmodels.conventions import SIDES
-from riskmodels.forecasting import forecast_risk
+from riskmodels.forecasting import MODELS, forecast_risk
+from riskmodels.forecasting.rolling import roll_forward
 
-TESTS = ["kupiec", "mcneil_frey"]
-# A month more than the window, so that the first scored day follows an ordinary weekly refit.
-LEAD_IN = WINDOW + 21
-
-
-def forecasts(market: Market, start: date, last: date | None = None) -> pd.DataFrame:
-    """Default forecasts from `start`, made as if the data ended at `last`."""
-    usable = market.returns.dropna().index
-    first = usable[max(usable.searchsorted(pd.Timestamp(start)) - LEAD_IN, 0)]
-    returns = market.returns[first:last]
-    return outcomes(forecast_risk(returns, ranges=market.ranges), returns, start)
+TAIL_PROBS = (0.01, 0.025)
+MAIN_MODELS = ("headline", "headline-1", "garch-fhs")
+OTHER_RIVALS = (*DEFAULT_MODELS, "garch-kernel", "gjr-fhs", "gjr-skewt", "gjr-kernel")
+CLASSES = {"Equities": "equities", "Bonds": "bonds", "STIR": "short rates", "FX": "currencies"}
+FRANC, FRANC_FREED = "SF1 Curncy", pd.Timestamp("2015-01-15")
 
 
-def cases(market: Market, rows: pd.DataFrame, rivals: pd.DataFrame) -> Iterator[tuple[dict, dict]]:
-    """For each side, the verdicts on `headline` and every model's mean FZ0 on common days."""
-    for side in SIDES:
-        own = rows[rows["tail_prob"] == TAIL_PROB].loc[side].dropna(subset="loss")
-        record = ForecastRecord(own["loss"], own["var"], own["es"], TAIL_PROB)
-        # A model with gaps would take those days from all the others.
-        complete = rivals.loc[side].reindex(own.index).dropna(axis=1)
-        losses = complete.assign(headline=own["fz0"])
-        verdicts = {
-            "case": f"{market.symbol} {side}",
-            "breach_rate": record.breach.mean(),
-            **{name: test.p_value[0] for name, test in run_backtests(record, tests=TESTS).items()},
-            "mcs": model_confidence_set(losses)["headline"],
-            "rivals": complete.shape[1],
-            "failed": own["status"].str.contains("failed").mean(),
+def futures(warehouse: Path, end: date) -> Iterator[tuple[str, Market]]:
+    """Each with its asset class: the sample project's markets, then the package's others."""
+    groups = sample_groups()
+    tickers = {market["symbol"]: market["ticker"] for market in ready_markets("sample")}
+    for market in read_markets(warehouse, end):
+        yield CLASSES.get(groups[tickers[market.symbol]], "commodities"), market
+    for ticker, returns in sample_returns().items():
+        if ticker not in tickers.values():
+            yield CLASSES[groups[ticker]], _closes_only(ticker, returns, end)
+
+
+def spreads(end: date) -> Iterator[tuple[str, Market]]:
+    for name in SPREADS:
+        yield "spreads", _closes_only(name, spread_gains(name), end)
+
+
+def _closes_only(symbol: str, returns: pd.Series, end: date) -> Market:
+    returns = returns[returns.index.date <= end]
+    return Market(symbol, False, returns, np.nan * returns)
+
+
+def scored(
+    market: Market, models: Sequence[str], start: date, window: int = WINDOW
+) -> pd.DataFrame:
+    """Weekly refitted forecasts beside their outcomes, on the days that every model forecast."""
+    schedules = dict.fromkeys(models, "weekly")
+    risk = roll_forward(market.returns, market.ranges, schedules, window, TAIL_PROBS, start).risk
+    rows = outcomes(risk, market.returns, start).reset_index()
+    return rows[~rows["date"].isin(rows.loc[rows["fz0"].isna(), "date"])]
+
+
+def cases(asset_class: str, market: Market, models: Sequence[str], start: date) -> Iterator[dict]:
+    """A case is one market, side and tail probability."""
+    by_case = scored(market, models, start).groupby(["model", "side", "tail_prob"], observed=True)
+    for (model, side, tail_prob), rows in by_case:
+        record = ForecastRecord(rows["loss"], rows["var"], rows["es"], tail_prob)
+        yield {
+            "class": asset_class,
+            "symbol": market.symbol,
+            "side": side,
+            "tail_prob": tail_prob,
+            "model": model,
+            "fz0": rows["fz0"].mean(),
+            "rejected": run_backtests(record, tests=["kupiec"])["kupiec"].p_value[0] < 0.05,
         }
-        yield verdicts, losses.mean().to_dict()
 
 
-def truncation_change(market: Market, rows: pd.DataFrame, start: date) -> float:
-    """The largest relative change in any forecast when the data stop on a day drawn at random."""
-    days = rows.index.get_level_values("date").unique()
-    last = days[np.random.default_rng(len(days)).integers(min(len(days), 500))]
-    cut, whole = forecasts(market, start, last), rows.query("date <= @last")
-    return np.abs(cut[["var", "es"]].to_numpy() / whole[["var", "es"]].to_numpy() - 1).max()
+def by_class(results: pd.DataFrame) -> pd.DataFrame:
+    """Against `garch-fhs`: the cases won, the mean lead in FZ0, and Kupiec's rejections."""
+    leads = results["fz0"].rsub(results["fz0", "garch-fhs"], axis=0)[list(MAIN_MODELS[:2])]
+    parts = {"wins": leads > 0, "lead": leads, "rejected": results["rejected"][list(MAIN_MODELS)]}
+    table = pd.concat(parts, axis=1).astype(float)
+    all_futures = table.drop("spreads").rename(lambda _: "all futures", level="class")
+    groups = pd.concat([table, all_futures]).groupby("class")
+    summary = groups.sum()
+    summary["lead"] = groups.mean()["lead"]
+    return summary.assign(cases=groups.size())
 
 
-def report(verdicts: pd.DataFrame, means: pd.DataFrame) -> None:
-    gaps = means.rsub(means["headline"], axis=0).drop(columns="headline")
-    table = pd.DataFrame(
-        {
-            "cases": gaps.count(),
-            "mean_fz0": means.mean(),
-            "headline_less_rival": gaps.mean(),
-            "headline_wins": (gaps < 0).sum(),
-        }
+def by_rival(results: pd.DataFrame) -> pd.DataFrame:
+    losses = results["fz0"].drop("spreads")
+    leads = losses.sub(losses.pop("headline"), axis=0)
+    return pd.DataFrame({"lead": leads.mean(), "wins": (leads > 0).sum()}).sort_values("lead")
+
+
+def excess_after_the_shock() -> pd.Series:
+    """The franc's VaR 18 to 42 months after its cap ended, over the same without that day."""
+    returns = sample_returns()[FRANC]["2010":"2018"]
+    first, last = (FRANC_FREED + pd.DateOffset(months=months) for months in (18, 42))
+    shocked, calm = (
+        forecast_risk(series, MAIN_MODELS, tail_probs=TAIL_PROBS)
+        .loc[lambda rows: rows["date"].between(first, last)]
+        .groupby(["model", "side", "tail_prob"], observed=True)["var"]
+        .mean()
+        for series in (returns, returns.drop(FRANC_FREED))
     )
-    print(verdicts.assign(less_garch_fhs=gaps["garch-fhs"]).round(4).to_string(), end="\n\n")
-    print(table.sort_values("headline_less_rival", ascending=False).round(4).to_string())
-    n = len(verdicts)
-    print(
-        f"\nMean FZ0 {means['headline'].mean():.4f}, {verdicts['breach_rate'].mean():.2%} breached"
-    )
-    print(f"Lower than garch-fhs in {(gaps['garch-fhs'] < 0).sum()} of {n} (target: 80%)")
-    print(f"Lower overall than {(gaps.mean() < 0).sum()} of {gaps.shape[1]} rivals (target: all)")
-    print(f"In the 90% confidence set in {(verdicts['mcs'] >= 0.1).sum()} of {n} (target: 95%)")
-    for name in TESTS:
-        not_passed = n - (verdicts[name] >= 0.05).sum()
-        print(f"Rejected by {name} at 5% in {not_passed} of {n} (target: at most 7 of 66)")
+    return (shocked / calm - 1).groupby("model", observed=True).agg(["mean", "min", "max"])
+
+
+def milliseconds_per_refit() -> dict[str, float]:
+    """The best of five runs each, taken in turn."""
+    returns = sample_returns()["GC1 Comdty"]["2000":"2012"]
+    weeks = returns.index[WINDOW:].to_period("W").nunique()
+    best = dict.fromkeys(MAIN_MODELS, np.inf)
+    for model in MAIN_MODELS * 5:
+        began = time.process_time()
+        forecast_risk(returns, model)
+        best[model] = min(best[model], round(1000 * (time.process_time() - began) / weeks, 3))
+    return best
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("warehouse", type=Path)
-    parser.add_argument("folder", type=Path, help="where the rivals' daily losses are kept")
+    parser.add_argument("--rivals", nargs="*", choices=MODELS, default=OTHER_RIVALS, metavar="M")
     parser.add_argument("--start", type=date.fromisoformat, default=START)
     parser.add_argument("--end", type=date.fromisoformat, default=date.max)
     options = parser.parse_args()
 
-    scored, changes, milliseconds = [], [], []
-    for market in read_markets(options.warehouse, options.end):
-        if market.is_commodity and market.returns.count() > LEAD_IN:
-            began = time.process_time()
-            rows = forecasts(market, options.start)
-            weeks = rows.index.get_level_values("date").to_period("W").nunique()
-            milliseconds.append(1000 * (time.process_time() - began) / weeks)
-            scored += cases(market, rows, read_saved(options.folder, market.symbol)[0])
-            changes.append(truncation_change(market, rows, options.start))
-    verdicts, means = (pd.DataFrame(part) for part in zip(*scored, strict=True))
-    report(verdicts, means)
-    print(f"Largest change when later data are cut off: {np.max(changes):.1e}")
-    print(f"Median CPU to forecast and score a week: {np.median(milliseconds):.2f} ms")
+    models, rows = list(dict.fromkeys([*MAIN_MODELS, *options.rivals])), []
+    for asset_class, market in [*futures(options.warehouse, options.end), *spreads(options.end)]:
+        if market.returns.count() > WINDOW:
+            rows += cases(asset_class, market, models, options.start)
+            print(f"{market.symbol}: {time.process_time():.0f} s of CPU so far", file=sys.stderr)
+    keys = ["class", "symbol", "side", "tail_prob", "model"]
+    results = pd.DataFrame(rows).set_index(keys).unstack()
+    for title, table in {
+        "Against garch-fhs": by_class(results),
+        "The lead of headline over each rival, on the futures": by_rival(results),
+        "Excess VaR after the franc's shock": excess_after_the_shock(),
+    }.items():
+        print(f"{title}\n{table.round(4).to_string()}\n")
+    print(f"CPU milliseconds for a refit: {milliseconds_per_refit()}")
 
 
 if __name__ == "__main__":

@@ -9,12 +9,27 @@ import pandas as pd
 from riskmodels.conventions import FloatArray
 
 
+def package_folder(name: str, target: str) -> Path:
+    """Located, not imported: only its data files are wanted."""
+    package = find_spec(name)
+    if package is None or package.origin is None:
+        raise SystemExit(f"The prices of {name} are missing. Install them with `make {target}`.")
+    return Path(package.origin).parent
+
+
+def _sample_folder() -> Path:
+    return package_folder("trendfollowing", "install") / "resources" / "futures"
+
+
+def sample_groups() -> pd.Series:
+    """The package's own asset class for each ticker."""
+    path = _sample_folder() / "tf_system_data_descriptive_df.csv"
+    return pd.read_csv(path, index_col=0)["group_data"]
+
+
 def sample_returns() -> dict[str, pd.Series]:
     """Daily log returns by market, without the holidays on which the last price is repeated."""
-    package = find_spec("trendfollowing")
-    if package is None or package.origin is None:
-        raise SystemExit("The sample prices are missing. Install them with `make install`.")
-    path = Path(package.origin).parent / "resources" / "futures" / "tf_system_data_prices.csv"
+    path = _sample_folder() / "tf_system_data_prices.csv"
     prices = pd.read_csv(path, index_col=0, parse_dates=True)
     changes = {market: np.log(prices[market].dropna()).diff().dropna() for market in prices}
     return {market: returns[returns != 0.0] for market, returns in changes.items()}

@@ -8,7 +8,7 @@ from riskmodels.distributions import Law
 from riskmodels.estimators import ESTIMATORS
 from riskmodels.forecasting.base import Model
 from riskmodels.forecasting.filtering import FILTERS
-from riskmodels.forecasting.headline import Headline
+from riskmodels.forecasting.headline import FirstHeadline, Headline
 from riskmodels.forecasting.historical import HistoricalSimulation, SampleEstimate
 from riskmodels.forecasting.location_scale import LocationScale
 from riskmodels.forecasting.recursive import Recursive
@@ -32,6 +32,7 @@ TAILS: Mapping[str, type[Law]] = {
 
 MODELS: Mapping[str, Model] = {
     "headline": Headline(),
+    "headline-1": FirstHeadline(),
     "hs": HistoricalSimulation(distributions.Empirical),
     "whs": HistoricalSimulation(distributions.AgeWeighted),
     **{

@@ -1,9 +1,13 @@
 """The recommended forecast: blended volatility, the market's own patterns and a shrunk tail."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from riskmodels.conventions import OK, FloatArray
+from riskmodels.distributions import Law
 from riskmodels.forecasting.base import (
     LOSS_SIGNS,
     Model,
@@ -12,11 +16,14 @@ from riskmodels.forecasting.base import (
     both_sides,
     pit,
 )
-from riskmodels.headline.patterns import carry_over, volatility_factors
-from riskmodels.headline.tail import shrunk_tail
+from riskmodels.headline import first
+from riskmodels.headline.blend import Blend
+from riskmodels.headline.moves import carry_over, shocks
+from riskmodels.headline.patterns import volatility_factors
+from riskmodels.headline.tail import ShrunkQuantiles
 from riskmodels.statuses import VAR_RAISED
-from riskmodels.volatility.horizons import Horizons
 
+_POOLED_CARRY_OVER, _CARRY_OVER_PRIOR_DAYS = 0.08, 800
 # In volatilities. Near a tail probability of one half, one side's quantile is a gain.
 _LEAST_VAR = 0.01
 
@@ -25,26 +32,66 @@ _LEAST_VAR = 0.01
 class Headline(Model):
     @property
     def description(self) -> str:
-        return "Recommended: volatility over several horizons, shrunk patterns and skewed t"
+        return "Recommended: volatility over several horizons, with shrunk patterns and quantiles"
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
-        history, refit = inputs.history, inputs.refit
-        seen, window = slice(refit.start, refit.until), refit.stop - refit.start
-        horizons = Horizons.of(history.returns[seen], history.ranges[seen], window)
-        z = history.returns[seen] / horizons.blend[:-1]
-        sigma = horizons.blend[1:] * volatility_factors(z, history.dates[seen], horizons, window)
-        share, mean = carry_over(z, window)
-        following = np.append(history.returns[refit.window][1:], history.following(refit))
-        residuals = following / sigma - mean
-
-        past, closes = slice(window - 1), slice(window - 1, None)
-        law, scale, status = shrunk_tail(residuals[past])
-        drift = np.multiply.outer(mean[closes], LOSS_SIGNS)[:, None, :, None]
-        standard = scale * both_sides(law, inputs.tail_probs) + drift
-        return RefitForecasts(
-            sigma[closes, None, None, None] * np.maximum(standard, _LEAST_VAR),
-            pit(law, residuals[closes] / scale),
-            status,
-            {**law.parameters, "scale": scale, "carry_over": share},
-            [(standard[:, 0] < _LEAST_VAR, VAR_RAISED)],
+        returns, ranges, dates, window = _seen(inputs)
+        blend = Blend.of(returns, ranges, window)
+        sigma = blend.with_trend()
+        sigma *= volatility_factors(returns[1:window] / sigma[: window - 1], dates, blend)
+        share = carry_over(blend.z, window, _POOLED_CARRY_OVER, _CARRY_OVER_PRIOR_DAYS)
+        return _forecasts(
+            inputs, blend.z, sigma, share, lambda past: (ShrunkQuantiles.fit(past), 1.0, OK)
         )
+
+
+@dataclass(frozen=True)
+class FirstHeadline(Model):
+    @property
+    def description(self) -> str:
+        return "The headline of release 0.1, designed on commodities, with a skewed t"
+
+    def forecast(self, inputs: RefitInputs) -> RefitForecasts:
+        returns, ranges, dates, window = _seen(inputs)
+        z, sigma = first.volatility(returns, ranges, dates, window)
+        share = carry_over(z, window, first.POOLED_CARRY_OVER, first.CARRY_OVER_PRIOR_DAYS)
+        return _forecasts(inputs, z, sigma, share, first.shrunk_tail)
+
+
+def _seen(inputs: RefitInputs) -> tuple[FloatArray, FloatArray, pd.DatetimeIndex, int]:
+    """Returns, ranges and dates from the window's start to the last close, and its length."""
+    history, refit = inputs.history, inputs.refit
+    rows = slice(refit.start, refit.until)
+    return (
+        history.returns[rows],
+        history.ranges[rows],
+        history.dates[rows],
+        refit.stop - refit.start,
+    )
+
+
+def _forecasts(
+    inputs: RefitInputs,
+    z: FloatArray,
+    sigma: FloatArray,
+    share: float,
+    fit_tail: Callable[[FloatArray], tuple[Law, float, str]],
+) -> RefitForecasts:
+    """`fit_tail` gives a law of the residuals, what to scale its draws by, and a status."""
+    history, refit = inputs.history, inputs.refit
+    mean = share * shocks(z)
+    following = np.append(history.returns[refit.window][1:], history.following(refit))
+    residuals = following / sigma - mean
+
+    known = refit.stop - refit.start - 1
+    past, closes = slice(known), slice(known, None)
+    law, scale, status = fit_tail(residuals[past])
+    drift = np.multiply.outer(mean[closes], LOSS_SIGNS)[:, None, :, None]
+    standard = scale * both_sides(law, inputs.tail_probs) + drift
+    return RefitForecasts(
+        sigma[closes, None, None, None] * np.maximum(standard, _LEAST_VAR),
+        pit(law, residuals[closes] / scale),
+        status,
+        {"scale": scale, **law.parameters, "carry_over": share},
+        [(standard[:, 0] < _LEAST_VAR, VAR_RAISED)],
+    )

@@ -1,7 +1,7 @@
 """The parts of the recommended forecast, which `forecast_risk` offers as "headline".
 
-Its constants were pooled over commodity futures from 1990 to 2012. Changing one in the light of
-later data would make the published scores in-sample.
+Its constants were pooled over futures and spreads up to 2012. Changing one in the light of later
+data would make the published scores in-sample.
 """
 
 __all__: list[str] = []

@@ -11,6 +11,7 @@ from riskmodels.volatility._recursion import smoothed
 from riskmodels.volatility._window import checked_returns, checked_window
 
 # Pooled over commodities before 2013, but the share of ranges over gold, equities and bonds.
+# `headline-1` rests on these, and its numbers must never change.
 _WINDOW_WEIGHT = 0.14
 _WEIGHT_BY_DECAY = {0.9: 0.48, 0.985: 0.32}
 _TREND_WEIGHT, _TREND_DECAY = 0.06, 0.97
@@ -32,31 +33,39 @@ class Horizons:
     @classmethod
     def of(cls, returns: FloatArray, ranges: FloatArray, window: int) -> Self:
         """The first `window` days set the level. Raises `FitError` if they are flat."""
-        checked_window(returns[:window], shortest=2)
-        returns = checked_returns(returns)
-        news = _daily_variance(returns, ranges, window)
-        level = news[:window].mean()
-        start = (level + news[: min(_START_DAYS, window)].mean()) / 2
-
-        def average(decay: float) -> FloatArray:
-            return smoothed((1 - decay) * news, decay, start)
-
+        variances = daily_variance(returns, ranges, window)
+        level, start = level_and_start(variances[:window])
         variance = _WINDOW_WEIGHT * level + _TREND_WEIGHT * trend(returns, _TREND_DECAY) ** 2
         for decay, weight in _WEIGHT_BY_DECAY.items():
-            variance += weight * average(decay)
-        return cls(np.sqrt(variance), np.sqrt(average(_LATEST_DECAY)))
+            variance += weight * average(variances, decay, start)
+        return cls(np.sqrt(variance), np.sqrt(average(variances, _LATEST_DECAY, start)))
 
 
-def trend(returns: FloatArray, decay: float) -> FloatArray:
-    """A decaying sum of the earlier returns, scaled to have their variance in a random walk."""
-    return smoothed(math.sqrt(1 - decay**2) * returns, decay, 0.0)
+def daily_variance(returns: FloatArray, ranges: FloatArray, window: int) -> FloatArray:
+    """Squared returns, mixed with squared ranges that are rescaled to the same mean.
 
-
-def _daily_variance(returns: FloatArray, ranges: FloatArray, window: int) -> FloatArray:
-    """Squared returns, mixed with squared ranges that are rescaled to the same mean."""
-    squares, known = returns**2, ranges > 0
+    Raises `FitError` if the first `window` returns are flat.
+    """
+    checked_window(returns[:window], shortest=2)
+    squares, known = checked_returns(returns) ** 2, ranges > 0
     paired = np.flatnonzero(known[:window])
     if len(paired) < _LEAST_RANGES or not squares[paired].any():
         return squares
     rescaled = ranges**2 * (squares[paired].sum() / (ranges[paired] ** 2).sum())
     return np.where(known, squares + _RANGE_SHARE * (rescaled - squares), squares)
+
+
+def level_and_start(variances: FloatArray) -> tuple[float, float]:
+    """A window's mean variance, and the value from which its moving averages start."""
+    level = variances.mean()
+    return level, (level + variances[:_START_DAYS].mean()) / 2
+
+
+def average(variances: FloatArray, decay: float, start: float) -> FloatArray:
+    """The EWMA before each day and after the last."""
+    return smoothed((1 - decay) * variances, decay, start)
+
+
+def trend(returns: FloatArray, decay: float) -> FloatArray:
+    """A decaying sum of the earlier returns, scaled to have their variance in a random walk."""
+    return smoothed(math.sqrt(1 - decay**2) * returns, decay, 0.0)
