@@ -1,7 +1,8 @@
 """A book's next-day risk in money, from one day's exposures and scenarios.
 
 Any model of a single market runs on the gains that the positions would have made on each past day.
-A book's `headline` is the average of the market model of that name and the scenarios' quantile.
+A book's `headline` is the market model of that name where those gains cluster, and moves towards
+the scenarios' quantile where they do not, since a quick model then only chases noise.
 """
 
 from functools import cache, cached_property
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from riskmodels.books.clustering import clustering_of
 from riskmodels.books.exposures import Exposures
 from riskmodels.books.laws import tail_means
 from riskmodels.books.scenarios import ScenarioSet
@@ -28,6 +30,8 @@ HEADLINE = "headline"
 _LONG = SIDES.index("long")
 # The models' search ranges suit a market's returns, so gains are brought to that size.
 _USUAL_DEVIATION = 0.01
+_FULL_CLUSTERING = 0.7
+_FURTHEST = 40.0
 _ROUNDING = 1e-12
 
 
@@ -90,9 +94,11 @@ class DayRisk:
 
     def _average(self, scaled: FloatArray, past: FloatArray) -> Risk:
         fitted, ranked = self._on_past_gains(HEADLINE, past), self._quantile(scaled)
+        weight = min(clustering_of(past).strength / _FULL_CLUSTERING, 1.0)
         # Averaging quantiles is nearly averaging probabilities on the normal scale.
-        pit = ndtr(ndtri([fitted.pit, ranked.pit]).mean())
-        return Risk((fitted.losses + ranked.losses) / 2, pit, fitted.status)
+        scores = ndtri([fitted.pit, ranked.pit]).clip(-_FURTHEST, _FURTHEST)
+        pit = ndtr(scores @ [weight, 1 - weight])
+        return Risk(weight * fitted.losses + (1 - weight) * ranked.losses, pit, fitted.status)
 
     def _with_options(self) -> Risk:
         """The average, taken on the deltas, says how far to stretch a full revaluation's moves.
@@ -114,6 +120,8 @@ class DayRisk:
 
     def _on_past_gains(self, model: str, gains: FloatArray) -> Risk:
         dates, days = self._scenarios.dates, len(gains)
+        if self._is_nothing(gains):
+            raise FitError(NO_POSITIONS)
         unit = gains.std() / _USUAL_DEVIATION
         if not np.isnan(self._earned):
             gains, dates = (

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from riskmodels.books.clustering import clustering_of
 from riskmodels.books.filling import filled
 from riskmodels.books.prices import SERIES, MarketPrices, Markets, weekday_dates
 from riskmodels.conventions import BoolArray, FitError, FloatArray, IntArray
 from riskmodels.dependence.pairs import synchronise
-from riskmodels.volatility.horizons import Horizons
 
 FEWEST_MOVES = 60
 """A factor with fewer of its own in the window is not measured."""
@@ -113,12 +113,10 @@ def _between_shared_days(moves: FloatArray, is_closed: BoolArray) -> tuple[IntAr
 def _volatility(moves: FloatArray) -> FloatArray:
     """Before each move and after the last; NaN for a series that is too short, or flat."""
     is_known = ~np.isnan(moves)
-    known = moves[is_known]
     try:
-        path = Horizons.of(known, np.nan * known, len(known)).blend
+        return clustering_of(moves[is_known]).volatility[np.append(0, is_known.cumsum())]
     except FitError:
         return np.full(len(moves) + 1, np.nan)
-    return path[np.append(0, is_known.cumsum())]
 
 
 def _synchronised(

@@ -121,7 +121,11 @@ def test_a_tight_hedge_loses_no_leg_on_days_without_a_move(fault):
 
 
 def test_synchronising_recovers_the_risk_of_a_market_that_closes_early():
-    """Both follow one walk, and A closes half a day before B."""
+    """Both follow one walk, and A closes half a day before B.
+
+    In half days, A + B has the weights 1, 2, 1 and a variance of 6. A spillover of one half makes
+    them -0.5, 0.5, 2.5, 1.5 and the variance 9, where that of closing together is 8.
+    """
     halves = np.random.default_rng(3).normal(0, 0.01, 2 * len(DAYS) + 1)
     returns = pd.DataFrame(
         {"A": halves[:-1:2] + halves[1::2], "B": halves[1::2] + halves[2::2]}, DAYS
@@ -129,7 +133,7 @@ def test_synchronising_recovers_the_risk_of_a_market_that_closes_early():
     arguments = amounts(DAYS[0], A=1, B=1), markets_of(returns), DAYS[-200::10]
     synchronised = ScenarioMethod(1000, (0.025,), {"A": time(6), "B": time(18)})
     assert var_of(*arguments, synchronised) / var_of(*arguments) == pytest.approx(
-        np.sqrt(8 / 6), rel=0.05
+        np.sqrt(9 / 6), rel=0.05
     )
 
 

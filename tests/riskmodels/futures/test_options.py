@@ -48,4 +48,4 @@ def test_a_premium_without_time_value_or_out_of_reach():
 def test_at_expiry_or_below_zero_an_option_is_worth_its_payoff(future, years, call, put):
     both = Option(np.array([CALL, PUT]), 20.0, years, 0.0)
     assert both.price(future, 0.4).tolist() == [call, put]
-    assert np.isfinite(both.greeks(future, 0.4)).all()
+    assert np.isfinite(np.hstack(both.greeks(future, 0.4))).all()

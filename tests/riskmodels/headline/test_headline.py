@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from riskmodels.volatility.horizons import Horizons
 from scipy import stats
 
 from riskmodels.conventions import FitError
@@ -10,6 +9,7 @@ from riskmodels.forecasting import forecast_risk
 from riskmodels.forecasting.rolling import roll_forward
 from riskmodels.headline.patterns import carry_over, volatility_factors
 from riskmodels.headline.tail import shrunk_tail
+from riskmodels.volatility.horizons import Horizons
 from tests.support.markets import garch_returns
 
 RETURNS = garch_returns(260, seed=2)
