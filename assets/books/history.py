@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from assets.books.statements.stated import PROVENANCE
 from assets.files.endings import LOST_A_DIGIT
-from warehouse.record import changed
+from warehouse.record import changed, is_among
 from warehouse.span import BEGINNING
 
 UNDATED = pd.Timestamp(BEGINNING)
@@ -16,7 +17,9 @@ UNDATED = pd.Timestamp(BEGINNING)
 def with_delivery(
     known: pd.DataFrame, served: pd.DataFrame, last: Any, horizon: date
 ) -> pd.DataFrame:
-    """Both frames have date, member, size and unit. `last` is the delivery before this one."""
+    """Both frames are rows of the record. `last` is the delivery before this one."""
+    # The first release took an expiry for the date of a file that had no other.
+    known = known[known["place"].notna() | ~known["date"].isin(served["expiry"])]
     if last is None or known.empty:
         return served
     if (served["date"] == UNDATED).all():
@@ -29,8 +32,30 @@ def with_delivery(
             return served
     else:
         known = known[~known["date"].isin(_withdrawn(known, served, last))]
-    kept = known[~known["date"].isin(served["date"])]
+    return _joined(known[~known["date"].isin(served["date"])], served)
+
+
+def with_statements(known: pd.DataFrame, served: pd.DataFrame) -> pd.DataFrame:
+    """A folder's files replace their dates, but for accounts whose files are no longer there."""
+    is_replaced = known["date"].isin(served["date"])
+    is_of_another = known["account"].notna() & ~is_among(known, served, ["date", "account"])
+    is_of_another &= ~known["date"].isin(served["date"][served["account"].isna()])
+    files = [rows["place"].str.replace(r", \w+ \d+$", "", regex=True) for rows in (known, served)]
+    return _joined(known[~is_replaced | (is_of_another & ~files[0].isin(files[1]))], served)
+
+
+def as_first_read(known: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """A date that has only moved within its file, or was read again later, has not changed."""
+    is_new = history["date"].isin(_differences(known, history)["date"])
+    return _joined(known[known["date"].isin(history["date"][~is_new])], history[is_new])
+
+
+def _joined(kept: pd.DataFrame, served: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([kept, served]).sort_values(["date", "member"], ignore_index=True)
+
+
+def _differences(known: pd.DataFrame, served: pd.DataFrame) -> pd.DataFrame:
+    return changed(known, served.drop(columns=PROVENANCE))
 
 
 def _date_for(
@@ -38,15 +63,14 @@ def _date_for(
 ) -> pd.Timestamp:
     """New undated positions are the latest day's, unless they correct the very first ones."""
     latest, is_only = known["date"].max(), known["date"].nunique() == 1
-    held = [
-        dict(zip(rows["member"], rows["size"], strict=True))
-        for rows in (known[known["date"] == latest], served)
-    ]
-    if is_only and (
-        held[0] == held[1] or (last.first_date == UNDATED and last.last_date >= horizon)
-    ):
+    held = known[known["date"] == latest]
+    if held["place"].isna().all():  # From the settings or the first release: sizes alone.
+        is_same = changed(held, served[["name", "size"]]).empty
+    else:
+        is_same = _differences(held, served.assign(date=latest)).empty
+    if is_only and (is_same or (last.first_date == UNDATED and last.last_date >= horizon)):
         return UNDATED
-    return latest if held[0] == held[1] else max(latest, horizon)
+    return latest if is_same else max(latest, horizon)
 
 
 def _withdrawn(known: pd.DataFrame, served: pd.DataFrame, last: Any) -> pd.Series:
@@ -57,7 +81,7 @@ def _withdrawn(known: pd.DataFrame, served: pd.DataFrame, last: Any) -> pd.Serie
         min(given) < last.first_date and last.last_date in given
     )
     # A file of corrections leaves out the days that are right, as the last one may have.
-    is_correction = given <= set(known["date"]) & set(changed(known, served)["date"])
+    is_correction = given <= set(known["date"]) & set(_differences(known, served)["date"])
     was_whole = days.nunique() == last.days
     return days if is_same_file and was_whole and not is_correction else days[:0]
 
@@ -69,7 +93,7 @@ def has_lost_its_end(known: pd.DataFrame, served: pd.DataFrame) -> bool:
     for day in {served["date"].min(), served["date"].max()}:
         before = known if day == UNDATED else known[known["date"] <= day]
         was, now = (
-            rows.set_index("member")["size"].abs()
+            rows["lots"].fillna(rows["size"]).abs().set_axis(rows["member"])
             for rows in (
                 before[before["date"] == before["date"].max()],
                 served[served["date"] == day],

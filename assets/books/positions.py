@@ -1,17 +1,23 @@
 """Loads each book's positions. An edit rebuilds the book from the first date that it changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
 
-from assets.books.intake import BookSource, origin_of, take_in, valued
+from assets.books.intake import BookSource, origin_of, take_in
+from assets.books.roll_ups import rolled_up
+from assets.books.statements.markets import Markets
+from assets.books.statements.stated import typed
+from assets.books.valuing import Valued, valued
 from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError, failing_alone
 from assets.market_data.raw_prices import RAW_PRICES
 from assets.settings import Settings
-from assets.settings.books import quotes_of
+from assets.settings.books import leaves_of, quotes_of, with_inherited
+from warehouse.declarations import Table
 from warehouse.record import changed
 from warehouse.span import Span
 from warehouse.store import Store
@@ -22,59 +28,125 @@ from warehouse.tables.record import DELIVERIES, SERVED_POSITIONS
 _DAY = timedelta(days=1)
 
 
+@dataclass
+class _Load:
+    """How one book came in."""
+
+    valued: Valued | None = None
+    entry: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
+    failure: str | None = None
+    latest: date | None = None
+    """The date of its last statement, if one is due each day."""
+    days_late: int = 0
+    caveat: str | None = None
+
+
 def _units(settings: Settings) -> list[Unit[BookSource]]:
-    quotes = quotes_of(settings.markets, settings.all_indices)
-    return [Unit({"symbol": b.name}, BookSource(b, settings.start, quotes)) for b in settings.books]
+    quotes, books = quotes_of(settings.markets, settings.all_indices), settings.books
+    return [
+        Unit(
+            {"symbol": book.name},
+            BookSource(
+                with_inherited(book, books, quotes),
+                settings.start,
+                quotes,
+                settings.markets,
+                tuple(leaf.name for leaf in leaves_of(book, books) if book.includes),
+            ),
+        )
+        for book in books
+    ]
 
 
 def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
     reached = "SELECT max(through_date) AS day FROM coverage WHERE asset = ?"
     horizon = context.store.query(reached, RAW_PRICES.name)["day"][0].date()
+    markets = Markets(tasks[0].spec.markets, tasks[0].spec.quotes, context.folder, context.store)
+    loads = {t.symbol: _load(context, t.spec, markets, horizon) for t in tasks if not t.spec.leaves}
     for task in tasks:
-        yield _reconcile(context, task, horizon)
+        load = loads.get(task.symbol) or _roll_up(task.spec, loads, markets)
+        yield _reconcile(context.store, task, load, horizon)
 
 
-def _reconcile(context: Context, task: Task[BookSource], horizon: date) -> Job:
+def _load(context: Context, spec: BookSource, markets: Markets, horizon: date) -> _Load:
+    load = _Load()
+    try:
+        with failing_alone(spec.book.path):
+            history, load.entry, load.failure, is_daily = take_in(context, spec, markets, horizon)
+        if load.failure is None:
+            load.valued = valued(history, spec.book, markets, spec.start)
+    except SourceError as error:
+        load.failure = str(error)
+    if load.valued and is_daily:
+        given = Span(last=horizon).clip(pd.concat([load.valued.positions, load.valued.statements]))
+        if len(given):
+            held = given["member"][given["date"] == given["date"].max()].dropna().unique()
+            load.latest = given["date"].max().date()
+            load.days_late = markets.days_traded(held, given["date"].max().date(), horizon)
+    return load
+
+
+def _roll_up(spec: BookSource, loads: Mapping[str, _Load], markets: Markets) -> _Load:
+    leaves = {name: loads[name] for name in spec.leaves}
+    load = _Load(entry={tables.BOOK_MEMBERS: pd.DataFrame({"member": spec.book.includes})})
+    if failed := [name for name, leaf in leaves.items() if leaf.valued is None]:
+        load.failure = f"it includes {', '.join(failed)}, whose positions did not load."
+        return load
+    try:
+        parts = {name: leaf.valued for name, leaf in leaves.items() if leaf.valued}
+        load.valued = rolled_up(spec.book, parts, markets)
+    except SourceError as error:
+        load.failure = str(error)
+    if late := {name: leaf for name, leaf in leaves.items() if leaf.days_late}:
+        worst = max(late.values(), key=lambda leaf: leaf.days_late)
+        load.latest, load.days_late = worst.latest, worst.days_late
+        dates = ", ".join(f"{name} ({leaf.latest})" for name, leaf in late.items())
+        load.caveat = f"It includes positions older than the prices: {dates}."
+    return load
+
+
+def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date) -> Job:
     book = task.spec.book
-    stored = context.store.read(tables.BOOK_POSITIONS, symbol=book.name)
-    first, last = min(task.span.first, horizon + _DAY), horizon
     market = {"name": book.name, "source": "book", "basis": "simple returns of its positions"}
-    status = {"origin": origin_of(book), "due_date": horizon, "days_late": 0, "is_held": False}
+    status = {"origin": origin_of(book), "due_date": horizon, "is_held": False}
+    status |= {"failure": load.failure, "last_price_date": load.latest, "days_late": load.days_late}
     rows = {
         table: pd.DataFrame([dict.fromkeys(table.column_names) | known])
-        for table, known in ((MARKETS, market), (SOURCE_STATUS, status))
+        for table, known in ((MARKETS, market | {"caveat": load.caveat}), (SOURCE_STATUS, status))
     }
-    try:
-        with failing_alone(book.path):
-            history, entry, refusal = take_in(context, task.spec, horizon)
-        rows |= entry
-        if refusal:
-            raise SourceError(refusal)
-        positions, description = valued(history, task.spec)
-    except SourceError as error:
-        rows[SOURCE_STATUS]["failure"] = str(error)
-        if _can_be_valued(stored, task.spec):
-            # Old positions would give a confident answer about the wrong book, so it stands still.
-            last = first - _DAY
-        else:
-            first = min([first, *pd.DatetimeIndex(stored["date"]).date])
+    rows |= {tables.BOOK_MEMBERS: pd.DataFrame({"member": []})} | dict(load.entry)
+    stored = {
+        table: typed(store.read(table, symbol=book.name), table)
+        for table in (tables.BOOK_POSITIONS, tables.BOOK_STATEMENTS)
+    }
+    first, last = min(task.span.first, horizon + _DAY), horizon
+    if load.valued:
+        positions, statements, currency, fraction_of = load.valued
+        rows[tables.BOOKS] = pd.DataFrame([{"currency": currency, "fraction_of": fraction_of}])
+        for (table, old), new in zip(stored.items(), (positions, statements), strict=True):
+            rows[table] = Span(last=horizon).clip(new[old.columns])
+            first = _earliest(first, changed(old, rows[table]))
+    elif _can_be_valued(*stored.values(), task.spec):
+        # Old positions would give a confident answer about the wrong book, so it stands still.
+        last = first - _DAY
     else:
-        positions = Span(last=horizon).clip(positions)
-        first = min([first, *pd.DatetimeIndex(changed(stored, positions)["date"]).date])
-        rows |= {
-            tables.BOOK_POSITIONS: positions,
-            tables.BOOKS: pd.DataFrame([description]),
-        }
+        first = min(_earliest(first, old) for old in stored.values())
     return partial(Output, rows, span=Span(first, last))
 
 
-def _can_be_valued(positions: pd.DataFrame, spec: BookSource) -> bool:
+def _earliest(first: date, rows: pd.DataFrame) -> date:
+    return min(first, rows["date"].min().date()) if len(rows) else first
+
+
+def _can_be_valued(positions: pd.DataFrame, statements: pd.DataFrame, spec: BookSource) -> bool:
     """Not once the settings have dropped a market or a rate that they need."""
+    plain = positions["member"][~positions["date"].isin(statements["date"])]
+    priced = statements["member"][statements["basis"].notna()].dropna()
     try:
-        spec.book.currency_of(positions["member"].unique(), spec.quotes)
+        spec.book.currency_of({*plain, *priced}, spec.quotes)
     except ValueError:
         return False
-    return not positions.empty
+    return not (positions.empty and statements.empty)
 
 
 def _books_are_loaded(store: Store, span: Span) -> CheckResult:
@@ -86,10 +158,13 @@ def _books_are_loaded(store: Store, span: Span) -> CheckResult:
 
 
 BOOK_POSITIONS = Stage(
-    description="Each book's positions, from the settings or a file.",
+    description="Each book's positions, from the settings, its statements or the books below it.",
     tables=(
         tables.BOOK_POSITIONS,
+        tables.BOOK_STATEMENTS,
         tables.BOOKS,
+        tables.BOOK_MEMBERS,
+        tables.STATEMENT_FILES,
         MARKETS,
         SOURCE_STATUS,
         DELIVERIES,

@@ -10,7 +10,7 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_tas
 from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.market_data.reading import read_panel
 from assets.settings import Settings
-from assets.settings.books import BookSettings, quotes_of
+from assets.settings.books import BookSettings, markets_of, quotes_of, with_inherited
 from riskmodels.books import Book, Rate
 from riskmodels.books.book import outcomes
 from riskmodels.books.rolling import LOOK_BACK
@@ -29,6 +29,7 @@ class Valuation:
     @classmethod
     def of(cls, settings: Settings, book: BookSettings) -> "Valuation":
         quotes = quotes_of(settings.markets, settings.all_indices)
+        book = with_inherited(book, settings.books, quotes)
         return cls(settings.start, book.conversions({s: quotes[s] for s in _scope(settings, book)}))
 
     def read(self, store: Store, name: str, last: date) -> Book | None:
@@ -48,7 +49,14 @@ class Valuation:
 
 def _scope(settings: Settings, book: BookSettings) -> Sequence[str]:
     """The markets that a book may hold. A file may come to name any."""
-    return settings.symbols if book.path else book.members
+    if (markets := markets_of(book, settings.books)) is None:
+        return settings.symbols
+    return markets
+
+
+def _rates(settings: Settings, book: BookSettings) -> list[str]:
+    quotes = quotes_of(settings.markets, settings.all_indices)
+    return with_inherited(book, settings.books, quotes).rate_symbols
 
 
 def _units(settings: Settings) -> list[Unit[Valuation]]:
@@ -58,7 +66,7 @@ def _units(settings: Settings) -> list[Unit[Valuation]]:
             Valuation.of(settings, book),
             [
                 (BOOK_POSITIONS.name, book.name),
-                *returns_of(settings, sorted({*_scope(settings, book), *book.rate_symbols})),
+                *returns_of(settings, sorted({*_scope(settings, book), *_rates(settings, book)})),
             ],
         )
         for book in settings.books

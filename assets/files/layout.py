@@ -60,12 +60,17 @@ def find_table(grid: Grid, options: FileOptions) -> Layout:
             labels, declared = ["", *labels[:-1]], declared + 1
         last_named = max(i for i, label in enumerate(labels) if label or i == key)
         _require_aligned(body, last_named, declared, grid)
-    cells = body.fillna("")
-    kept = [i for i, label in enumerate(labels) if label or cells[i].ne("").any()]
-    cells = cells[kept].set_axis(_distinct([labels[i] or f"column {i + 1}" for i in kept]), axis=1)
+    cells = named_cells(body, labels)
     skipped = grid.cells.index.difference(body.index).drop([header_line], errors="ignore")
     title = " ".join(cell for row in above[: header.position] for cell in row if cell)
     return Layout(cells, header_line, header.ticker, tuple(skipped), title)
+
+
+def named_cells(body: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """Under distinct names, and without the columns that have neither a name nor a value."""
+    cells = body.fillna("")
+    kept = [i for i, label in enumerate(labels) if label or cells[i].ne("").any()]
+    return cells[kept].set_axis(_distinct([labels[i] or f"column {i + 1}" for i in kept]), axis=1)
 
 
 def _rows(cells: pd.DataFrame) -> list[Row]:

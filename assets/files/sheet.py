@@ -1,6 +1,6 @@
 """Any supported file as one header and its rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -13,8 +13,8 @@ from assets.files import names
 from assets.files.dates import Dates, parse_dates
 from assets.files.delimited import ASSUMED_ENCODING
 from assets.files.formats import read_grid
-from assets.files.grid import UnreadableError
-from assets.files.layout import find_table
+from assets.files.grid import Grid, UnreadableError
+from assets.files.layout import Layout, find_table, named_cells
 from assets.files.numbers import decimal_marks, is_blank, looks_numeric, parse_numbers
 from assets.files.quotes import parse_fractions, without_marks
 from assets.files.sessions import session_days
@@ -28,7 +28,12 @@ class Sheet:
     """Columns come as Series indexed by line number. Every failure is a `SourceError`."""
 
     def __init__(
-        self, path: Path, options: FileOptions, head_only: bool = False, of_prices: bool = False
+        self,
+        path: Path,
+        options: FileOptions,
+        head_only: bool = False,
+        of_prices: bool = False,
+        found: tuple[Grid, Layout] | None = None,
     ) -> None:
         self.path = path
         self._options = options
@@ -37,9 +42,9 @@ class Sheet:
         self.facts: dict[str, str] = {}
         """How the file was read, for showing to the user."""
         with self._located():
-            grid = read_grid(path, options, head_only, of_prices)
+            grid = found[0] if found else read_grid(path, options, head_only, of_prices)
             self.facts |= grid.facts
-            layout = find_table(grid, options)
+            layout = found[1] if found else find_table(grid, options)
         self._cells, self._separator = layout.cells, grid.separator
         self.names: tuple[str, ...] = tuple(layout.cells.columns)
         self.unended_line = grid.unended_line
@@ -144,10 +149,7 @@ class Sheet:
             return parse_numbers(cells, self._options.decimal, lambda: self._decimal, percent)
 
     def error(self, problem: str, line: int | None = None) -> SourceError:
-        unit = "line" if self.facts.get("Format", "text").startswith("text") else "row"
-        if self.facts.get("Encoding") == ASSUMED_ENCODING and not problem.isascii():
-            problem += " The file is not UTF-8: if this text is garbled, set encoding."
-        return SourceError(f"{self.path}{'' if line is None else f', {unit} {line}'}: {problem}")
+        return located_error(self.path, self.facts, problem, line)
 
     @cached_property
     def date_column(self) -> str:
@@ -194,6 +196,25 @@ class Sheet:
             raise self.error(str(error), error.line) from error
 
 
+def table_of(
+    path: Path, options: FileOptions, grid: Grid, header: list[str], lines: list[int]
+) -> Sheet:
+    """One of several tables in a file."""
+    labels = [" ".join(label.split()) for label in header]
+    labels += [""] * (grid.cells.shape[1] - len(labels))
+    layout = Layout(named_cells(grid.cells.loc[lines], labels), None, None, (), "")
+    return Sheet(path, options, found=(grid, layout))
+
+
+def located_error(
+    path: Path, facts: Mapping[str, str], problem: str, line: int | None
+) -> SourceError:
+    unit = "line" if facts.get("Format", "text").startswith("text") else "row"
+    if facts.get("Encoding") == ASSUMED_ENCODING and not problem.isascii():
+        problem += " The file is not UTF-8: if this text is garbled, set encoding."
+    return SourceError(f"{path}{'' if line is None else f', {unit} {line}'}: {problem}")
+
+
 def _crosses_a_thousand(cells: pd.Series) -> bool:
     """As 987 followed by 1.002 may."""
     return all(cells.str.fullmatch(shape).any() for shape in (r"\d{3}", r"\d\.\d{3}"))
@@ -227,14 +248,23 @@ def read_sheet(
     # A market is its own options. Its other keys must not keep markets from sharing a reading.
     shared = set(FileOptions.model_fields) - {"column", "symbol_column"}
     reading = FileOptions(**options.model_dump(include=shared))
+    with opening(path):
+        return _read(path, reading, head_only, of_prices, file_version(path))
+
+
+@contextmanager
+def opening(path: Path) -> Iterator[None]:
     try:
-        about = path.stat()
-        if not path.is_file():
-            raise SourceError(f"{path} is not a file. Give the path of one file.")
-        version = (about.st_ino, about.st_size, about.st_mtime_ns)
-        return _read(path, reading, head_only, of_prices, version)
+        yield
     except OSError as error:
         raise SourceError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def file_version(path: Path) -> tuple[int, ...]:
+    about = path.stat()
+    if not path.is_file():
+        raise SourceError(f"{path} is not a file. Give the path of one file.")
+    return about.st_ino, about.st_size, about.st_mtime_ns
 
 
 @lru_cache(maxsize=16)

@@ -28,6 +28,8 @@ ALWAYS = datetime.date.min
 Sizes = Mapping[datetime.date, Mapping[str, float]]
 """Weights or amounts, by date and market."""
 
+MOST_BOOKS = 200
+
 _INVERSE = "1/"
 _MOST_LEVERAGE = 50
 _Size = Annotated[float, Field(allow_inf_nan=False, strict=True)]
@@ -55,6 +57,27 @@ def quotes_of(markets: Sequence[Market], indices: Sequence[Index]) -> dict[str, 
     }
 
 
+Meaning = Literal[
+    "date", "account", "symbol", "description", "underlying", "kind", "month", "year", "expiry",
+    "lots", "long", "short", "side", "weight", "amount", "market_value", "currency", "multiplier",
+    "mark", "option_type", "strike", "volatility", "trade", "ignored",
+]  # fmt: skip
+
+
+class StatementOptions(FileOptions):
+    """All that decides how a file of positions is read."""
+
+    unit: str | None = None
+    meanings: tuple[tuple[str, str], ...] = ()
+    repeated: str | None = None
+    markets: tuple[str, ...] = ()
+    """Those whose symbols could be taken for a total or for cash."""
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return dict(self.meanings)
+
+
 class BookSettings(FileOptions):
     most_entries: ClassVar = {"weights": MOST_RECORDS, "amounts": MOST_RECORDS}
 
@@ -62,8 +85,16 @@ class BookSettings(FileOptions):
     weights: _Sizes | None = None
     amounts: _Sizes | None = None
     path: Name | None = None
-    unit: Literal["weight", "amount"] | None = None
+    includes: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    account: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    unit: Literal["weight", "amount", "lots"] | None = None
     """What a file's numbers are, where its header does not say."""
+    columns: dict[Name, Meaning] | None = None
+    """What a column means, where its header does not say or misleads."""
+    repeated: Literal["added"] | None = None
+    """What it means when one account lists an instrument twice."""
+    interest_rate: Annotated[float, Field(ge=-0.1, le=0.5)] | None = None
+    """The annual rate that discounts options, a fraction."""
     omitted: Literal["closed", "kept"] | None = None
     """What it means when a later date leaves out a market that was held."""
     value: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
@@ -141,6 +172,12 @@ class BookSettings(FileOptions):
             if (rate := self.rates.get(quote.currencies[0]))
         }
 
+    @field_validator("account", mode="before")
+    @classmethod
+    def _list_the_accounts(cls, given: Any) -> Any:
+        listed = given if isinstance(given, list | tuple) else [given]
+        return given and [str(one) if type(one) is int else one for one in listed]
+
     @field_validator("weights", "amounts", mode="before")
     @classmethod
     def _date_the_undated(cls, given: Any) -> Any:
@@ -155,8 +192,10 @@ class BookSettings(FileOptions):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if [self.weights, self.amounts, self.path].count(None) != 2:
-            raise ValueError("give the positions in one way: weights, amounts or path")
+        if [self.weights, self.amounts, self.path, self.includes].count(None) != 3:
+            raise ValueError("give the positions in one way: weights, amounts, path or includes")
+        if self.path is None and (self.account or self.columns or self.repeated):
+            raise ValueError("account, columns and repeated describe a file, so they need path")
         for model in self.models:
             require_known("model", model, MODELS)
         require_distinct("model", self.models)
@@ -168,8 +207,89 @@ def check_books(
     books: Sequence[BookSettings], quotes: Mapping[str, Quote], taken: Sequence[str]
 ) -> None:
     require_distinct("name (of a book or a market)", [*taken, *(book.name for book in books)])
-    for book in books:
-        try:
-            book.currency_of(book.members, quotes)
-        except ValueError as error:
-            raise ValueError(f"books[{book.name}]: {error}") from None
+    for check in (_check_own, _check_included):
+        for book in books:
+            try:
+                check(book, books, quotes)
+            except ValueError as error:
+                raise ValueError(f"books[{book.name}]: {error}") from None
+
+
+def _check_own(
+    book: BookSettings, books: Sequence[BookSettings], quotes: Mapping[str, Quote]
+) -> None:
+    if book.includes is None:
+        book.currency_of(book.members, quotes)
+    for name in book.includes or ():
+        require_known("book in includes:", name, [other.name for other in books])
+
+
+def _check_included(
+    book: BookSettings, books: Sequence[BookSettings], quotes: Mapping[str, Quote]
+) -> None:
+    if book.includes:
+        for leaf in leaves_of(book, books):
+            if leaf.weights and leaf.value is None:
+                raise ValueError(
+                    f"{leaf.name} has weights, which add up only in money; set its value"
+                )
+        with_inherited(book, books, quotes).currency_of(markets_of(book, books) or (), quotes)
+
+
+def leaves_of(book: BookSettings, books: Sequence[BookSettings]) -> list[BookSettings]:
+    """The books with positions of their own that make up this one, which may be itself."""
+    by_name = {other.name: other for other in books}
+    leaves, routes = [], dict[str, tuple[str, ...]]()
+    pending: list[tuple[str, ...]] = [(book.name,)]
+    while pending:
+        route = pending.pop()
+        name = route[-1]
+        if name in route[:-1]:
+            raise ValueError(f"includes makes a loop, {' > '.join(route)}; remove one of them")
+        if name in routes:
+            raise ValueError(
+                f"{name} would count twice, by {' > '.join(routes[name])} and by "
+                f"{' > '.join(route)}; include it once"
+            )
+        routes[name] = route
+        pending += [(*route, child) for child in reversed(by_name[name].includes or ())]
+        if not by_name[name].includes:
+            leaves.append(by_name[name])
+    return leaves
+
+
+def markets_of(book: BookSettings, books: Sequence[BookSettings]) -> list[str] | None:
+    """The markets that a book may hold. None if a file is behind it, which may name any."""
+    leaves = leaves_of(book, books)
+    if any(leaf.path for leaf in leaves):
+        return None
+    return sorted({member for leaf in leaves for member in leaf.members})
+
+
+def with_inherited(
+    book: BookSettings, books: Sequence[BookSettings], quotes: Mapping[str, Quote]
+) -> BookSettings:
+    """A book of books, with the currency and rates that it takes from them. Others as they are."""
+    if not book.includes:
+        return book
+    below = [with_inherited(one, books, quotes) for one in books if one.name in book.includes]
+    homes = {one.name: _known_currency(one, quotes) for one in below}
+    known = sorted(set(filter(None, homes.values())))
+    if book.currency is None and len(known) > 1:
+        raise ValueError(f"its books are in {' and '.join(known)}; set its own currency and rates")
+    home = book.currency or (DEFAULT_CURRENCY if book.rates else next(iter(known), None))
+    rates = dict(book.rates)
+    for one in below:
+        for currency, rate in one.rates.items() if homes[one.name] == home else ():
+            if rates.setdefault(currency, rate) != rate and currency not in book.rates:
+                raise ValueError(f"its books differ in the rate for {currency}; set its own rates")
+    for name, currency in homes.items():
+        if currency not in (None, home, *rates):
+            raise ValueError(f"{name} is in {currency} and this book in {home}; add that to rates")
+    return book.model_copy(update={"currency": home, "rates": rates})
+
+
+def _known_currency(book: BookSettings, quotes: Mapping[str, Quote]) -> str | None:
+    """None where only its file will tell."""
+    is_told = book.currency or book.rates or book.members
+    return book.currency_of(book.members, quotes) if is_told else None

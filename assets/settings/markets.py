@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, FiniteFloat, field_validator, model_validator
+from pydantic import AfterValidator, Field, FiniteFloat, field_validator, model_validator
 
 from assets.settings.file_options import FileOptions, PriceOptions
 from assets.settings.roll import Roll
@@ -41,6 +41,8 @@ class Market(PriceOptions):
     sector: Name | None = None
     currency: Currency | None = None
     """That of its prices, if not US dollars. Only books use it."""
+    multiplier: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    """Money per lot for a move of 1 in its price, if not that of its root. Only books use it."""
     unadjusted: bool | None = None
     """Whether the prices are contracts spliced without adjustment. Assumed of `CL=F` or `CL1!`."""
     adjusted: Literal["difference", "ratio", "none"] | None = None

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
-from assets.settings.books import BookSettings, check_books, quotes_of
+from assets.settings.books import MOST_BOOKS, BookSettings, check_books, quotes_of
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
 from assets.settings.dependence import Dependence
@@ -24,7 +24,11 @@ from assets.settings.section import MOST_RECORDS, Section, require_distinct, req
 
 
 class Settings(Section):
-    most_entries: ClassVar = {"overrides": MOST_RECORDS, "expectations": MOST_EXPECTATIONS}
+    most_entries: ClassVar = {
+        "overrides": MOST_RECORDS,
+        "expectations": MOST_EXPECTATIONS,
+        "books": MOST_BOOKS,
+    }
 
     start: Annotated[datetime.date, Field(ge=datetime.date(1900, 1, 1))]
     markets: Annotated[tuple[Market, ...], Field(min_length=1)]

@@ -43,6 +43,11 @@ _REUTERS_ROOTS: Final = (
 )
 
 
+def terminal_root(code: str) -> str | None:
+    """The exchange's root for Bloomberg's or Reuters' own, such as ZC for C."""
+    return _BLOOMBERG_ROOTS["COMDTY"].get(code) or _REUTERS_ROOTS.get(code)
+
+
 def splice_name(text: str | None) -> SpliceName | None:
     """From a ticker or a file's name that holds CL=F, CL1!, CL1 Comdty or CLc1."""
     text = unquote(text or "")

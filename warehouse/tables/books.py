@@ -59,6 +59,26 @@ BOOK_STATEMENTS = Table(
     ),
 )
 
+BOOK_MEMBERS = Table(
+    "book_members",
+    "The books that each book of books includes directly.",
+    key=(BOOK, text("member", "A book in its `includes`.")),
+    values=(),
+    kind=Kind.CURRENT,
+)
+
+STATEMENT_FILES = Table(
+    "statement_files",
+    "The files of a book's folder that are on record, and are not read again unless they change.",
+    key=(BOOK, text("file", "Its path within the folder.")),
+    values=(
+        text("digest", "A hash of its content and of the settings that it was read with."),
+        day("first_date", "The first date that it gives."),
+        day("last_date", "The last."),
+    ),
+    kind=Kind.CURRENT,
+)
+
 BOOK_RETURNS = Table(
     "book_returns",
     "What the positions of one day earned up to the next date on which they were all priced.",

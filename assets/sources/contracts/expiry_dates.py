@@ -18,19 +18,25 @@ _FIRST_NOTICE = ("first_notice", "first_notice_date", "first_notice_day")
 
 
 def read_expiries(path: Path, market: Market, roots: Sequence[str | None]) -> dict[int, date]:
-    """The earlier of each contract's two dates, for the first of `roots` that the file lists."""
+    """The earlier of each contract's two dates."""
+    dates = read_contract_dates(path, market, roots)
+    return {contract: min(notice or last, last) for contract, (notice, last) in dates.items()}
+
+
+def read_contract_dates(
+    path: Path, market: Market, roots: Sequence[str | None]
+) -> dict[int, tuple[date | None, date]]:
+    """First notice and last trade by contract, for the first of `roots` that the file lists."""
     sheet = read_sheet(path)
     names = sheet.text(sheet.find("contract", "symbol", "ticker") or "contract")
     last_trade = sheet.dates(sheet.find(*_LAST_TRADE) or _LAST_TRADE[0]).dt.date
     first_notice = _first_notices(sheet)
-    by_root: dict[str | None, dict[int, date]] = defaultdict(dict)
+    by_root: dict[str | None, dict[int, tuple[date | None, date]]] = defaultdict(dict)
     for line, text, last in zip(names.index, names, last_trade, strict=True):
         name = parse_name(text)
         if name is None:
             raise sheet.error(f"{text!r} names no delivery month. {NAME_EXAMPLES}", line)
-        by_root[name.settled(last).root][name.contract(last)] = min(
-            last, first_notice.get(line, last)
-        )
+        by_root[name.settled(last).root][name.contract(last)] = (first_notice.get(line), last)
     for root in (*roots, None):
         if root in by_root:
             return by_root[root]

@@ -3,13 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from assets.books.position_files import read_sizes
+from assets.books.delivery import options_of
+from assets.books.statements.reading import read_statement
 from assets.errors import SourceError, UserError
-from assets.files import read_sheet
 from assets.settings import parse_settings
-from assets.settings.books import ALWAYS, BookSettings, quotes_of
+from assets.settings.books import BookSettings, quotes_of
 from assets.settings.templates import ready_markets, settings_text
 from riskmodels.books import Rate
+from warehouse.span import BEGINNING
 
 SAMPLE = settings_text("", date(2019, 1, 2), ready_markets("sample"))
 MAY_1, MAY_4 = date(2020, 5, 1), date(2020, 5, 4)
@@ -53,8 +54,10 @@ def test_only_the_sample_comes_with_books():
 def read(tmp_path, text, **keys):
     (tmp_path / "p.csv").write_text(text)
     book = BookSettings(name="mine", path="p.csv", **keys)
-    sizes, unit = read_sizes(read_sheet(tmp_path / "p.csv", book), book)
-    return book.complete(sizes, unit), unit
+    sizes = {}
+    for row in read_statement(tmp_path / "p.csv", options_of(book, ())).rows.values():
+        sizes.setdefault(row.date, {})[row.name] = row.size
+    return book.complete(sizes, row.unit), row.unit
 
 
 LONG = "Date,Symbol,Amount\n2020-05-01,A,5\n2020-05-01,B,-2\n2020-05-04,A,6\n"
@@ -70,7 +73,7 @@ def test_dated_files(tmp_path, text, omitted, rest):
 
 def test_an_undated_file_in_percent(tmp_path):
     found = read(tmp_path, "Market;Weight\nA;62,5%\nB;-25%\n")
-    assert found == ({ALWAYS: {"A": 0.625, "B": -0.25}}, "weight")
+    assert found == ({BEGINNING: {"A": 0.625, "B": -0.25}}, "weight")
 
 
 @pytest.mark.parametrize(
@@ -78,7 +81,7 @@ def test_an_undated_file_in_percent(tmp_path):
     [
         (LONG + "2020-05-04,A,1\n", "line 5: A is given twice"),
         (LONG + "2020-05-04,B,\n", "line 5: no amount"),
-        (LONG.replace("Amount", "Lots"), "headed weight or amount"),
+        (LONG.replace("Amount", "Score"), "headed weight or amount"),
         (WIDE, "set unit"),
     ],
 )

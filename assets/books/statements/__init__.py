@@ -1,0 +1,1 @@
+"""Statements of positions: reading their rows as stated, and finding what values each."""

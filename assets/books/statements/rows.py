@@ -1,0 +1,115 @@
+"""Tells the positions in a table from its totals, cash, headings and notes."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from assets.books.statements.codes import exchange_root, parse_code
+from assets.books.statements.columns import Columns
+from assets.books.statements.headers import CURRENCIES, SIZES
+from assets.books.statements.sections import Cells, account_in
+from assets.books.statements.words import CASH, TOTAL, kind_of, side_of
+from assets.files import Sheet
+from assets.files.numbers import is_blank, looks_numeric
+
+_SIDE_HEADING = re.compile(r"(?i)(long|short)s?(?: (?:positions?|futures|holdings|contracts))?:?")
+_OPTIONAL = ("kind", "option_type", "strike", "expiry", "mark", "volatility")
+
+
+@dataclass
+class Sorted:
+    positions: dict[int, dict[str, str]] = field(default_factory=dict)
+    """By line, what the headings above a position say of its side, account, kind or currency."""
+    aside: dict[int, str] = field(default_factory=dict)
+    """By line, why it is no position."""
+
+
+def sort_rows(
+    sheet: Sheet, columns: Columns, lines: Mapping[int, Cells], markets: Collection[str]
+) -> Sorted:
+    """A market may be called TOTAL or CASH, so `markets` are never set aside."""
+    result, context = Sorted(), dict[str, str]()
+    sizes = [sheet.text(name) for name in map(columns.get, SIZES) if name]
+    sized = {line for cells in sizes for line in cells.index[~is_blank(cells)]}
+    names, kinds, details = (_cells(sheet, columns, m) for m in ("symbol", "kind", "detail"))
+    summarised = {names[n] for n, detail in details.items() if detail.casefold() == "summary"}
+    for line, cells in lines.items():
+        name, filled = names[line], [cell for cell in cells if cell]
+        labels = [name] if name else filled
+        if name in markets:
+            reason = None
+        elif _is_total([*labels, *filled[:2], details.get(line, "")], name):
+            reason = "a total"
+        elif any(map(CASH.fullmatch, labels)) or kind_of(kinds.get(line, "")) == "cash":
+            reason = "cash"
+        elif details.get(line, "").casefold() == "lot" and name in summarised:
+            reason = "a lot of a position that has a summary row"
+        elif line not in sized and _is_remark(name, filled, columns, len(cells) < len(sheet.names)):
+            reason = "a heading or a note"
+            context = _under_heading(context, filled)
+        else:
+            reason = None
+        if reason:
+            result.aside[line] = reason
+        else:
+            result.positions[line] = context
+    return result
+
+
+def require_aligned(
+    sheet: Sheet, columns: Columns, header: Cells, lines: Mapping[int, Cells], separator: str
+) -> None:
+    """A cell too many or too few moves numbers into the wrong columns."""
+    width = max(at for at, label in enumerate(header) if label) + 1
+    meanings = {name: meaning for meaning, own in columns.found.items() for name in own}
+    short = [line for line, cells in lines.items() if len(cells) < width]
+    for line, cells in lines.items():
+        missing = {meanings.get(label) for label in header[len(cells) : width]}
+        may_be_short = missing <= {*_OPTIONAL, *([None] if len(short) > 1 else [])}
+        is_cut = line in short[-1:] and line == sheet.unended_line
+        remedy = None
+        if separator == "," and any(cell[:1].isdigit() for cell in cells[width:]):
+            remedy = "Quote any value that holds a separator"
+        elif is_cut:
+            remedy = "It has no line end either, so the copy seems cut off. Copy the file again"
+        elif not may_be_short:
+            remedy = "Add what is missing"
+        if remedy:
+            text = separator.join(cells)[:80]
+            problem = f"{text!r} has {len(cells)} cells under {width} column names. {remedy}."
+            raise sheet.error(problem, line)
+
+
+def _cells(sheet: Sheet, columns: Columns, meaning: str) -> dict[int, str]:
+    name = columns.get(meaning)
+    return dict(sheet.text(name).items()) if name else {}
+
+
+def _is_total(labels: list[str], name: str) -> bool:
+    """Beside a name, Total Return Fund is a description."""
+    bare = [label for label in labels if label == name or not name or len(label.split()) == 1]
+    return any(map(TOTAL.fullmatch, bare)) and not (name and parse_code(name).month)
+
+
+def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bool:
+    """A row with no size is a remark, unless it could be a position whose size was left out."""
+    if not name:
+        return len(filled) <= 2 or not any(map(looks_numeric, filled))
+    code = parse_code(name)
+    if code.month or exchange_root(code):
+        return False
+    is_wording = bool(re.search(r"[ `:]|^\W+$", name) or kind_of(name) or _SIDE_HEADING.match(name))
+    if len(filled) == 1:
+        return is_wording or (columns.has_lots and not name.isupper())
+    return is_short and is_wording and len(filled) == 2
+
+
+def _under_heading(context: dict[str, str], filled: Cells) -> dict[str, str]:
+    text = filled[0]
+    if (found := _SIDE_HEADING.fullmatch(text)) and side_of(found[1]):
+        return context | {"side": found[1]}
+    if account := account_in(filled):
+        return {"account": account}
+    if text in CURRENCIES:
+        return context | {"currency": text}
+    return context | {"kind": text} if kind_of(text) else context

@@ -1,0 +1,131 @@
+"""Finds the tables in a statement, and what the lines around them say of their account."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from assets.books.statements.headers import NAMES, SIZES, read_heading
+from assets.books.statements.words import TOTAL
+from assets.files.grid import Grid
+from assets.files.numbers import looks_numeric
+from assets.files.spellings import is_date
+
+Cells = list[str]
+
+_POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contracts)|^post$")
+_OTHER_BUSINESS = re.compile(
+    r"(?i)\btrades\b|transaction|\borders?\b|trade history|confirmation|purchase (?:&|and) sale"
+    r"|performance|profits? and loss|executions|\bfills\b|dividend|transfers|corporate action"
+)
+_NOT_HELD = re.compile(r"(?i)\bclosed\b|\bchanges? in\b|prior period|net stock position")
+_OF_A_TRADE = re.compile(r"(?i)exec\w* ?(?:time|id)|order ?type|pos effect|proceeds|time placed")
+_ACCOUNT = re.compile(
+    r"(?i)\b(?:statement for|(?:account|acct|client)(?: id| no\.?| number| code)?[ :#\uff1a]+)"
+    r" *(?!statement|information|summary)((?=[\w-]*\d)[A-Z0-9][\w-]*)|\baccount: *([\w-]+)"
+)
+
+
+@dataclass
+class Section:
+    header_line: int
+    header: Cells
+    title: str
+    account: str | None
+    """The one named last above it."""
+    rows: dict[int, Cells] = field(default_factory=dict)
+    holds_positions: bool = False
+
+
+def split_sections(
+    grid: Grid, meaning_of: Callable[[str], str | None]
+) -> tuple[list[Section], dict[int, Cells]]:
+    """The tables, and the lines outside those of positions."""
+    lines = _lines(grid)
+    sections: list[Section] = []
+    for line, cells in lines.items():
+        meanings = set(map(meaning_of, filter(None, cells))) if _is_wording(cells) else set()
+        is_of_positions = bool(meanings & set(NAMES) and meanings & set(SIZES))
+        last = sections[-1] if sections else None
+        if is_of_positions or (meanings and _starts_another_table(line, cells, lines, last)):
+            title = _title(line, cells, lines)
+            sections.append(Section(line, cells, title, None, holds_positions=is_of_positions))
+        elif last:
+            last.rows[line] = cells
+    for section in sections:
+        section.holds_positions &= not _is_other_business(section, sections, meaning_of)
+    inside = {n for s in sections if s.holds_positions for n in (s.header_line, *s.rows)}
+    outside = {line: cells for line, cells in lines.items() if line not in inside}
+    _name_accounts(sections, lines, outside)
+    return sections, outside
+
+
+def account_in(cells: Cells) -> str | None:
+    found = _ACCOUNT.search(" ".join(filter(None, cells)))
+    return found and (found[1] or found[2])
+
+
+def _lines(grid: Grid) -> dict[int, Cells]:
+    rows = grid.cells.to_numpy(dtype=object, na_value=None).tolist()
+    return {
+        int(line): [cell for cell in row if cell is not None]
+        for line, row in zip(grid.cells.index, rows, strict=True)
+    }
+
+
+def _is_wording(cells: Cells) -> bool:
+    filled = [cell for cell in cells if cell]
+    return len(filled) > 1 and not any(looks_numeric(cell) or is_date(cell) for cell in filled)
+
+
+def _tag(cells: Cells) -> str | None:
+    """Some brokers start each line with its table's name and the word Header or Data."""
+    marks = [cell.casefold() for cell in cells[:2]]
+    return cells[1 - marks.index("header")] if "header" in marks and len(cells) > 2 else None
+
+
+def _starts_another_table(
+    line: int, cells: Cells, lines: dict[int, Cells], last: Section | None
+) -> bool:
+    """A row of words alone may also be a position whose number is spoilt."""
+    if _tag(cells):
+        return True
+    if last is None or _tag(last.header) or any(map(TOTAL.fullmatch, cells)):
+        return False
+    follows_a_break = sum(map(bool, lines.get(line - 1, ()))) <= 1
+    known = sum(read_heading(cell).meaning is not None for cell in cells if cell)
+    return follows_a_break and (known > 1 or len(cells) != len(last.header))
+
+
+def _title(line: int, cells: Cells, lines: dict[int, Cells]) -> str:
+    above = (list(filter(None, lines.get(line - back, ()))) for back in (1, 2))
+    nearest = next((one for one in above if one and re.search(r"\w", one[0])), [])
+    return _tag(cells) or (nearest[0] if len(nearest) == 1 else "")
+
+
+def _is_other_business(
+    section: Section, sections: list[Section], meaning_of: Callable[[str], str | None]
+) -> bool:
+    """Trades and results have symbols and quantities too."""
+    if len(sections) == 1 and "lots" not in map(meaning_of, section.header):
+        return False
+    if _NOT_HELD.search(section.title):
+        return True
+    if _POSITIONS.search(section.title):
+        return False
+    is_named = _tag(section.header) or _OTHER_BUSINESS.search(section.title)
+    return bool(is_named or any(map(_OF_A_TRADE.search, section.header)))
+
+
+def _name_accounts(
+    sections: list[Section], lines: dict[int, Cells], outside: dict[int, Cells]
+) -> None:
+    def named() -> Iterator[tuple[int, str]]:
+        for line, cells in lines.items():
+            filled = sum(map(bool, cells))
+            if filled <= (4 if line in outside else 1) and (account := account_in(cells)):
+                yield line, account
+
+    accounts = list(named())
+    for section in sections:
+        above = [account for line, account in accounts if line < section.header_line]
+        section.account = above[-1] if above else None
