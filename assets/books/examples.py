@@ -120,7 +120,7 @@ def write_demo_firm(folder: Path, brent: pd.Series, gold: pd.Series, silver: pd.
 def write_desk(folder: Path, last: date) -> str:
     """The files of a desk whose prices end on `last`. Returns its settings."""
     days = pd.bdate_range(end=last, periods=_DESK_DAYS)
-    oil, own = np.random.default_rng(1).standard_t(6, (2, len(days)))
+    oil, own = np.random.default_rng(3).standard_t(6, (2, len(days)))
     curve = _crude_curve(pd.Series(np.exp(0.015 * oil.cumsum()), days))
     gold = pd.Series(np.exp(0.008 * (0.3 * oil + own).cumsum()), days)
     closes = (2700 * gold / gold.iloc[-1]).round(1).rename("close")

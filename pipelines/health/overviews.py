@@ -14,7 +14,8 @@ OVERVIEWS = {
     "Failed fits": """
         SELECT model, status, count(DISTINCT (symbol, date)) AS days, max(date) AS latest
         FROM risk_forecasts
-        WHERE var IS NULL OR status IN (SELECT status FROM status_codes WHERE code = 'fit_failed')
+        WHERE status IN (SELECT status FROM status_codes WHERE code = 'fit_failed') OR var IS NULL
+            AND status NOT IN (SELECT status FROM status_codes WHERE code = 'not_applicable')
         GROUP BY ALL
         UNION ALL
         SELECT strategy, status, count(*), max(date) FROM portfolio_rebalances

@@ -106,9 +106,9 @@ class Book:
         """The book's days are the weekdays on which any market that it holds has a price."""
         markets = sorted(self.weights.columns)
         weights = self.weights[markets].reindex(pd.bdate_range(first, last), method="ffill")
-        weights = weights.dropna() if markets else weights.iloc[:0]
+        weights = weights.loc[self.weights.index.searchsorted(weights.index, side="right") > 0]
         held = weights.to_numpy() != 0
-        priced = self.panel.levels.reindex(weights.index)[markets].notna().to_numpy()
+        priced = self.panel.levels.reindex(weights.index)[markets].notna().to_numpy(bool)
         is_open = (held & priced).any(axis=1) | ~held.any(axis=1)
         for chosen in np.unique(held[is_open], axis=0):
             yield self._basket(weights.loc[is_open & (held == chosen).all(axis=1), chosen])
