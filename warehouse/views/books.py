@@ -113,3 +113,35 @@ CONTRIBUTION_BREAKDOWN = View(
     GROUP BY symbol, model, tail_prob, date, level, name, book_value, es, status
     """,
 )
+
+BOOK_DIVERSIFICATION = View(
+    "book_diversification",
+    "What a book of books gains by diversification, against the sum of the books that it includes.",
+    (
+        *BOOK_RISK_HISTORY.columns[:4],
+        *BOOK_RISK_HISTORY.columns[6:8],
+        number("members_var_amount", "NULL if a member lacks the figure, or has another currency."),
+        number("members_es_amount", "The sum of the members' ES, likewise."),
+        number("var_benefit", "The members' VaR less the book's. It can be negative."),
+        number("es_benefit", "The members' ES less the book's."),
+        STATUS,
+    ),
+    """
+    WITH members AS (
+        SELECT f.*, member, v.date AS member_date
+        FROM (FROM book_risk_history JOIN book_members USING (symbol)) f
+        ASOF JOIN book_values v ON v.symbol = member AND v.date <= f.date
+    ), figures AS (
+        SELECT symbol AS member, model, tail_prob, date AS member_date, currency,
+               status IN (SELECT status FROM status_codes WHERE code = 'no_positions') AS is_flat,
+               if(is_flat, 0, var_amount) AS own_var, if(is_flat, 0, es_amount) AS own_es
+        FROM book_risk_history
+    )
+    SELECT symbol, model, tail_prob, date, var_amount, es_amount,
+           if(count(own_var) = count(*), sum(own_var), NULL) AS all_var,
+           if(count(own_es) = count(*), sum(own_es), NULL) AS all_es,
+           all_var - var_amount, all_es - es_amount, status
+    FROM members LEFT JOIN figures USING (member, model, tail_prob, member_date, currency)
+    GROUP BY symbol, model, tail_prob, date, var_amount, es_amount, status
+    """,
+)
