@@ -133,9 +133,9 @@ BOOK_DIVERSIFICATION = View(
         ASOF JOIN book_values v ON v.symbol = member AND v.date <= f.date
     ), figures AS (
         SELECT symbol AS member, model, tail_prob, date AS member_date, currency,
-               status IN (SELECT status FROM status_codes WHERE code = 'no_positions') AS is_flat,
-               if(is_flat, 0, var_amount) AS own_var, if(is_flat, 0, es_amount) AS own_es
+               if(code IS NULL, var_amount, 0) AS own_var, if(code IS NULL, es_amount, 0) AS own_es
         FROM book_risk_history
+        LEFT JOIN (FROM status_codes WHERE code = 'no_positions') USING (status)
     )
     SELECT symbol, model, tail_prob, date, var_amount, es_amount,
            if(count(own_var) = count(*), sum(own_var), NULL) AS all_var,
