@@ -31,6 +31,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.garch
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
+	$(BIN)/python -m benchmarks.guards
 	$(BIN)/python -m benchmarks.combinations
 	$(BIN)/python -m benchmarks.copulas
 	$(BIN)/python -m benchmarks.books

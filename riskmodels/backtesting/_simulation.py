@@ -60,8 +60,7 @@ class OnBreaches:
             as_bad[i] = null.searchsorted(np.float32(result.p_value[i] * _TIE), side="right")
             usable[i] = null.size
         p_value = (1 + as_bad) / (1 + usable)
-        cannot_reject = 1 / (1 + usable) >= significance
-        too_few = Remark(cannot_reject, usable, "only {} simulations can be tested".format)
+        too_few = too_few_simulations(usable, significance)
         cautions = [few_for_es(result.breaches)]
         evidence = Evidence(result.statistic, p_value, [too_few], cautions, "simulated")
         refined = judge(result.n, result.breaches, evidence, significance)
@@ -73,6 +72,11 @@ class OnBreaches:
             return _shared_null(self.test, var.size, seen.tail_prob, simulation)
         records = correct_records(var, es, seen.tail_prob, LOSS_SHAPE, simulation)
         return _sorted_p_values(self.test, records)
+
+
+def too_few_simulations(usable: IntArray, significance: float) -> Remark:
+    cannot_reject = 1 / (1 + usable) >= significance
+    return Remark(cannot_reject, usable, "only {} simulations can be tested".format)
 
 
 def _judged(test: BreachTest, seen: Breaches, significance: float) -> BacktestResult:

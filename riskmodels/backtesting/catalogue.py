@@ -29,7 +29,11 @@ from riskmodels.backtesting.dynamic_regression import (
 )
 from riskmodels.backtesting.es_errors import es_ratio, mae, rmse
 from riskmodels.backtesting.es_regression import es_regression
-from riskmodels.backtesting.mcneil_frey import mcneil_frey, mincer_zarnowitz
+from riskmodels.backtesting.mcneil_frey import (
+    mcneil_frey,
+    mcneil_frey_standardised,
+    mincer_zarnowitz,
+)
 from riskmodels.backtesting.mean_losses import fz0, tick_loss
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import BacktestResult
@@ -76,6 +80,11 @@ BACKTESTS: Final[Mapping[str, Backtest]] = {
         OnBreaches(mcneil_frey, reads_forecasts=True).asymptotic,
         "Losses on breach days do not exceed ES on average",
     ),
+    "mcneil_frey_standardised": Backtest(
+        mcneil_frey_standardised,
+        "Losses on breach days do not exceed ES, each in units of its day's volatility",
+        mcneil_frey_standardised,
+    ),
     "mincer_zarnowitz": _of_forecasts(
         mincer_zarnowitz, "Losses on breach days equal ES on average"
     ),
@@ -92,7 +101,7 @@ BACKTESTS: Final[Mapping[str, Backtest]] = {
         conditional_calibration, "The errors of VaR and ES both average zero"
     ),
     "es_regression": Backtest(
-        es_regression, "The true ES lies on a line in the forecast with intercept 0 and slope 1"
+        es_regression, "The true ES is 0 + 1 times the forecast; in two steps, not esback's test"
     ),
     "acerbi_szekely_z1": _of_forecasts(
         acerbi_szekely_z1, "Losses on breach days do not exceed ES in proportion"

@@ -1,4 +1,8 @@
-"""The strict ES regression of Bayer and Dimitriadis (2022), fitted in two steps."""
+"""A test of the strict ES hypothesis of Bayer and Dimitriadis (2022), fitted in two steps.
+
+It is not the test in their package esback, which fits the quantile and ES jointly and has another
+covariance. On short records the two can give opposite verdicts.
+"""
 
 import math
 

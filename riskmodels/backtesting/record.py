@@ -13,7 +13,8 @@ class ForecastRecord:
     NaN has no forecast: tests read the record as if that day were absent, except the traffic
     light, which counts it as a breach. A loss may be infinite, as is the log loss of a price that
     falls to zero. `pit` is the forecast cdf of the loss at the outcome, near 1 in the tail, and
-    NaN where it is unknown.
+    NaN where it is unknown. `sigma` is the forecast volatility, by which the standardised
+    McNeil-Frey test divides; ES stands in for it unless it is given.
     """
 
     def __init__(
@@ -23,6 +24,7 @@ class ForecastRecord:
         es: ArrayLike,
         tail_prob: float,
         pit: ArrayLike | None = None,
+        sigma: ArrayLike | None = None,
     ) -> None:
         days = np.size(loss)
         self.tail_prob = float(checked_tail_probs(tail_prob))
@@ -30,6 +32,7 @@ class ForecastRecord:
         self.var = _series("var", var, days)
         self.es = _series("es", es, days)
         self.pit = _series("pit", np.full(days, np.nan) if pit is None else pit, days)
+        self.sigma = None if sigma is None else _series("sigma", sigma, days)
 
         _refuse(np.isnan(self.loss), "loss is NaN", "leave out days with no outcome")
         infinite = np.isinf(self.var) | np.isinf(self.es)
@@ -38,6 +41,9 @@ class ForecastRecord:
         _refuse(
             (self.pit < 0) | (self.pit > 1), "pit is outside [0, 1]", "give the cdf of the loss"
         )
+        if self.sigma is not None:
+            unsound = self.has_forecast & ~(np.isfinite(self.sigma) & (self.sigma > 0))
+            _refuse(unsound, "sigma is not positive and finite", "give one for each forecast")
 
     def __len__(self) -> int:
         return self.loss.size

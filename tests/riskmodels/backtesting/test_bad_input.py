@@ -16,6 +16,7 @@ GOOD = {"loss": [0.0, 0.03], "var": [0.02, 0.02], "es": [0.03, 0.03], "tail_prob
         ({"es": [0.03, np.inf]}, "infinite"),
         ({"var": [-0.02, -0.02], "es": [-0.03, -0.03]}, "give both as positive losses"),
         ({"pit": [50, 99]}, "pit is outside"),
+        ({"sigma": [0.01, 0.0]}, "sigma is not positive and finite on 1 of 2 days"),
     ],
 )
 def test_a_faulty_record_is_refused(change, message):

@@ -9,7 +9,9 @@ from scipy import stats
 
 from riskmodels.backtesting import BACKTESTS, ForecastRecord, run_backtests
 
-SIMULATED = [name for name, test in BACKTESTS.items() if test.simulate and name != "kupiec"]
+# Kupiec's test is enumerated, and McNeil and Frey's resamples the record's own residuals.
+OTHERWISE = {"kupiec", "mcneil_frey_standardised"}
+SIMULATED = [name for name, test in BACKTESTS.items() if test.simulate and name not in OTHERWISE]
 
 
 def end_to_end(record, days, **options):
@@ -74,6 +76,14 @@ def test_acerbi_szekely_finds_the_five_percent_points_of_t5(name, point, simulat
     assert 0.04 < result.p_value < 0.06
 
 
+def test_four_residuals_are_too_few_to_resample():
+    loss, name = np.r_[1.5, 2.5, 3, 4, 5, np.zeros(95)], "mcneil_frey_standardised"
+    record = ForecastRecord(loss, [1] * 100, [2] * 100, 0.05)
+    result = run_backtests(record, [1, 0], tests=name, simulations=99)[name]
+    assert result.status.tolist() == ["4 breaches, needs 5", "only 5 breaches"]
+    assert np.isnan(result.p_value).tolist() == [True, False]
+
+
 def test_each_result_names_its_method_and_keeps_its_statistic():
     record = correct_record(1, 500, 0.05)
     plain, simulated = (run_backtests(record, tests=BACKTESTS, simulations=m) for m in (0, 99))
@@ -82,6 +92,7 @@ def test_each_result_names_its_method_and_keeps_its_statistic():
         **dict.fromkeys(SIMULATED, ("asymptotic", "simulated")),
         **dict.fromkeys(["fz0", "tick_loss", "es_ratio", "mae", "rmse"], (None, None)),
         "kupiec": ("asymptotic", "exact"),
+        "mcneil_frey_standardised": ("asymptotic", "simulated"),
         "traffic_light": ("exact", "exact"),
         **dict.fromkeys(["mcneil_frey", "es_regression"], ("asymptotic", "asymptotic")),
     }

@@ -101,6 +101,7 @@ def textbook(loss, var, es, pit):
     ind = 2 * (sum(map(bernoulli_log_likelihood, after)) - bernoulli_log_likelihood(hits[1:]))
     basel = x + days - n
     t = stats.ttest_1samp((loss - es)[loss > var], 0).statistic
+    scaled = stats.ttest_1samp((loss / es)[loss > var], 1).statistic
     m, violations = len(pit), np.sum(pit > 1 - a)
     h = np.maximum(pit - (1 - a), 0) / a - a / 2
     u = np.sqrt(m) * h.mean() / np.sqrt(a * (1 / 3 - a / 4))
@@ -130,6 +131,7 @@ def textbook(loss, var, es, pit):
         "christoffersen": (n, x, uc + ind, stats.chi2.sf(uc + ind, 2)),
         "traffic_light": (days, basel, basel, stats.binom.sf(basel - 1, days, a)),
         "mcneil_frey": (n, x, t, stats.norm.sf(t)),
+        "mcneil_frey_standardised": (n, x, scaled, stats.norm.sf(scaled)),
         "du_escanciano_unconditional": (m, violations, u, 2 * stats.norm.sf(abs(u))),
         "du_escanciano_conditional": (m, violations, c, stats.chi2.sf(c, 5)),
         "fz0": (n, x, fz0, np.nan),

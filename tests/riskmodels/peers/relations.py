@@ -4,11 +4,10 @@ import numpy as np
 from pytest import approx  # noqa: PT013
 from scipy import stats
 
-from riskmodels.backtesting import ForecastRecord
+from riskmodels.backtesting import ForecastRecord, run_backtests
 from riskmodels.distributions import CornishFisher
 from tests.riskmodels.peers.ours import (
     FILTERS,
-    backtest,
     filter_fit,
     filter_of,
     log_likelihood,
@@ -95,16 +94,12 @@ def breach_on_day_one(row):
 
 
 def bootstrapped_reference(row):
-    """esback sets our t-ratio, of raw or standardised residuals, against a bootstrap."""
-    days = read(row.path)
-    scale = days["sigma"] if "standardised" in row.settings else 1
-    loss, var, es = (days[name] / scale for name in ("loss", "var", "es"))
-    ratio = backtest(ForecastRecord(loss, var, es, days["tail_prob"][0]), row.model, "statistic")
-    residuals, size = (loss - es)[loss > var].to_numpy(), int(row.setting("B"))
-    draws = np.random.default_rng(0).choice(residuals, (size, len(residuals)))
-    draws = draws[np.ptp(draws, axis=1) > 0]
-    ratios = draws.mean(axis=1) / draws.std(axis=1, ddof=1) * np.sqrt(len(residuals))
-    _within_sampling_error(np.mean(ratios - ratios.mean() >= ratio), row.value, size)
+    """esback's test is our standardised one with other draws. Its raw form has a sigma of one."""
+    days, size, name = read(row.path), int(row.setting("B")), "mcneil_frey_standardised"
+    sigma = days["sigma"] if "standardised" in row.settings else np.ones(len(days))
+    own = ForecastRecord(days["loss"], days["var"], days["es"], days["tail_prob"][0], sigma=sigma)
+    result = run_backtests(own, tests=name, simulations=size)[name]
+    _within_sampling_error(result.p_value.item(), row.value, size)
 
 
 def other_resamples(row):

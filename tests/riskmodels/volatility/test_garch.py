@@ -138,7 +138,8 @@ def test_recovers_simulated_parameters():
 def test_matches_the_published_dem_gbp_estimates(shared):
     """Fiorentini, Calzolari and Panattoni (1996), in percent.
 
-    Their start variance moves with the mean where ours is fixed, which shows in the fourth digit.
+    Their start variance moves with the mean where ours is fixed. That shows in the mean's third
+    digit: ours is -0.006173.
     """
     percent = np.loadtxt(shared / "data" / "benchmark" / "dem_gbp.csv", skiprows=1)
     fit = Garch(autoregressive=False).fit(percent)
