@@ -45,6 +45,7 @@ bench-accuracy: $(INSTALLED)
 	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
 	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
 	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
+	$(BIN)/python -m benchmarks.horizons
 
 # 51 killed runs, 250 nightlies, 168 mishaps, a year of real files and the real daemon; most of an hour.
 soak: $(INSTALLED)

@@ -18,6 +18,7 @@ _MODULES = {
         "comparisons",
         "diagnostics",
     ),
+    "horizons": ("forecasts", "backtests"),
     "dependence": (
         "early_residuals",
         "rank_correlations",

@@ -44,6 +44,13 @@ def kinds_of(status: str) -> set[StatusKind]:
     }
 
 
+def flagged_members(status: str) -> list[str]:
+    """The models to whose statuses a combination's refers."""
+    opening = SEE_MEMBERS.format("")
+    named = (remark for remark in status.split("; ") if remark.startswith(opening))
+    return [name for remark in named for name in remark.removeprefix(opening).split(", ")]
+
+
 def failed(what: str, error: object, stand_in: str | None = None) -> str:
     return join_statuses(_FAILED.format(what, error), _USED.format(stand_in) if stand_in else OK)
 

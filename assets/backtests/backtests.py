@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.backtests.outcomes import Outcomes, read_outcomes
+from assets.backtests.outcomes import Outcomes, Tested, read_outcomes
+from assets.backtests.stand_ins import STAND_INS
 from assets.engine.cadence import whole_months
 from assets.engine.stage import (
     Check,
@@ -24,7 +25,6 @@ from assets.engine.stage import (
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
 from assets.settings import Settings
 from assets.settings.backtests import Battery
-from riskmodels.backtesting import BacktestResult, run_backtests
 from riskmodels.frames import long_frame
 from riskmodels.walk_forward import month_end_of
 from warehouse.span import Span
@@ -34,25 +34,20 @@ from warehouse.tables import backtests as tables
 _RECENT_DAYS = 250
 
 
-def result_rows(
-    scored: Sequence[Outcomes],
-    results: Sequence[Mapping[str, BacktestResult]],
-    spans: Mapping[str, Any],
-) -> pd.DataFrame:
+def result_rows(tested: Sequence[Tested], spans: Mapping[str, Any]) -> pd.DataFrame:
     """Rows for a table of backtests. `spans` labels the spans that each record was tested on."""
-    axes = {"record": range(len(scored)), "test": list(results[0]), **spans}
+    axes = {"record": range(len(tested)), "test": list(tested[0].results), **spans}
     shape = [len(labels) for labels in axes.values()]
-    flat = [result for by_test in results for result in by_test.values()]
+    flat = [result for one in tested for result in one.results.values()]
     values = {
         name: np.reshape([getattr(result, name) for result in flat], shape)
         for name in ("n", "breaches", "statistic", "p_value", "verdict", "status")
     }
+    for at, name in enumerate(STAND_INS):
+        values[name] = np.reshape([one.stand_ins[:, at] for one in tested], (-1, 1, *shape[2:]))
     methods = np.array([result.p_value_method for result in flat], dtype=object)
     rows = long_frame(axes, **values, p_value_method=methods.reshape(*shape[:2], *[1] * len(spans)))
-    keys = pd.DataFrame(
-        [(one.model, one.side, one.record.tail_prob) for one in scored],
-        columns=["model", "side", "tail_prob"],
-    )
+    keys = pd.DataFrame([one.key for one in tested])
     return rows.join(keys.take(rows.pop("record")).reset_index(drop=True))
 
 
@@ -77,12 +72,8 @@ def _compute(task: Task[Battery], span: Span, scored: Sequence[Outcomes]) -> Out
             continue
         stops = days.searchsorted(dates, side="right")
         starts = np.concatenate([np.maximum(stops - _RECENT_DAYS, 0), np.zeros_like(stops)])
-        results = [
-            run_backtests(one.record, starts, np.tile(stops, 2), **vars(task.spec)) for one in alike
-        ]
-        frames.append(
-            result_rows(alike, results, {"span": [f"{_RECENT_DAYS}d", "all"], "date": dates})
-        )
+        tested = [one.tested(starts, np.tile(stops, 2), task.spec) for one in alike]
+        frames.append(result_rows(tested, {"span": [f"{_RECENT_DAYS}d", "all"], "date": dates}))
     return Output({tables.BACKTESTS: pd.concat(frames)} if frames else {}, span=span)
 
 

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from assets.backtests.backtests import result_rows
-from assets.backtests.outcomes import Outcomes, read_outcomes
+from assets.backtests.outcomes import Outcomes, Tested, read_outcomes
 from assets.engine.cadence import year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
 from assets.settings import Settings
 from assets.settings.backtests import Battery
-from riskmodels.backtesting import BacktestResult, ForecastRecord, run_backtests
 from riskmodels.walk_forward import in_periods
 from warehouse.span import Span
 from warehouse.tables import backtests as tables
@@ -45,24 +44,19 @@ def _compute(
 ) -> Output:
     if dates.empty or not scored:
         return Output(span=span)
-    results = [_by_regime(one, task.spec, dates) for one in scored]
-    rows = result_rows(scored, results, {"regime": ["calm", "stress"], "date": dates})
+    tested = [_by_regime(one, task.spec, dates) for one in scored]
+    rows = result_rows(tested, {"regime": ["calm", "stress"], "date": dates})
     return Output({tables.REGIME_BACKTESTS: rows[rows["n"] > 0]}, span=span)
 
 
-def _by_regime(scored: Outcomes, spec: _Spec, dates: pd.DatetimeIndex) -> dict[str, BacktestResult]:
+def _by_regime(scored: Outcomes, spec: _Spec, dates: pd.DatetimeIndex) -> Tested:
     """With the calm days put first, each regime's days up to a date are one span."""
-    days, record = scored.days, scored.record
+    days = scored.days
     stressed = in_periods(days, spec.stress_periods)
-    order = np.argsort(stressed, kind="stable")
-    sorted_record = ForecastRecord(
-        record.loss[order], record.var[order], record.es[order], record.tail_prob, record.pit[order]
-    )
     starts = np.repeat([0, (~stressed).sum()], len(dates))
     counts = [days[regime].searchsorted(dates, side="right") for regime in (~stressed, stressed)]
-    return run_backtests(
-        sorted_record, starts, starts + np.concatenate(counts), **vars(spec.battery)
-    )
+    calm_first = scored.in_order(np.argsort(stressed, kind="stable"))
+    return calm_first.tested(starts, starts + np.concatenate(counts), spec.battery)
 
 
 REGIME_BACKTESTS = Stage(

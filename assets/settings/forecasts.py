@@ -1,4 +1,4 @@
-"""The section [forecasts], which also sets the windows of the group residuals."""
+"""The section [forecasts], which also sets the windows of residuals, and asks for horizons."""
 
 from typing import Annotated, ClassVar, Self
 
@@ -14,6 +14,7 @@ from assets.settings.section import (
 )
 from riskmodels.conventions import DEFAULT_TAIL_PROBS
 from riskmodels.forecasting import MODELS
+from riskmodels.horizons.scaling import LONGEST_HORIZON
 from riskmodels.walk_forward import Schedule
 
 DEFAULT_MODELS = (
@@ -29,13 +30,14 @@ DEFAULT_MODELS = (
 
 
 class Forecasts(Section):
-    most_entries: ClassVar = {"tail_probs": MOST_TAIL_PROBS}
+    most_entries: ClassVar = {"tail_probs": MOST_TAIL_PROBS, "horizons": LONGEST_HORIZON}
 
     window: Annotated[int, Field(ge=100, le=MOST_DAYS)] = 1000
     refit: Schedule = "weekly"
     costly_refit: Schedule | None = None
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
     models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_MODELS
+    horizons: tuple[Annotated[int, Field(ge=2, le=LONGEST_HORIZON, strict=True)], ...] = ()
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -43,6 +45,7 @@ class Forecasts(Section):
             require_known("model", name, MODELS)
         require_distinct("model", self.models)
         require_distinct("tail probability", self.tail_probs)
+        require_distinct("horizon", self.horizons)
         if round(self.window * min(self.tail_probs), 9) < 1:
             raise ValueError(
                 f"a window of {self.window} days holds no loss as rare as "

@@ -20,6 +20,7 @@ window = 1000                     # trading days behind each fit
 refit = "weekly"                  # daily, weekly, monthly or yearly; forecasts are daily either way
 tail_probs = [0.01, 0.025, 0.05]
 models = {models}
+# horizons = [5, 10]              # VaR and ES over these numbers of trading days too
 
 [combinations]
 rules = ["inverse-rank"]          # stored as the model combo-inverse-rank; needs two members

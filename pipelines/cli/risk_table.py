@@ -41,6 +41,11 @@ _BOOKS = """
     ORDER BY symbol
 """
 
+_STAND_INS = """
+    SELECT symbol, max(fallback_days) AS fallback, max(repeated_days) AS repeated, max(n)
+    FROM traffic_lights GROUP BY symbol HAVING fallback + repeated > 0 ORDER BY symbol
+"""
+
 
 def print_risk_table(project: Project) -> None:
     with connect(project.folder) as warehouse:
@@ -48,6 +53,9 @@ def print_risk_table(project: Project) -> None:
             result = warehouse.sql(query, params=[REGULATORY_TAIL_PROB])
             if rows := result.fetchall():
                 show(result.columns, rows)
+        if rows := warehouse.sql(_STAND_INS).fetchall():
+            print("\nThese lights count days that used a fallback or a repeated forecast\n")
+            print_rows(["market or book", "fallback", "repeated", "of days"], rows)
 
 
 def _print_books(names: list[str], rows: list[tuple]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 MISSING = "\N{EN DASH}"
 
@@ -85,10 +86,17 @@ def percent(fraction: float | None, decimals: int = 2) -> Cell:
     return figure(None if fraction is None else 100 * fraction, f".{decimals}f")
 
 
-def light(zone: str | None, breaches: int | None, days: int | None) -> Cell:
-    if zone not in {"green", "amber", "red"}:
+def light(backtest: Any) -> Cell:
+    """From a row with the values of traffic_lights."""
+    if (zone := backtest.zone) not in {"green", "amber", "red"}:
         return Cell(MISSING)
-    return Cell(zone, f"{breaches}/{days}", style=zone)
+    return Cell(zone, f"{backtest.breaches}/{backtest.n}", stand_ins(backtest), style=zone)
+
+
+def stand_ins(backtest: Any) -> list[str]:
+    """Tags for the days of a backtest on which the forecast was not the model's own."""
+    counts = {"fallback": backtest.fallback_days, "repeated": backtest.repeated_days}
+    return [f"{days} {kind}" for kind, days in counts.items() if days]
 
 
 def level(tail_prob: float) -> str:

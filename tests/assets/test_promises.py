@@ -15,6 +15,7 @@ MID_MONTH, MONTH_END = "2020-06-24", "2020-06-30"
 
 KNOWN_ON = {
     "forecast_outcomes": "outcome_date",
+    "horizon_outcomes": "outcome_date",
     "recent_breaches": "breach_date",
     "current_weights": "price_date",
     "tail_dependence": "dynamic_date",

@@ -23,6 +23,8 @@ LATEST_ROWS_MOVE_ON = {
     *("portfolio_frontier_weights", "momentum_performance", "momentum_regressions"),
     *("momentum_sharpe_tests", "momentum_snooping_tests"),
 }
+COUNTING_STAND_INS = ("backtests", "regime_backtests")
+STAND_INS = ["fallback_days", "repeated_days"]
 
 
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name.partition(".")[0])
@@ -127,7 +129,13 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
     (fresh.folder / "warehouse.duckdb").unlink()
     shutil.rmtree(fresh.folder / ".tailmill")
     fresh.build(PRICED_TO)
-    assert_same_contents(reproducible(released.contents()), reproducible(fresh.contents()))
+    carried_on, rebuilt = released.contents(), fresh.contents()
+    for name in COUNTING_STAND_INS:
+        # The release did not count these days, and an old row must not claim that there were none.
+        is_old = carried_on[name]["date"] < before[name]["date"].max()
+        assert carried_on[name].loc[is_old, STAND_INS].isna().all(axis=None)
+        rebuilt[name][STAND_INS] = rebuilt[name][STAND_INS].astype("Int32").mask(is_old, axis=0)
+    assert_same_contents(reproducible(carried_on), reproducible(rebuilt))
 
 
 def reproducible(contents):

@@ -21,6 +21,7 @@ weights = { GOLD = 3, OIL = 1 }
 window = 200
 tail_probs = [0.025, 0.05]
 models = ["hs", "garch-normal", "garch-t", "garch-skewt", "rgarch-fhs", "headline"]
+horizons = [3]
 [combinations]
 rules = ["relative-score"]
 members = ["hs", "garch-t", "rgarch-fhs"]

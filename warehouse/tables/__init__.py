@@ -12,6 +12,7 @@ _MODULES = (
     "backtests",
     "dependence",
     "books",
+    "horizons",
     "portfolios",
     "protection",
     "momentum",

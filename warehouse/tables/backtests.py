@@ -15,6 +15,10 @@ _RESULT = (
     STATUS,
 )
 _METHOD = text("p_value_method", "asymptotic, exact or simulated.")
+STAND_INS = (
+    count("fallback_days", "Days of the span on which a fit had failed and a stand-in forecast."),
+    count("repeated_days", "Days of the span on which an earlier forecast was repeated."),
+)
 _SERIES = text("series", "'returns', a filter's name for its residuals, or a model's for its PITs.")
 _SIZE = count("n", "Days from the start to the date.")
 
@@ -32,14 +36,14 @@ BACKTESTS = Table(
         _TEST,
         DATE,
     ),
-    values=(*_RESULT, _METHOD),
+    values=(*_RESULT, _METHOD, *STAND_INS),
 )
 
 REGIME_BACKTESTS = Table(
     "regime_backtests",
     "Backtests on calm and stressed days apart. Stress is named with hindsight, in the settings.",
     key=(SYMBOL, MODEL, SIDE, TAIL_PROB, text("regime", "'calm' or 'stress'."), _TEST, YEAR_END),
-    values=(*_RESULT, _METHOD),
+    values=(*_RESULT, _METHOD, *STAND_INS),
 )
 
 FROZEN_BACKTESTS = Table(

@@ -8,6 +8,7 @@ _MODULES = (
     "backtests",
     "dependence",
     "books",
+    "horizons",
     "portfolios",
     "protection",
     "momentum",

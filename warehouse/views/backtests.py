@@ -1,7 +1,7 @@
 """Traffic lights, rejection shares and the leaderboards."""
 
 from warehouse.declarations import View, count, number, text
-from warehouse.tables.backtests import FROZEN_BACKTESTS, MODEL_SCORES
+from warehouse.tables.backtests import FROZEN_BACKTESTS, MODEL_SCORES, STAND_INS
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, SYMBOL, TAIL_PROB
 
 TRAFFIC_LIGHTS = View(
@@ -16,9 +16,10 @@ TRAFFIC_LIGHTS = View(
         count("n", "Days counted."),
         count("breaches", "Losses above VaR among them."),
         text("zone", "green, amber, red or not computable."),
+        *STAND_INS,
     ),
     """
-    SELECT symbol, side, tail_prob, date, model, n, breaches, verdict
+    SELECT symbol, side, tail_prob, date, model, n, breaches, verdict, fallback_days, repeated_days
     FROM backtests SEMI JOIN latest_risk USING (symbol, model, side, tail_prob)
     WHERE test = 'traffic_light' AND span = '250d'
     QUALIFY date = max(date) OVER (PARTITION BY symbol)

@@ -139,7 +139,7 @@ def _light_table(reading: Reading, lights: Sequence[Any]) -> Table:
                 reading.caveats.cell(row.symbol),
                 Cell(row.side),
                 Cell(level(row.tail_prob)),
-                light(row.zone, row.breaches, row.n),
+                light(row),
                 figure(row.n * row.tail_prob, ".1f"),
                 Cell(row.model),
                 Cell(str(row.date)),

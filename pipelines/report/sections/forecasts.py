@@ -16,8 +16,10 @@ from pipelines.report.blocks import (
     level,
     light,
     percent,
+    stand_ins,
 )
 from pipelines.report.reading import Reading
+from pipelines.report.sections import horizons
 
 _RISK = """
     WITH previous AS (
@@ -30,7 +32,7 @@ _RISK = """
         GROUP BY ALL
     )
     SELECT l.*, previous_var, previous_es, zone, breaches, n, t.date AS light_date, source,
-           var_amount, es_amount, currency, fraction_of
+           fallback_days, repeated_days, var_amount, es_amount, currency, fraction_of
     FROM latest_risk l
     JOIN markets USING (symbol)
     LEFT JOIN previous USING (symbol, side, tail_prob)
@@ -40,12 +42,17 @@ _RISK = """
     ORDER BY source = 'derived', l.side, l.es DESC NULLS FIRST, l.symbol
 """
 _LONGEST_BREAK_DAYS = 5
+_STAND_INS = (
+    "A light's tags count the days on which a fallback stood in for a failed fit, "
+    "and those on which an earlier forecast was repeated."
+)
 
 
 def section(reading: Reading) -> Section:
     rows = reading.rows(_RISK)
     options = {
         level(tail_prob): _blocks(reading, [row for row in rows if row.tail_prob == tail_prob])
+        + horizons.blocks(reading, tail_prob)
         for tail_prob in reading.tail_probs
     }
     return Section(
@@ -65,6 +72,8 @@ def _blocks(reading: Reading, rows: Sequence[Any]) -> list[Block]:
     if dates := sorted({row.light_date for row in rows} - {None}):
         when = dates[0] if len(dates) == 1 else f"{dates[0]} to {dates[-1]}"
         blocks.append(Note(f"Lights show breaches/days, as of {when}."))
+    if any(map(stand_ins, rows)):
+        blocks.append(Note(_STAND_INS))
     remarks = sorted({(row.symbol, row.status) for row in rows if row.status != "ok"})
     blocks += [Note(f"{symbol}: {status}.") for symbol, status in remarks]
     return blocks + reading.caveats.notes(row.symbol for row in rows)
@@ -121,7 +130,7 @@ def _measures(row: Any) -> list[Cell]:
     return [
         _with_change(row.var, row.previous_var),
         _with_change(row.es, row.previous_es),
-        light(row.zone, row.breaches, row.n),
+        light(row),
     ]
 
 

@@ -1,9 +1,13 @@
 """The warehouse's numbers, recomputed from its own prices by other routes."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+from riskmodels.conventions import FitError
+from riskmodels.volatility import Garch
+from tests.support.markets import garch_prices
 from tests.support.results import returns_of
 
 
@@ -69,3 +73,59 @@ def test_diagnostics_describe_all_days_since_the_start_once_a_year(built_world):
     assert dict(stored) == pytest.approx(
         {day: stats.jarque_bera(returns[:day]).statistic for day in ("2019-12-31", "2020-06-30")}
     )
+
+
+def test_each_span_counts_the_days_that_status_codes_calls_repeated(built_world):
+    rows = built_world.query(
+        """
+        WITH repeated AS (
+            FROM forecast_outcomes JOIN status_codes USING (status) WHERE code = 'repeated_forecast'
+        )
+        SELECT repeated_days, count(o.var) AS counted
+        FROM (
+            SELECT *, NULL AS regime FROM backtests
+            UNION ALL BY NAME FROM regime_backtests
+        ) b LEFT JOIN repeated o
+            ON (o.symbol, o.model, o.side, o.tail_prob) = (b.symbol, b.model, b.side, b.tail_prob)
+            AND outcome_date <= b.date
+            AND coalesce((regime = 'stress') = (month(outcome_date) IN (3, 4)), true)
+        WHERE test = 'kupiec' AND b.model NOT LIKE 'combo%'
+        GROUP BY b.symbol, b.model, b.side, b.tail_prob, b.date, span, regime, repeated_days
+        """
+    )
+    assert (rows["counted"] > 0).sum() > 100
+    assert rows["repeated_days"].tolist() == rows["counted"].tolist()
+
+
+def test_fallbacks_and_repeats_reach_a_combination_and_leave_the_recent_span(desk, monkeypatch):
+    prices = garch_prices(420, 3, "2019-01-01").drop(pd.bdate_range("2019-06-17", "2019-06-21"))
+    sections = """[forecasts]
+    window = 100
+    refit = "monthly"
+    tail_probs = [0.05]
+    models = ["hs", "garch-normal"]
+    [combinations]
+    rules = ["average"]"""
+    desk.set_up("2019-06-03", {"GOLD": prices}, sections)
+    sound, july = Garch.fit, np.log(prices).diff()["2019-07-01"]
+
+    def fit(self, returns, ranges=None):
+        if returns[-1] == pytest.approx(july):
+            raise FitError("made to fail")
+        return sound(self, returns)
+
+    monkeypatch.setattr(Garch, "fit", fit)
+    desk.build("2020-07-31", only="backtests")
+    rows = desk.rows(
+        """SELECT DISTINCT model, span, fallback_days, repeated_days FROM backtests
+        WHERE date = '2020-06-30' ORDER BY ALL"""
+    )
+    # July 2019 has 23 weekdays. The last 250 outcomes begin with the forecast of the 16th.
+    assert rows == [
+        ("combo-average", "250d", 12, 0),
+        ("combo-average", "all", 23, 1),
+        ("garch-normal", "250d", 12, 0),
+        ("garch-normal", "all", 23, 1),
+        ("hs", "250d", 0, 0),
+        ("hs", "all", 0, 1),
+    ]

@@ -1,0 +1,1 @@
+"""VaR and ES over more than one day, and their backtests."""

@@ -1,0 +1,64 @@
+"""Carries the reported one-day forecast of each market and book to longer horizons."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
+from assets.forecasts.forecasters import FORECASTERS, forecast_units
+from assets.horizons.gains import Holding
+from assets.settings import Settings
+from riskmodels.forecasting import MODELS
+from riskmodels.forecasting.filtering import FILTERS
+from riskmodels.horizons.rolling import PastGains, scale_forecasts
+from warehouse.tables.forecasts import RISK_FORECASTS
+from warehouse.tables.horizons import HORIZON_FORECASTS as TABLE
+from warehouse.views.forecasts import PREFERRED_MODELS
+
+
+@dataclass(frozen=True)
+class _Spec:
+    horizons: tuple[int, ...]
+    holding: Holding
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    if not (horizons := tuple(sorted(settings.forecasts.horizons))):
+        return []
+    reported: dict[str, Unit] = {}
+    for unit in sorted(forecast_units(settings), key=_preference):
+        reported.setdefault(unit.scope["symbol"], unit)
+    return [
+        Unit(unit.scope, _Spec(horizons, Holding.of(settings, symbol)), unit.inputs)
+        for symbol, unit in reported.items()
+    ]
+
+
+def _preference(unit: Unit) -> tuple[int, bool, str]:
+    """As in latest_risk, but a model that needs highs and lows may have no forecasts at all."""
+    model = unit.scope["model"]
+    filters = MODELS[model].filter_names if model in MODELS else ()
+    needs_ranges = any(FILTERS[name].needs_ranges for name in filters)
+    return [*PREFERRED_MODELS, model].index(model), needs_ranges, model
+
+
+def _job(context: Context, task: Task[_Spec]) -> Job:
+    one_day = context.store.read(RISK_FORECASTS, task.span, **task.scope).assign(**task.scope)
+    if one_day.empty:
+        return Output
+    past_gains = task.spec.holding.read(context.store, task.symbol, task.span)
+    return partial(_compute, task.spec, one_day, past_gains)
+
+
+def _compute(spec: _Spec, one_day: pd.DataFrame, past_gains: PastGains) -> Output:
+    return Output({TABLE: scale_forecasts(one_day, past_gains, spec.horizons, spec.holding.window)})
+
+
+HORIZON_FORECASTS = Stage(
+    description="VaR and ES over 2 to 20 days, beside those of the square-root rule.",
+    tables=(TABLE,),
+    upstream=FORECASTERS,
+    units=_units,
+    jobs=per_task(_job),
+)
