@@ -15,6 +15,7 @@ from assets.settings.operations import Operations
 from pipelines.after_run import conclude_run
 from pipelines.report import charts, write_report
 from pipelines.report import page as page_module
+from tests.support import world
 from tests.support.markets import garch_prices
 from tests.support.projects import Desk
 
@@ -106,6 +107,26 @@ def test_risk_and_its_change_are_the_last_two_stored_forecasts(built_world, page
             for new, old in zip(now, before, strict=True)
         ]
     assert row[-2:] == ["headline", day]
+
+
+@pytest.mark.parametrize("day", ["2020-07-07", PAST])
+def test_longer_horizons_are_those_of_the_day(built_world, pages, day):
+    [stored] = built_world.rows(
+        """SELECT 100 * var, 100 * es, 100 * square_root_es FROM horizon_forecasts
+        WHERE symbol = 'GOLD' AND tail_prob = 0.025 AND side = 'short' AND date = ?::DATE""",
+        day,
+    )
+    rows = table(part(pages[day], "risk"), "More than one day")
+    assert ["GOLD", "3", "short", *(f"{x:.2f}" for x in stored)] in [row[:6] for row in rows]
+
+
+def test_a_light_says_how_many_of_its_forecasts_were_repeated(built_world, pages):
+    [(days,)] = built_world.rows(
+        "SELECT DISTINCT repeated_days FROM traffic_lights WHERE symbol = 'OIL'"
+    )
+    rows = {row[0].split()[0]: row for row in table(part(pages[world.END], "risk"), "Markets")}
+    assert rows["OIL"][3].endswith(f" {days} repeated")
+    assert "repeated" not in rows["YOUNG"][3]
 
 
 def test_a_past_report_opens_with_that_days_breach_and_knows_nothing_later(pages):

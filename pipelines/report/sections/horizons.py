@@ -22,7 +22,7 @@ def blocks(reading: Reading, tail_prob: float) -> list[Block]:
             reading.caveats.cell(
                 row.symbol, *["stale"] * row.is_stale, *["see status"] * (row.status != "ok")
             ),
-            figure(row.horizon, "d"),
+            figure(row.horizon, ".0f"),
             Cell(row.side),
             *map(percent, (row.var, row.es, row.square_root_es)),
             Cell(row.verdict, f"{row.breaches}/{row.n}", stand_ins(row))
