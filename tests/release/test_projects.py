@@ -134,7 +134,8 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
         # The release did not count these days, and an old row must not claim that there were none.
         is_old = carried_on[name]["date"] < before[name]["date"].max()
         assert carried_on[name].loc[is_old, STAND_INS].isna().all(axis=None)
-        rebuilt[name][STAND_INS] = rebuilt[name][STAND_INS].astype("Int32").mask(is_old, axis=0)
+        for rows in (carried_on[name], rebuilt[name]):
+            rows[STAND_INS] = rows[STAND_INS].astype(float).mask(is_old, axis=0)
     assert_same_contents(reproducible(carried_on), reproducible(rebuilt))
 
 
