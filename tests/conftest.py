@@ -6,6 +6,24 @@ import pytest
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
+SLOWEST_FIRST = (
+    "tests/assets/test_promises.py",
+    "tests/assets/engine/",
+    "tests/assets/market_data/",
+    "tests/pipelines/",
+    "tests/release/",
+    "tests/assets/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order. With the short ones last, they finish together."""
+
+    def place(item):
+        return [*map(item.nodeid.startswith, SLOWEST_FIRST), True].index(True)
+
+    items.sort(key=place)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _offline():

@@ -1,11 +1,13 @@
 """Small projects, built through the real engine but without Dagster's start-up cost."""
 
+import hashlib
 import json
 import shutil
 import uuid
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
@@ -14,6 +16,7 @@ from assets.engine.progress import Progress
 from assets.engine.run import open_run
 from assets.graph import STAGES
 from assets.project import Project
+from assets.quality.expectations import rows_above
 from warehouse import connect
 from warehouse.declarations import Kind
 from warehouse.tables import TABLES
@@ -22,6 +25,15 @@ from warehouse.views import VIEWS
 RESULT_TABLES = [table for table in TABLES if table.kind is not Kind.LOG]
 # These say when and for what Yahoo was asked, which differs between a nightly and a backfill.
 _OF_THE_REQUEST = {"corporate_actions": ["fetched_at"], "yahoo_fetches": ["date", "fetched_at"]}
+_VERDICTS = {}
+
+
+def _remembered_rows_above(measure, at_most, name):
+    """Great Expectations takes 20 ms a call, and most builds ask it what earlier ones have."""
+    question = measure.dtype, hashlib.sha256(measure.tobytes()).digest(), at_most
+    if question not in _VERDICTS:
+        _VERDICTS[question] = rows_above(measure, at_most, name)
+    return _VERDICTS[question].copy()
 
 
 @dataclass
@@ -61,7 +73,10 @@ class Desk:
         """Returns what each stage wrote. `only` names the one stage wanted, with its upstream."""
         end, rebuild_from = (day and pd.Timestamp(day).date() for day in (end, rebuild_from))
         request = Request(end or date.today(), rebuild_from)
-        with open_run(Project(self.folder), stages, uuid.uuid4().hex, end, Progress()) as run:
+        with (
+            patch("assets.quality.screening.rows_above", _remembered_rows_above),
+            open_run(Project(self.folder), stages, uuid.uuid4().hex, end, Progress()) as run,
+        ):
             return {
                 stage.name: run.builder.build(stage, request)
                 for stage in stages
