@@ -18,7 +18,7 @@ import pandas as pd
 from assets.settings.forecasts import DEFAULT_MODELS
 from assets.settings.templates import ready_markets
 from benchmarks.catalogue import START, WINDOW, Market, outcomes, read_markets
-from benchmarks.sample import sample_groups, sample_returns
+from benchmarks.sample import CLASSES, sample_groups, sample_returns
 from benchmarks.spreads import SPREADS, spread_gains
 from riskmodels.backtesting import ForecastRecord, run_backtests
 from riskmodels.forecasting import MODELS, forecast_risk
@@ -27,7 +27,6 @@ from riskmodels.forecasting.rolling import roll_forward
 TAIL_PROBS = (0.01, 0.025)
 MAIN_MODELS = ("headline", "headline-1", "garch-fhs")
 OTHER_RIVALS = (*DEFAULT_MODELS, "garch-kernel", "gjr-fhs", "gjr-skewt", "gjr-kernel")
-CLASSES = {"Equities": "equities", "Bonds": "bonds", "STIR": "short rates", "FX": "currencies"}
 FRANC, FRANC_FREED = "SF1 Curncy", pd.Timestamp("2015-01-15")
 
 

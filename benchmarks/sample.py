@@ -8,6 +8,8 @@ import pandas as pd
 
 from riskmodels.conventions import FloatArray
 
+CLASSES = {"Equities": "equities", "Bonds": "bonds", "STIR": "short rates", "FX": "currencies"}
+
 
 def package_folder(name: str, target: str) -> Path:
     """Located, not imported: only its data files are wanted."""
@@ -25,6 +27,11 @@ def sample_groups() -> pd.Series:
     """The package's own asset class for each ticker."""
     path = _sample_folder() / "tf_system_data_descriptive_df.csv"
     return pd.read_csv(path, index_col=0)["group_data"]
+
+
+def asset_classes() -> pd.Series:
+    """By ticker, with the commodities as one class."""
+    return sample_groups().map(CLASSES).fillna("commodities")
 
 
 def sample_returns() -> dict[str, pd.Series]:

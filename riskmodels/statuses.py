@@ -130,6 +130,9 @@ NOT_OUTRIGHT = _kind(
 )
 NO_CRISIS = _kind("short_history", "info", "history starts in {}, after 2007")
 
+# Horizons
+OPTIONS_SCALED = _kind("nonlinear", "warning", "options are scaled as if their gains were linear")
+
 # Backtests
 FEW_BREACHES = _kind("few_breaches", "info", "only {} breaches")
 OVER_REJECTS = _kind("over_rejects", "info", "rejects too readily with {}")

@@ -5,13 +5,15 @@ from functools import partial
 
 import pandas as pd
 
-from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
+from assets.books.reading import BookReader, with_one_reader
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
-from assets.horizons.gains import Holding
+from assets.horizons.gains import GainsSource
 from assets.settings import Settings
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.horizons.rolling import PastGains, scale_forecasts
+from riskmodels.statuses import FIXED_VOLATILITY, OPTIONS_SCALED, join_statuses
 from warehouse.tables.forecasts import RISK_FORECASTS
 from warehouse.tables.horizons import HORIZON_FORECASTS as TABLE
 from warehouse.views.forecasts import PREFERRED_MODELS
@@ -20,7 +22,7 @@ from warehouse.views.forecasts import PREFERRED_MODELS
 @dataclass(frozen=True)
 class _Spec:
     horizons: tuple[int, ...]
-    holding: Holding
+    source: GainsSource
 
 
 def _units(settings: Settings) -> list[Unit[_Spec]]:
@@ -30,7 +32,7 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
     for unit in sorted(forecast_units(settings), key=_preference):
         reported.setdefault(unit.scope["symbol"], unit)
     return [
-        Unit(unit.scope, _Spec(horizons, Holding.of(settings, symbol)), unit.inputs)
+        Unit(unit.scope, _Spec(horizons, GainsSource.of(settings, symbol)), unit.inputs)
         for symbol, unit in reported.items()
     ]
 
@@ -43,16 +45,23 @@ def _preference(unit: Unit) -> tuple[int, bool, str]:
     return [*PREFERRED_MODELS, model].index(model), needs_ranges, model
 
 
-def _job(context: Context, task: Task[_Spec]) -> Job:
+def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:
     one_day = context.store.read(RISK_FORECASTS, task.span, **task.scope).assign(**task.scope)
     if one_day.empty:
         return Output
-    past_gains = task.spec.holding.read(context.store, task.symbol, task.span)
+    past_gains = task.spec.source.read(context.store, reader, task.symbol, task.span)
     return partial(_compute, task.spec, one_day, past_gains)
 
 
 def _compute(spec: _Spec, one_day: pd.DataFrame, past_gains: PastGains) -> Output:
-    return Output({TABLE: scale_forecasts(one_day, past_gains, spec.horizons, spec.holding.window)})
+    one_day = one_day.assign(status=one_day["status"].map(_with_caveat))
+    return Output({TABLE: scale_forecasts(one_day, past_gains, spec.horizons, spec.source.window)})
+
+
+def _with_caveat(status: str) -> str:
+    """The loss of an option does not grow with the horizon as that of its future does."""
+    has_options = FIXED_VOLATILITY in status.split("; ")
+    return join_statuses(status, OPTIONS_SCALED) if has_options else status
 
 
 HORIZON_FORECASTS = Stage(
@@ -60,5 +69,5 @@ HORIZON_FORECASTS = Stage(
     tables=(TABLE,),
     upstream=FORECASTERS,
     units=_units,
-    jobs=per_task(_job),
+    jobs=with_one_reader(_job),
 )

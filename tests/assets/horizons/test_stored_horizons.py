@@ -8,8 +8,10 @@ import pytest
 
 from assets.engine.plan import Plan
 from assets.graph import STAGES
+from assets.horizons.forecasts import _with_caveat
 from assets.settings import parse_settings
 from riskmodels.horizons import forecast_horizons
+from riskmodels.statuses import FIXED_VOLATILITY, UNPRICED, join_statuses, kinds_of
 from tests.support.markets import garch_prices
 
 CASE = "symbol = ? AND side = 'long' AND tail_prob = 0.05"
@@ -36,6 +38,12 @@ def test_a_model_that_needs_highs_and_lows_is_not_the_one_carried_on():
     assert [unit.name for unit in plan_of(text).units["horizon_forecasts"]] == ["A | hs"]
 
 
+def test_a_book_with_options_is_marked_as_nonlinear():
+    statuses = ("ok", UNPRICED.format("GOLD"), join_statuses(UNPRICED, FIXED_VOLATILITY))
+    codes = [{kind.code for kind in kinds_of(_with_caveat(status))} for status in statuses]
+    assert ["nonlinear" in own for own in codes] == [False, False, True]
+
+
 def test_every_reported_forecast_is_carried_on(built_world):
     one_day = built_world.rows("SELECT symbol, model, side, date, es FROM latest_risk ORDER BY ALL")
     longer = built_world.rows(
@@ -49,8 +57,10 @@ def test_a_book_is_scaled_by_the_past_gains_of_the_days_positions(built_world):
     day, weights = "2020-03-10", {"GOLD": 0.75, "OIL": -0.25}
     closes = built_world.query("FROM prices").pivot(index="date", columns="symbol", values="close")
     gains = closes[list(weights)].dropna().pct_change() @ pd.Series(weights)
-    where = f"WHERE {CASE} AND model = 't-copula-dcc' AND date = '{day}'"
-    one_day = built_world.query(f"FROM risk_forecasts {where}", "desk")
+    where = f"WHERE {CASE} AND date = '{day}'"
+    one_day = built_world.query(
+        f"FROM risk_forecasts SEMI JOIN latest_risk USING (symbol, model) {where}", "desk"
+    )
     stored = built_world.query(f"FROM horizon_forecasts {where}", "desk")
     expected = forecast_horizons(gains, one_day, [3], window=200)
     assert stored["status"].tolist() == ["ok"]
