@@ -24,12 +24,12 @@ METHODS = {"scaled": "", "root": "square_root_"}
 LEAST_DAYS = 1000
 
 
-def blocks(returns: pd.Series, one_day: pd.DataFrame, horizon: int) -> pd.DataFrame:
+def blocks(returns: pd.Series, forecasts: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """Each block's forecasts and loss, counted from the first forecast."""
     following = returns.rolling(horizon).sum().shift(-horizon)
-    following = following[one_day["date"].min() :].iloc[::horizon].dropna()
-    eves = one_day[one_day["date"].isin(following.index)].dropna(subset="var")
-    rows = forecast_horizons(returns, eves, [horizon], window=WINDOW)
+    following = following[forecasts["date"].min() :].iloc[::horizon].dropna()
+    is_eve = (forecasts["horizon"] == horizon) & forecasts["date"].isin(following.index)
+    rows = forecasts[is_eve].dropna(subset="var")
     return rows.assign(loss=rows["side"].map(loss_sign) * rows["date"].map(following))
 
 
@@ -55,7 +55,11 @@ def summary(found: pd.DataFrame) -> pd.Series:
         for name in METHODS
     }
     rejected = {f"{name} rejected": found[f"{name}_rejected"].sum() for name in METHODS}
-    lead = {"FZ0 lead": found["lead"].mean(), "t": yearly.mean() / yearly.sem()}
+    lead = {
+        "FZ0 lead": found["lead"].mean(),
+        "median": found["lead"].median(),
+        "t": yearly.mean() / yearly.sem(),
+    }
     return pd.Series(
         {"cases": len(found), "won": (found["lead"] > 0).sum(), **lead, **rates, **rejected}
     )
@@ -75,7 +79,8 @@ def main() -> None:
             returns = returns.iloc[max(returns.index.searchsorted(options.start) - WINDOW + 1, 0) :]
             if len(returns) >= WINDOW + LEAST_DAYS:
                 one_day = forecast_risk(returns, options.model, tail_probs=TAIL_PROBS)
-                rows = pd.concat([blocks(returns, one_day, horizon) for horizon in HORIZONS])
+                longer = forecast_horizons(returns, one_day, HORIZONS, window=WINDOW)
+                rows = pd.concat([blocks(returns, longer, horizon) for horizon in HORIZONS])
                 found += [{"class": classes[market], **case} for case in cases(rows)]
     scored = pd.DataFrame(found)
     scored = pd.concat([scored, scored.assign(**{"class": "all"})])

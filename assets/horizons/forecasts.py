@@ -13,7 +13,9 @@ from assets.settings import Settings
 from riskmodels.forecasting import MODELS
 from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.horizons.rolling import PastGains, scale_forecasts
+from riskmodels.horizons.scaling import WEEK
 from riskmodels.statuses import FIXED_VOLATILITY, OPTIONS_SCALED, join_statuses
+from warehouse.span import Span
 from warehouse.tables.forecasts import RISK_FORECASTS
 from warehouse.tables.horizons import HORIZON_FORECASTS as TABLE
 from warehouse.views.forecasts import PREFERRED_MODELS
@@ -46,10 +48,11 @@ def _preference(unit: Unit) -> tuple[int, bool, str]:
 
 
 def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:
-    one_day = context.store.read(RISK_FORECASTS, task.span, **task.scope).assign(**task.scope)
+    span = Span(task.span.first - WEEK, task.span.last)
+    one_day = context.store.read(RISK_FORECASTS, span, **task.scope).assign(**task.scope)
     if one_day.empty:
         return Output
-    past_gains = task.spec.source.read(context.store, reader, task.symbol, task.span)
+    past_gains = task.spec.source.read(context.store, reader, task.symbol, span)
     return partial(_compute, task.spec, one_day, past_gains)
 
 

@@ -1,14 +1,14 @@
 """One-day forecasts carried to longer horizons, each by the window that ends on its date."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
-from riskmodels.conventions import SIDES, FloatArray, checked_tail_probs
-from riskmodels.horizons.scaling import LONGEST_HORIZON, Windows
+from riskmodels.conventions import SIDES, FloatArray, IntArray, checked_tail_probs
+from riskmodels.horizons.scaling import LONGEST_HORIZON, Windows, scaled_risk, week_risk
 from riskmodels.statuses import failed, join_statuses
 from riskmodels.walk_forward import require_sound_returns, trailing
 
@@ -27,7 +27,7 @@ def forecast_horizons(
 
     `returns` are daily log returns by date, and a NaN is skipped. Each row of `one_day` gets a row
     for each `horizon`, with the square-root rule's figures in `square_root_var` and
-    `square_root_es`. A row dated D uses returns up to D.
+    `square_root_es`. A row dated D uses returns up to D, and the forecasts of the week up to D.
     """
     require_sound_returns(returns)
     return scale_forecasts(one_day, past_returns(returns, window), horizons, window)
@@ -59,22 +59,33 @@ def _scaled(
     one_day: pd.DataFrame, past_gains: PastGains, horizons: Sequence[int], window: int
 ) -> FloatArray:
     """One model's VaR and ES by horizon and row; NaN where the window cannot serve."""
-    day, days = pd.factorize(one_day["date"])
+    day, days = pd.factorize(one_day["date"], sort=True)
     level, levels = pd.factorize(one_day["tail_prob"])
     side, tail_probs = pd.Index(SIDES).get_indexer(one_day["side"]), checked_tail_probs(levels)
     if (side < 0).any():
         raise ValueError("side must be 'long' or 'short' in every row")
     risk = np.full((len(days), 2, len(SIDES), len(levels)), np.nan)
     risk[day, :, side, level] = one_day[["var", "es"]].to_numpy(float)
-    scaled = np.full((len(days), len(horizons), *risk.shape[1:]), np.nan)
+    usual, volatility = np.full(risk.shape, np.nan), np.full(len(days), np.nan)
+    shapes = np.full((len(horizons), len(days), 1, len(SIDES), 1), np.nan)
     wanted = np.unique(day[one_day["var"].notna().to_numpy()])
+    for served, windows in _windows(past_gains, days, wanted, window):
+        usual[served], volatility[served] = windows.usual_risk(tail_probs), windows.next_volatility
+        for shape, horizon in zip(shapes, horizons, strict=True):
+            shape[served] = windows.shape(horizon)[:, None, :, None]
+    week = week_risk(risk, volatility, days)
+    scaled = [scaled_risk(risk, week, usual, *own) for own in zip(shapes, horizons, strict=True)]
+    return np.array([own[day, :, side, level] for own in scaled])
+
+
+def _windows(
+    past_gains: PastGains, days: pd.DatetimeIndex, wanted: IntArray, window: int
+) -> Iterator[tuple[list[int], Windows]]:
+    """In batches: the places in `days` whose windows can serve, and those windows."""
     for batch in np.array_split(wanted, len(wanted) * window // _GAINS_PER_BATCH + 1):
-        found = {at: past_gains(when) for at, when in zip(batch, days[batch], strict=True)}
+        found = {at: past_gains(day) for at, day in zip(batch, days[batch], strict=True)}
         if served := [at for at, own in found.items() if len(own) == window and np.ptp(own) > 0]:
-            windows = Windows(np.array([found[at] for at in served]))
-            for i, horizon in enumerate(horizons):
-                scaled[served, i] = windows.scale(risk[served], tail_probs, horizon)
-    return scaled[day, :, :, side, level].swapaxes(0, 1)
+            yield served, Windows(np.array([found[at] for at in served]))
 
 
 def _with_square_root(one_day: pd.DataFrame, horizon: int, scaled: FloatArray) -> pd.DataFrame:

@@ -1,18 +1,22 @@
-"""The square-root rule, with two corrections that a window of daily gains supplies.
+"""The square-root rule, corrected by the last week's forecasts and a window of daily gains.
 
 Risk drifts back from today's level to the window's. And gains do not add up as independent normal
 ones do: they trend or reverse, and a fall may raise the volatility of the days after it.
 """
 
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from riskmodels.conventions import SIDES, FloatArray, loss_sign
 from riskmodels.distributions.empirical import empirical_es
 
 LONGEST_HORIZON = 20
+WEEK = timedelta(days=7)
+"""How far back a day's figures read the one-day forecasts."""
 
 # Chosen on the sample's futures before 2013.
 _PERSISTENCE = 0.98
@@ -21,27 +25,46 @@ _SHAPE_TAIL_PROB = 0.05
 _DECAY, _WINDOW_WEIGHT = 0.95, 0.15
 
 
+def scaled_risk(
+    one_day: FloatArray, week: FloatArray, usual: FloatArray, shape: FloatArray, horizon: int
+) -> FloatArray:
+    """Tomorrow has its own forecast, and the later days start from the week's."""
+    kept = np.sum(_PERSISTENCE ** np.arange(1, horizon))
+    return shape * np.sqrt(one_day**2 + kept * week**2 + (horizon - 1 - kept) * usual**2)
+
+
+def week_risk(one_day: FloatArray, volatility: FloatArray, days: pd.DatetimeIndex) -> FloatArray:
+    """The last week's forecasts at today's volatility. Both have a row for each of the days.
+
+    A model may know that tomorrow is a Monday, or brings a report. That is not so of later days.
+    """
+    sigma = volatility[:, None]
+    squares = pd.DataFrame((one_day.reshape(len(days), -1) / sigma) ** 2, days)
+    return (sigma * np.sqrt(squares.rolling(WEEK).mean().to_numpy())).reshape(one_day.shape)
+
+
 @dataclass(frozen=True, eq=False)
 class Windows:
     """Each row holds the daily gains up to one day, oldest first. No row may be flat."""
 
     gains: FloatArray
 
-    def scale(self, one_day: FloatArray, tail_probs: FloatArray, horizon: int) -> FloatArray:
-        """Risk has the axes window, (VaR, ES), side and tail probability, before and after."""
-        today = np.mean(_PERSISTENCE ** np.arange(horizon))
-        daily = np.sqrt(today * one_day**2 + (1 - today) * self._usual_risk(tail_probs) ** 2)
-        return np.sqrt(horizon) * daily * self._shape(horizon)[:, None, :, None]
+    @property
+    def next_volatility(self) -> FloatArray:
+        return self._volatility[:, -1]
 
-    def _usual_risk(self, tail_probs: FloatArray) -> FloatArray:
-        """By historical simulation. Near a tail probability of one half, VaR may be a gain."""
+    def usual_risk(self, tail_probs: FloatArray) -> FloatArray:
+        """By window, (VaR, ES), side and tail probability.
+
+        It is that of historical simulation, but for a VaR that would be a gain.
+        """
         sizes = tail_probs * self.gains.shape[1]
         var = [[losses[:, int(size)] for size in sizes] for losses in self._ranked_losses]
         es = [[empirical_es(losses, size) for size in sizes] for losses in self._ranked_losses]
         return np.maximum(np.moveaxis(np.array([var, es]), -1, 0), 0)
 
-    def _shape(self, horizon: int) -> FloatArray:
-        """By side: how far the window's tail grew faster than the square root, shrunk to one.
+    def shape(self, horizon: int) -> FloatArray:
+        """By window and side: the tail's growth over that of the square root, shrunk to one.
 
         One wide tail serves every level, since a window holds few stretches that do not overlap.
         """
@@ -64,17 +87,17 @@ class Windows:
 
     @cached_property
     def _volatility(self) -> FloatArray:
-        """As it stood on the eve of each day."""
+        """As it stood on the eve of each day, and after the last."""
         from scipy.signal import lfilter
 
         squares = self._centred**2
         level = squares.mean(axis=1, keepdims=True)
-        recent, _ = lfilter([0, 1 - _DECAY], [1, -_DECAY], squares, zi=level)
-        return np.sqrt(_WINDOW_WEIGHT * level + (1 - _WINDOW_WEIGHT) * recent)
+        recent, _ = lfilter([1 - _DECAY], [1, -_DECAY], squares, zi=_DECAY * level)
+        return np.sqrt(_WINDOW_WEIGHT * level + (1 - _WINDOW_WEIGHT) * np.hstack([level, recent]))
 
     @cached_property
     def _daily_es(self) -> FloatArray:
-        return _wide_es(self._centred / self._volatility)
+        return _wide_es(self._centred / self._volatility[:, :-1])
 
 
 def _ranked_by_side(gains: FloatArray) -> list[FloatArray]:

@@ -57,14 +57,14 @@ def test_a_book_is_scaled_by_the_past_gains_of_the_days_positions(built_world):
     day, weights = "2020-03-10", {"GOLD": 0.75, "OIL": -0.25}
     closes = built_world.query("FROM prices").pivot(index="date", columns="symbol", values="close")
     gains = closes[list(weights)].dropna().pct_change() @ pd.Series(weights)
-    where = f"WHERE {CASE} AND date = '{day}'"
+    where = f"WHERE {CASE} AND date BETWEEN '2020-03-04' AND '{day}' ORDER BY date"
     one_day = built_world.query(
         f"FROM risk_forecasts SEMI JOIN latest_risk USING (symbol, model) {where}", "desk"
     )
     stored = built_world.query(f"FROM horizon_forecasts {where}", "desk")
     expected = forecast_horizons(gains, one_day, [3], window=200)
-    assert stored["status"].tolist() == ["ok"]
-    assert stored["es"].item() == pytest.approx(expected["es"].item(), rel=1e-9)
+    assert stored["status"].tolist() == ["ok"] * 5
+    assert stored["es"].iloc[-1] == pytest.approx(expected["es"].iloc[-1], rel=1e-9)
 
 
 @pytest.mark.parametrize("symbol", ["GOLD", "SILVER", "STOCKS", "desk"])

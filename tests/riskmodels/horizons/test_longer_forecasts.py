@@ -83,11 +83,14 @@ def market():
     return returns, forecast_risk(returns, ["hs", "ewma-normal"], window=200, tail_probs=levels)
 
 
-def test_a_row_depends_on_its_own_forecast_and_past_alone(market):
+def test_a_row_depends_on_its_own_week_of_forecasts_and_its_past_alone(market):
     returns, one_day = market
     whole = forecast_horizons(returns, one_day, [2, 20], window=200)
-    some = one_day[one_day["date"] <= returns.index[300]].sample(50, random_state=0)
-    alone = forecast_horizons(returns[:301], some, [20], window=200)
+    some = one_day[one_day["date"].isin(returns.index[240:260]) & (one_day["side"] == "short")]
+    shuffled = forecast_horizons(
+        returns[:260], some.sample(frac=1, random_state=0), [20], window=200
+    )
+    alone = shuffled[shuffled["date"] >= returns.index[246]].reset_index(drop=True)
     key = ["model", "side", "tail_prob", "date", "horizon"]
     pd.testing.assert_frame_equal(alone, alone[key].merge(whole)[alone.columns], rtol=1e-12)
 
@@ -102,6 +105,19 @@ def test_the_figures_keep_their_order_their_units_and_their_sides(market):
     mirrored = one_day.assign(side=other, var=3 * one_day["var"], es=3 * one_day["es"])
     found = figures(forecast_horizons(-3 * returns, mirrored, [10], window=200))
     assert found == pytest.approx(3 * figures(rows), nan_ok=True)
+
+
+def test_a_risk_that_one_weekday_bears_is_counted_once_a_week(shocks):
+    """Every seventh day has three times the variance, which the one-day forecast knows."""
+    sigma = dated(np.where(np.arange(LONG) % 7 == 0, np.sqrt(3), 1))
+    returns, following = sigma * shocks, 0.01 * sigma.shift(-1).iloc[-22:-1]
+    axes = {"model": ["m"], "side": ["long"], "tail_prob": [TAIL_PROB], "date": following.index}
+    risk = dict(zip(("var", "es"), np.outer(NORMAL, following), strict=True))
+    one_day = long_frame(axes, **risk).assign(status="ok")
+    rows = forecast_horizons(returns, one_day, [14], window=LONG - 30).iloc[7:]
+    exact = 0.01 * np.sqrt(2 * (3 + 6)) * NORMAL[0]
+    assert rows["var"].to_numpy() == pytest.approx(exact, rel=0.12)
+    assert (rows["square_root_var"] / exact).max() > 1.5
 
 
 def test_a_flat_window_falls_back_on_the_square_root_rule_and_says_so():
