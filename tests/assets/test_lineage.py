@@ -36,11 +36,13 @@ def test_a_stage_reads_only_its_own_tables_and_those_upstream(stage, world_queri
     ("name", "removed", "missed"),
     [
         ("risk_forecasts", "volatility_fits", {"volatility_fits", "volatility_parameters"}),
-        ("backtests", "book_forecasts", {"book_returns"}),  # Read only through a view.
+        ("backtests", "books", {"book_returns"}),  # Read only through a view.
     ],
 )
 def test_a_removed_upstream_is_noticed(world_queries, name, removed, missed):
-    upstream = tuple(stage for stage in BY_NAME[name].upstream if stage.name != removed)
+    upstream = tuple(
+        stage for stage in BY_NAME[name].upstream if removed not in (stage.name, stage.group)
+    )
     assert undeclared_reads(replace(BY_NAME[name], upstream=upstream), world_queries) == missed
 
 

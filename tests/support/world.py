@@ -34,6 +34,15 @@ resamples = 100
 stress_periods = [[2020-03-01, 2020-04-30]]
 frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
 [[books]]
+name = "lots"
+path = "lots.csv"
+models = ["headline", "riskmetrics"]
+window = 100
+[[books]]
+name = "firm"
+includes = ["desk", "lots"]
+models = ["headline", "combo-relative-score"]
+[[books]]
 name = "desk"
 models = ["t-copula-dcc", "fhs"]
 draws = 1000
@@ -58,6 +67,16 @@ symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
 window = 100
 max_turnover = 0.3
 frontier_points = 3
+"""
+
+# Outright at first. Then a spread, an option, and lots that go through a negative price.
+LOTS = """date,symbol,contract,lots,type,strike,expiry,volatility
+2020-06-17,GAS,202008,2,,,,
+2020-06-17,OIL,,1,,,,
+2020-06-29,GAS,202008,3,,,,
+2020-06-29,GAS,202012,-2,,,,
+2020-06-29,GAS,202012,1,put,100,2020-07-06,0.3
+2020-06-29,OIL,,1,,,,
 """
 
 
@@ -118,11 +137,12 @@ def lay_out(folder, change=lambda series: series):
     markets = {
         "GOLD": {"sector": "metals", "calendar": "XNYS"},
         "SILVER": {"sector": "metals"},
-        "OIL": {"sector": "energy"},
+        "OIL": {"sector": "energy", "multiplier": 1},
         "STOCKS": {"sector": "equity"},
         "YOUNG": {},
-        "GAS": {"source": "contracts", "path": "GAS.csv"},
+        "GAS": {"source": "contracts", "path": "GAS.csv", "multiplier": 1},
         "FUND": {"source": "yahoo", "ticker": "MADE-UP"},
     }
+    (folder / "lots.csv").write_text(LOTS)
     desk.write_settings(START, markets, SECTIONS)
     return desk

@@ -54,7 +54,8 @@ def test_contributions_sum_to_es_in_money(built_world):
     rows = built_world.query(
         """
         SELECT es, es_amount, sum(contribution_amount) AS parts, count(*) AS positions
-        FROM book_risk JOIN book_contributions USING (symbol, model, tail_prob, date) GROUP BY ALL
+        FROM book_risk JOIN book_contributions USING (symbol, model, tail_prob, date)
+        WHERE symbol = 'desk' GROUP BY ALL
         """
     )
     assert rows["positions"].tolist() == [3] * 4
