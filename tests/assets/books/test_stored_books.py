@@ -69,7 +69,7 @@ def test_a_book_is_served_and_backtested_like_a_market(built_world):
     [(tested, scored)] = built_world.rows(
         """
         SELECT (SELECT max(n) FROM backtests WHERE symbol = 'desk' AND test = 'kupiec'),
-               (SELECT count(*) FROM book_returns)
+               (SELECT count(*) FROM book_returns WHERE symbol = 'desk')
         """
     )
     assert tested == scored > 50
