@@ -10,8 +10,8 @@ import pandas as pd
 
 from assets.books.statements.folders import read_folder
 from assets.books.statements.reading import read_statement
-from assets.books.statements.stated import MOST_POSITIONS, Stated, as_frame
-from assets.books.statements.words import CASH, TOTAL
+from assets.books.statements.rows import could_be_set_aside
+from assets.books.statements.stated import FLAT, MOST_POSITIONS, Stated, as_frame
 from assets.errors import SourceError
 from assets.files.sheet import listing
 from assets.settings.books import ALWAYS, BookSettings, StatementOptions
@@ -32,7 +32,7 @@ def options_of(book: BookSettings, symbols: Collection[str]) -> StatementOptions
     return StatementOptions(
         **book.model_dump(include={*FileOptions.model_fields, "unit", "repeated"}),
         meanings=tuple(sorted((book.columns or {}).items())),
-        markets=tuple(sorted(s for s in symbols if TOTAL.fullmatch(s) or CASH.fullmatch(s))),
+        markets=tuple(sorted(filter(could_be_set_aside, symbols))),
     )
 
 
@@ -41,12 +41,12 @@ def of_accounts(book: BookSettings, rows: Sequence[Stated]) -> list[Stated]:
         return list(rows)
     wanted = set(map(str.casefold, book.account))
     for row in rows:
-        if row.account is None:
+        if row.account is None and row.name != FLAT:
             raise SourceError(
                 f"{row.place} names no account. Remove the book's account, or name the column, as "
                 'in columns = { "Ledger" = "account" }.'
             )
-    return [row for row in rows if str(row.account).casefold() in wanted]
+    return [row for row in rows if row.account is None or row.account.casefold() in wanted]
 
 
 def deliver(

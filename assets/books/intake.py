@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -86,17 +86,20 @@ def take_in(context: Context, spec: BookSource, markets: Markets, horizon: date)
         entry = record.entry(revisions, context.run_id, **description, detail=refusal)
         return BookIntake(served, entry, refusal)
 
+    def added(history: pd.DataFrame, rows: pd.DataFrame, last: Any, day: date) -> pd.DataFrame:
+        is_folder = delivered.files is not None
+        return (
+            with_statements(history, rows) if is_folder else with_delivery(history, rows, last, day)
+        )
+
     history, given = known, [served]
     for held in record.open_holds.dropna(subset="detail").itertuples():
         rows = from_record(record.delivered(SERVED_POSITIONS, held.loaded_at))
         if not (refusal_for(rows) or (held.is_unended and was_ended)):
-            history, last = with_delivery(history, rows, last, held.last_date), held
+            history, last = added(history, rows, last, held.last_date), held
             given.append(rows)
-    if delivered.files is not None:
-        history = with_statements(history, served)
-    else:  # The settings state a book's whole history; a file may hold only its latest date.
-        history = with_delivery(history, served, last, horizon) if book.path else served
-    history = as_first_read(known, history)
+    # The settings state a book's whole history; a file may hold only its latest date.
+    history = as_first_read(known, added(history, served, last, horizon) if book.path else served)
     if description["first_date"] == UNDATED:
         given.append(history[history["date"] == history["date"].max()])
         if last and last.first_date == UNDATED and changed(known, history).empty:

@@ -10,6 +10,7 @@ import pandas as pd
 from assets.books.intake import BookSource, origin_of, take_in
 from assets.books.roll_ups import rolled_up
 from assets.books.statements.markets import Markets
+from assets.books.statements.prices import StoredPrices
 from assets.books.statements.stated import typed
 from assets.books.valuing import Valued, valued
 from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
@@ -61,7 +62,8 @@ def _units(settings: Settings) -> list[Unit[BookSource]]:
 def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
     reached = "SELECT max(through_date) AS day FROM coverage WHERE asset = ?"
     horizon = context.store.query(reached, RAW_PRICES.name)["day"][0].date()
-    markets = Markets(tasks[0].spec.markets, tasks[0].spec.quotes, context.folder, context.store)
+    shared = tasks[0].spec
+    markets = Markets(shared.markets, shared.quotes, context.folder, StoredPrices(context.store))
     loads = {t.symbol: _load(context, t.spec, markets, horizon) for t in tasks if not t.spec.leaves}
     for task in tasks:
         load = loads.get(task.symbol) or _roll_up(task.spec, loads, markets)

@@ -49,7 +49,7 @@ def _in_money(name: str, leaf: Valued) -> pd.DataFrame:
         currency=leaf.currency,
     )
     rows = pd.concat([leaf.statements, plain], ignore_index=True)
-    status = rows["status"].where(rows["status"] == OK, f"{name}: " + rows["status"])
+    status = rows["status"].str.replace(": ", f": {name}: ", n=1)
     return rows.assign(instrument=f"{name}: " + rows["instrument"], status=status)
 
 

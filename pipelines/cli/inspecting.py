@@ -1,4 +1,4 @@
-"""Shows how a price file would be read, before it goes into a project."""
+"""Shows how a file of prices or positions would be read, before it goes into a project."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from assets.errors import UserError
+from pipelines.cli.options import ProjectOption
 from pipelines.cli.output import Format, print_rows
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def _option(metavar: str, meaning: str) -> Any:
 
 def inspect(
     file: Annotated[
-        Path, typer.Argument(help="CSV, TSV, gzip, Parquet, xlsx or xls; or a folder of contracts.")
+        Path, typer.Argument(help="CSV, TSV, gzip, Parquet, xlsx or xls; or a folder of them.")
     ],
     ticker: Annotated[str | None, _option("NAME", "One market or product of many.")] = None,
     column: Annotated[str | None, _option("NAME", "The column of closing prices.")] = None,
@@ -48,10 +49,15 @@ def inspect(
     contract_root: Annotated[str | None, _option("ROOT", "Such as ZC, for eighths.")] = None,
     adjusted: Annotated[str | None, _option("HOW", "difference, ratio or none.")] = None,
     view: Annotated[
-        InspectionFormat, typer.Option("--format", help="csv prints every price as read.")
+        InspectionFormat, typer.Option("--format", help="csv prints every row as read.")
     ] = InspectionFormat.TABLE,
+    positions: Annotated[
+        bool | None, typer.Option("--positions/--prices", help="Default: as its header shows.")
+    ] = None,
+    book: Annotated[str | None, _option("NAME", "Read positions as this book would.")] = None,
+    project: ProjectOption = None,
 ) -> None:
-    """Show how a price file would be read. Each flag is also a key of [[markets]]."""
+    """Show how prices or a statement would be read. The flags for reading are settings too."""
     from pydantic import ValidationError
 
     from assets.files import read_markets, read_prices
@@ -82,6 +88,8 @@ def inspect(
         problem = error.errors()[0]
         flag = str(problem["loc"][0]).replace("_", "-")
         raise UserError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}") from None
+    if positions is not False and _inspect_positions(file, market, positions, book, project, view):
+        return
     is_held = not file.is_dir() and is_held_table(read_daily_sheet(file, market))
     if not (is_held or adjusted) and (listings := find_contracts(file, market)):
         _inspect_contracts(file, listings, market, flags, view)
@@ -97,6 +105,32 @@ def inspect(
     if not is_held:
         flags["adjusted"] = _adjustment(file, markets[0], market)
     _print_entry(file, "contracts" if is_held else "file", {"ticker": picked, **flags})
+
+
+def _inspect_positions(
+    path: Path,
+    market: "Market",
+    is_told: bool | None,
+    name: str | None,
+    folder: Path | None,
+    view: InspectionFormat,
+) -> bool:
+    """False if the file is not one of positions."""
+    from assets.books.statements.folders import statement_files
+    from assets.books.statements.reading import is_statement
+    from assets.project import Project
+    from assets.settings.file_options import FileOptions
+    from pipelines.cli.inspecting_statements import book_for, find_settings, inspect_statement
+
+    files = statement_files(path)[-1:] if path.is_dir() else [path]
+    if not (is_told or name or any(is_statement(file, market) for file in files)):
+        return False
+    project = Project.find(folder)
+    settings = find_settings(project, is_required=bool(name or folder))
+    flags = market.model_dump(include=set(FileOptions.model_fields), exclude_none=True)
+    book = book_for(path, project, settings, name)
+    inspect_statement(path, book, flags, project, settings, Format(view))
+    return True
 
 
 def _inspect_contracts(

@@ -60,6 +60,13 @@ class Cells:
             raise self.sheet.error(f"the {meaning} is not finite.", line)
         return dict(values.dropna().items())
 
+    def netted(self, is_fraction: bool) -> dict[int, float]:
+        """Longs less shorts, whether or not the shorts have a sign."""
+        long, short = (self.numbers(side, is_fraction) for side in ("long", "short"))
+        for line in (line for line, size in long.items() if size < 0):
+            raise self.sheet.error("the long position is negative. Mend it.", line)
+        return {line: long.get(line, 0) - abs(short.get(line, 0)) for line in long | short}
+
     def prices(self, meaning: str) -> dict[int, float]:
         """Grains and notes are quoted in fractions, each in its own way."""
         if (name := self.columns.get(meaning)) is None:
@@ -107,8 +114,10 @@ def read_cells(cells: Cells, contexts: Mapping[int, Mapping[str, str]]) -> dict[
     """`contexts` has what the headings above each line say."""
     columns = cells.columns
     values: dict[str, Mapping[int, Any]] = {meaning: cells.words(meaning) for meaning in _TEXTS}
-    values |= {m: cells.numbers(m) for m in ("lots", "long", "short", "amount", "market_value")}
+    values |= {m: cells.numbers(m) for m in ("lots", "amount", "market_value")}
     values |= {"weight": cells.numbers("weight", True), "currency": cells.words("currency")}
+    if columns.two_sided:
+        values[columns.two_sided] = cells.netted(columns.two_sided == "weight")
     values["date"] = cells.days()
     values["expiry"], values["expiry_month"] = cells.expiries()
     values["strike"] = cells.prices("strike")
@@ -144,7 +153,7 @@ def _volatilities(cells: Cells) -> dict[int, float]:
 
 
 def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> Stated:
-    lots, (size, source) = _lots(row), _size(row)
+    lots, (size, source) = row.get("lots"), _size(row)
     lots, size = _with_side(row, lots, size, cells.columns)
     currency = row.get("currency", "").upper() or None
     right = _right(row, types)
@@ -176,19 +185,11 @@ def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> 
     )
 
 
-def _lots(row: dict[str, Any]) -> float | None:
-    if "long" in row or "short" in row:
-        if row.get("long", 0) < 0:
-            raise ValueError("the long quantity is negative. Mend it.")
-        return float(row.get("long", 0) - abs(row.get("short", 0)))
-    return row.get("lots")
-
-
 def _size(row: dict[str, Any]) -> tuple[float | None, str]:
     """A future's market value may be 0 beside its notional, and a share's notional likewise."""
     given = [source for source in ("weight", "amount", "market_value") if source in row]
     source = next((one for one in given if row[one]), None)
-    if source is None and given and not _lots(row):
+    if source is None and given and not row.get("lots"):
         return 0.0, given[0]
     return (row[source], source) if source else (None, "")
 
@@ -229,7 +230,7 @@ def _size_currency(
         return None
     if found := _MONEY.search(row.get(f"{source}_text", "")):
         return SIGNS.get(found[0], found[0])
-    in_header = read_heading(str(columns.get(source))).currency
+    in_header = read_heading(columns.get(source) or columns.get("long") or "").currency
     return currency if in_header is None else in_header or None
 
 

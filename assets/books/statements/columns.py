@@ -5,16 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from assets.books.statements.codes import parse_month_cell
-from assets.books.statements.headers import NAMES, SIZES, read_heading
+from assets.books.statements.headers import CURRENCIES, NAMES, SIZES, read_heading
 from assets.books.statements.words import is_side_word, kind_of, right_of
 from assets.errors import SourceError
 from assets.files import Sheet, names
-from assets.files.numbers import is_blank
+from assets.files.numbers import is_blank, looks_numeric
 from assets.files.sheet import listing
 from assets.settings.books import StatementOptions
 
-_QUANTITIES = {"lots", "long", "short"}
-_MAY_REPEAT = ("trade", "kind", "description")
+_UNIT = names.words("unit units uom unitofmeasure quantityunit qtyunit measure")
+_OF_LOTS = names.words("lot lots contract contracts share shares")
+_MAY_REPEAT = ("trade", "kind", "description", "detail", "ignored")
 _OF_THE_CONTRACT = ("notice", "fnd", "roll", "settle", "due", "until", "maturity", "expir")
 
 
@@ -23,13 +24,15 @@ class Columns:
     """The headers that have each meaning, best first."""
 
     found: dict[str, list[str]]
+    two_sided: str | None = None
+    """What columns of longs and shorts hold: 'lots', 'weight' or 'amount'."""
 
     def get(self, meaning: str) -> str | None:
         return next(iter(self.found.get(meaning, ())), None)
 
     @property
     def has_lots(self) -> bool:
-        return any(self.get(meaning) for meaning in _QUANTITIES)
+        return bool(self.get("lots")) or self.two_sided == "lots"
 
 
 def meaning_with(options: StatementOptions) -> Callable[[str], str | None]:
@@ -64,12 +67,13 @@ def find_columns(sheet: Sheet, options: StatementOptions, is_dated: bool) -> Col
             ranked[meaning] = [(rank, name) for rank, name in ranked[meaning] if rank < 0]
     found = {m: [name for _, name in sorted(r, key=lambda r: r[0])] for m, r in ranked.items() if r}
     _settle_names(sheet, found)
-    _settle_sizes(sheet, found, options)
-    _settle_date(sheet, found, is_dated)
+    columns = Columns(found, _two_sided(found, options))
+    _settle_sizes(sheet, found, options, columns)
+    _settle_date(sheet, found, columns.has_lots, is_dated)
     for meaning, rivals in ranked.items():
-        if meaning in found and meaning not in (*_MAY_REPEAT, "ignored"):
+        if meaning in found and meaning not in _MAY_REPEAT:
             _require_one(sheet, meaning, [name for rank, name in rivals if rank == min(rivals)[0]])
-    return Columns(found)
+    return columns
 
 
 def _values(sheet: Sheet, name: str) -> list[str]:
@@ -87,7 +91,12 @@ def _by_content(sheet: Sheet, name: str, meaning: str | None) -> str | None:
         return "side"
     if meaning is None and is_spelt_out and any(map(right_of, values)):
         return "kind" if all(right_of(one) or kind_of(one) for one in values) else None
-    if meaning is None and read_heading(name).is_weighty and values:
+    is_unit = names.fold(name) in _UNIT and not any(map(looks_numeric, values))
+    if is_unit and all(value in CURRENCIES for value in values):
+        return "currency" if values else None
+    if is_unit and all(names.fold(value) in _OF_LOTS for value in values):
+        return None
+    if is_unit or (meaning is None and read_heading(name).is_weighty and values):
         raise sheet.error(
             f"the column {name!r} may change what the positions are. Say what it is, as in "
             f'columns = {{ "{name}" = "ignored" }}.'
@@ -109,11 +118,24 @@ def _settle_names(sheet: Sheet, found: dict[str, list[str]]) -> None:
     found["description"] = found.get("description", []) + found["symbol"][1:]
 
 
-def _settle_sizes(sheet: Sheet, found: dict[str, list[str]], options: StatementOptions) -> None:
+def _two_sided(found: dict[str, list[str]], options: StatementOptions) -> str | None:
+    """Longs and shorts give way to a column that nets them."""
+    sides = [*found.get("long", ()), *found.get("short", ())]
+    unit = (read_heading(sides[0]).unit or options.unit or "lots") if sides else None
+    if unit in found or (unit != "lots" and "lots" in found):
+        found.pop("long", None)
+        found.pop("short", None)
+        return None
+    return unit
+
+
+def _settle_sizes(
+    sheet: Sheet, found: dict[str, list[str]], options: StatementOptions, columns: Columns
+) -> None:
     unwanted = {"weight": ("amount", "market_value"), "amount": ("weight",), "lots": ("weight",)}
     for meaning in unwanted.get(options.unit or "", ()):
         found.pop(meaning, None)
-    has_lots, has_money = found.keys() & _QUANTITIES, found.keys() & {"amount", "market_value"}
+    has_lots, has_money = columns.has_lots, found.keys() & {"amount", "market_value"}
     if "weight" in found and has_money and (has_lots or read_heading(found["weight"][0]).rank):
         del found["weight"]
     elif "weight" in found and has_money and all(_is_vague(found, one) for one in has_money):
@@ -122,9 +144,6 @@ def _settle_sizes(sheet: Sheet, found: dict[str, list[str]], options: StatementO
         raise sheet.error(
             "one column must be headed weight or amount, or lots. Or set column and unit."
         )
-    if "lots" in found:
-        found.pop("long", None)
-        found.pop("short", None)
     for name in (found[meaning][0] for meaning in SIZES if meaning in found):
         unit = read_heading(name).unknown_unit
         if unit and not options.column and name not in (options.columns or ()):
@@ -138,14 +157,13 @@ def _is_vague(found: dict[str, list[str]], meaning: str) -> bool:
     return meaning == "market_value" and read_heading(found[meaning][0]).rank > 0
 
 
-def _settle_date(sheet: Sheet, found: dict[str, list[str]], is_dated: bool) -> None:
+def _settle_date(sheet: Sheet, found: dict[str, list[str]], has_lots: bool, is_dated: bool) -> None:
     """An expiry dates no position. The day of a trade does only where nothing else can."""
     opened = found.pop("opened", [])
     taken = {name for own in found.values() for name in own}
     free = [name for name in sheet.names if name not in taken]
     named = [name for name in free if name not in opened and names.stem(name) in names.DATE]
-    has_lots = bool(found.keys() & _QUANTITIES)
-    if "date" in found or (has_lots and is_dated):
+    if "date" in found or (has_lots and is_dated and not named):
         dates = found.get("date", [])
     elif has_lots and opened and not named and len(_values(sheet, opened[0])) > 1:
         if "trade" not in found:

@@ -9,6 +9,7 @@ from assets.files import names
 
 _QUANTITY = "(?:qty|quantity|lots?|contracts|pos|positions?|shares|units|size|holdings?)"
 _NET = "(?:net |open |current |total |end |ending |closing |signed |no of |number of |num )*"
+_MONEY = "(?:notional|amount|exposure|market value|mv)"
 _OF_MONEY = "(?: (?:value|amount|amt|exposure))?(?: (?:in )?(?:local|base)(?: currency| ccy)?)?"
 _MEANINGS: Final = {
     "date": (
@@ -47,12 +48,12 @@ _MEANINGS: Final = {
         "last trad(?:e|ing)(?: date| day)|ltd|prompt(?: date)?|delivery date|verfall|falligkeit",
     ),
     "lots": (
-        f"net {_QUANTITY}",
+        f"net {_QUANTITY}|(?:no of |number of |num )?(?:lots|contracts)",
         f"{_NET}(?:qty|quantity|lots|contracts|shares)(?: held| par)?|position (?:qty|quantity)",
         f"{_NET}(?:pos|positions?|units|size)(?: held| size)?|net|anzahl|menge|quantite|cantidad",
     ),
-    "long": (f"{_NET}(?:{_QUANTITY} )?(?:longs?|buy|bought)(?: {_QUANTITY})?",),
-    "short": (f"{_NET}(?:{_QUANTITY} )?(?:shorts?|sell|sold)(?: {_QUANTITY})?",),
+    "long": (f"{_NET}(?:{_QUANTITY} )?(?:longs?|buy|bought)(?: {_QUANTITY}| {_MONEY}| weight)?",),
+    "short": (f"{_NET}(?:{_QUANTITY} )?(?:shorts?|sell|sold)(?: {_QUANTITY}| {_MONEY}| weight)?",),
     "side": (
         "(?:position )?(?:side|direction|sign)|dir|b s|l s"
         "|(?:buy (?:or )?sell|long (?:or )?short)(?: ind| indicator| flag| code)?",
@@ -91,7 +92,7 @@ _MEANINGS: Final = {
         "(?:asset|security|sec|instrument|product|contract|position) (?:class|category|type)",
         "type|class|category",
     ),
-    "detail": ("level of detail|data discriminator|(?:row|record) type",),
+    "detail": ("level of detail|data discriminator|(?:row|record) type|(?:position )?status",),
     "trade": (
         "(?:trade|deal|lot|ticket|position|transaction|order) (?:id|no|number|ref)|id|ref|ticket"
         "|(?:trade|open|opening|entry|purchase|cost|fill|avg|average) (?:price|px)"
@@ -106,7 +107,9 @@ _PATTERNS = [
 NAMES: Final = ("symbol", "contract", "underlying", "description")
 SIZES: Final = ("lots", "long", "short", "weight", "amount", "market_value")
 
-_WEIGHTY = re.compile(r"\b(?:strike|multiplier|side|expir\w+|maturity|notional|qty|quantity)\b")
+_WEIGHTY = re.compile(
+    r"\b(?:strike|multiplier|side|expir\w+|maturity|notional|qty|quantity)\b|^(?:scale|factor)$"
+)
 _HARMLESS = re.compile(
     r"\b(?:days?|dte|time|prior|prev|previous|change|chg|gross|delta|pct|start|beginning|opening"
     r"|available|traded|limit|currency|ccy)\b"
@@ -130,7 +133,7 @@ CURRENCIES: Final = frozenset(map(str.upper, _CURRENCIES))
 SIGNS: Final = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW"}
 _UNDERSTOOD = names.words(
     "lots contracts shares units net signed long short local base currency ccy nav portfolio "
-    "fraction decimal notional value assets"
+    "fraction decimal notional value assets quantity qty"
 )
 _GLUED = re.compile(rf"\b({'|'.join(_CURRENCIES)})(k|m|mm|mn|bn|000s?)\b")
 
@@ -144,6 +147,8 @@ class Heading(NamedTuple):
     """'' for the book's own."""
     unknown_unit: str | None = None
     """What stands in brackets and is not understood."""
+    unit: str | None = None
+    """For a column of longs or of shorts, 'weight' or 'amount' if it holds no lots."""
     is_weighty: bool = False
     """Whether it has no meaning here, but a word that could change a position."""
 
@@ -175,7 +180,11 @@ def read_heading(header: str) -> Heading:
     unknown = " ".join(word for word in others if word not in _UNDERSTOOD) or None
     phrase = " ".join(whole)
     is_weighty = meaning is None and bool(_WEIGHTY.search(phrase)) and not _HARMLESS.search(phrase)
-    return Heading(meaning, rank, scale, currency, unknown, is_weighty)
+    unit = None
+    if meaning in ("long", "short"):
+        is_money = currencies or re.search(_MONEY, phrase)
+        unit = "weight" if scale < 1 or "weight" in words else "amount" if is_money else None
+    return Heading(meaning, rank, scale, currency, unknown, unit, is_weighty)
 
 
 def _words(text: str) -> list[str]:

@@ -175,6 +175,8 @@ def _market_problem(
     one: Instrument, own: Code, found: list[Listed], markets: Markets
 ) -> str | None:
     market, word = one.market, one.root or own.root or one.title
+    if not markets.listed:  # A statement is being looked at without a project.
+        return None
     if len(found) > 1:
         symbols = " or ".join(other.symbol for other in found)
         return f"could be {symbols}. Write the symbol, or give only one of them that contract_root"
@@ -189,5 +191,7 @@ def _market_problem(
         families = {SPECIFICATIONS[root].family for root in (one.root, market.root)}
         if len(families) > 1:
             return f"is no contract of {market.symbol}, whose root is {market.root}. Mend the row"
-    is_future = market.is_futures or one.root or (one.contract and market.multiplier != 1)
+    is_future = (
+        market.is_futures or one.root or (one.contract and market.multiplier not in (None, 1))
+    )
     return _NOT_ON_A_FUTURE if one.is_option and not is_future else None

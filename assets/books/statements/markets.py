@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from assets.books.statements.prices import StoredPrices
 from assets.errors import SourceError
 from assets.files.names import field_of
 from assets.quality.calendars import is_trading_day
@@ -19,7 +20,6 @@ from assets.settings.markets import Market
 from assets.sources.contracts.expiry_dates import read_contract_dates
 from assets.sources.splice_names import splice_name
 from riskmodels.futures.specifications import SPECIFICATIONS, contract_dates
-from warehouse.store import Store
 
 _TYPICAL_DAYS = 5
 _TERMINAL_TICKER = re.compile(r"(?i)([A-Z]+) ?[1-9] (?:comdty|index|curncy)")
@@ -46,20 +46,19 @@ class Listed:
 
 
 class Markets:
-    """Prices are read when first asked for. With no store there are none."""
+    """Prices are read when first asked for."""
 
     def __init__(
         self,
         markets: Sequence[Market],
         quotes: Mapping[str, Quote],
         folder: Path,
-        store: Store | None,
+        prices: StoredPrices,
     ) -> None:
-        self.quotes, self._folder, self._store = quotes, folder, store
+        self.quotes, self._folder, self._prices = quotes, folder, prices
         settings = {market.symbol: market for market in markets}
-        loaded = self._loaded()
         self.listed = {
-            symbol: _listed(symbol, quote, settings.get(symbol), *loaded.get(symbol, ("", "")))
+            symbol: _listed(symbol, quote, settings.get(symbol), *prices.naming(symbol))
             for symbol, quote in quotes.items()
         }
         self._by_word: dict[str, list[Listed]] = defaultdict(list)
@@ -67,7 +66,7 @@ class Markets:
             ticker = one.market.ticker if one.market else None
             for word in {one.symbol.upper(), (ticker or "").upper(), _family(one.root)} - {""}:
                 self._by_word[word].append(one)
-        self._closes = cache(self._read_closes)
+        self._closes = cache(lambda symbol: _series(prices.closes(symbol)))
         self._curve = cache(self._read_curve)
         self._dates = cache(self._read_dates)
         self.level = cache(self._level)
@@ -127,29 +126,9 @@ class Markets:
             days, closes = self._closes(symbol)
         return closes[: days.searchsorted(np.datetime64(day), "right")][-_TYPICAL_DAYS:]
 
-    def _loaded(self) -> dict[str, tuple[str, str]]:
-        """By symbol, the source's own name for it and the column that was read."""
-        if self._store is None:
-            return {}
-        rows = self._store.query(
-            """SELECT symbol, coalesce(arg_max(ticker, loaded_at), ''), coalesce(min(basis), '')
-            FROM markets JOIN deliveries USING (symbol)
-            WHERE content = 'prices' AND verdict <> 'held' GROUP BY symbol"""
-        )
-        return {symbol: (name, basis) for symbol, name, basis in rows.itertuples(index=False)}
-
-    def _read_closes(self, symbol: str) -> _Series:
-        if self._store is None:
-            return _NO_PRICES
-        sql = """SELECT date, close FROM raw_prices WHERE symbol = ? AND isfinite(close)
-            ORDER BY date, occurrence"""
-        return _series(self._store.query(sql, symbol))
-
     def _read_curve(self, symbol: str) -> tuple[date, dict[int, _Series]]:
         """The first day with contract prices, and those of each contract."""
-        sql = """SELECT contract, date, close FROM contract_prices
-            WHERE symbol = ? AND isfinite(close) ORDER BY contract, date"""
-        if self._store is None or (rows := self._store.query(sql, symbol)).empty:
+        if (rows := self._prices.contracts(symbol)).empty:
             return date.max, {}
         (days, closes), own = _series(rows), rows.groupby("contract").indices
         return days.min().item(), {int(c): (days[at], closes[at]) for c, at in own.items()}

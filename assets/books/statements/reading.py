@@ -16,15 +16,21 @@ from assets.books.statements.cells import Cells, read_cells
 from assets.books.statements.codes import exchange_root, parse_code
 from assets.books.statements.columns import Columns, find_columns, meaning_with
 from assets.books.statements.days import day_in_name, parse_day, stated_days
+from assets.books.statements.headers import read_heading
 from assets.books.statements.rows import require_aligned, sort_rows
-from assets.books.statements.sections import Section, split_sections
+from assets.books.statements.sections import Section, lists_positions, split_sections
 from assets.books.statements.stated import FLAT, Stated
 from assets.files import Sheet, read_sheet
 from assets.files.formats import read_grid
 from assets.files.grid import Grid, UnreadableError
 from assets.files.sheet import file_version, located_error, opening, table_of
 from assets.settings.books import StatementOptions
+from assets.settings.file_options import FileOptions
 from warehouse.span import BEGINNING
+
+_UNIT_IN_TITLE = re.compile(
+    r"(?i)\b(?:thousands|millions|billions)\b|(?:[$€£]|\b(?:usd|eur|gbp)) ?(?:'?000s?|mm?|bn|k)\b"
+)
 
 
 @dataclass
@@ -35,6 +41,7 @@ class Statement:
     """By line, its text and why it is no position."""
     facts: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
     is_unended: bool = False
 
 
@@ -60,6 +67,17 @@ def _read(
     for key, row in statement.rows.items():
         statement.rows[key] = row._replace(place=f"{path.name}, {word} {key[0]}")
     return statement
+
+
+def is_statement(path: Path, options: FileOptions) -> bool:
+    """For a file that may as well hold prices."""
+    try:
+        with path.open("rb") as stream:
+            if re.match(rb"(?is)\W{0,8}<.*position", stream.read(4096)):
+                return True
+        return lists_positions(read_grid(path, options, head_only=True, of_prices=False))
+    except (OSError, UnreadableError):
+        return False
 
 
 def _refuse_markup(path: Path) -> None:
@@ -120,6 +138,9 @@ class _Reading:
         columns = find_columns(sheet, self.options, bool(self._written_days()))
         self.has_lots |= columns.has_lots
         self.result.columns |= {m: own[0] for m, own in columns.found.items() if own}
+        used = {name for m, own in columns.found.items() if m != "ignored" for name in own[:1]}
+        self.result.unused += [n for n in sheet.names if n not in (*used, *self.result.unused)]
+        self._refuse_units_in_titles(sheet, columns)
         found = sort_rows(sheet, columns, section.rows, self.options.markets)
         if self.grid.separator:
             own = {line: section.rows[line] for line in found.positions}
@@ -138,6 +159,19 @@ class _Reading:
                 row = row._replace(lots=None, is_market_value=None)
             _require_whole(row, sheet, columns, line)
             self.result.rows[line, 0] = row._replace(expiry=row.expiry or terms.get(row.name))
+
+    def _refuse_units_in_titles(self, sheet: Sheet, columns: Columns) -> None:
+        """Beside lots, an amount in the wrong unit shows against the market's price."""
+        name = columns.get("amount") or columns.get("market_value")
+        if name is None or columns.has_lots or self.options.column or read_heading(name).scale != 1:
+            return
+        for line, cells in self.outside.items():
+            if found := _UNIT_IN_TITLE.search(" ".join(cells)):
+                raise sheet.error(
+                    f"{found[0]!r} is a unit for the amounts. Put it in the header, as in "
+                    f"'{name} ($m)' or, if they stand as they are, set column and unit.",
+                    line,
+                )
 
     def _terms(self) -> dict[str, date]:
         """The expiries in a table that describes the instruments apart from the positions."""

@@ -1,7 +1,7 @@
 """Turns stated rows into those of book_statements: what each position is, and what values it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -123,11 +123,15 @@ class Resolver:
                 positions += self._together(own, lots)
         return positions
 
+    def is_another_lot(self, row: Stated, trades: Container[str | None]) -> bool:
+        """Whether something shows that a row is no copy of the instrument's earlier ones."""
+        return bool(self.book.repeated or (row.trade and row.trade not in trades))
+
     def _together(self, name: str, lots: list[tuple[Stated, Position]]) -> list[Position]:
-        """Rows for one instrument are added only if something shows them to be different lots."""
+        """One account's rows for one instrument. Lots on other terms stay apart."""
         (first, whole), trades, apart = lots[0], {lots[0][0].trade}, []
         for number, (row, lot) in enumerate(lots[1:], start=2):
-            is_new = self.book.repeated or (row.trade and row.trade not in trades)
+            is_new = self.is_another_lot(row, trades)
             trades.add(row.trade)
             if is_new and lot.basis and _terms(lot) == _terms(whole):
                 whole = _added(whole, lot)

@@ -13,6 +13,7 @@ from assets.files import Sheet
 from assets.files.numbers import is_blank, looks_numeric
 
 _SIDE_HEADING = re.compile(r"(?i)(long|short)s?(?: (?:positions?|futures|holdings|contracts))?:?")
+_ENDED = ("closed", "expired", "cancelled", "canceled")
 _OPTIONAL = ("kind", "option_type", "strike", "expiry", "mark", "volatility")
 
 
@@ -31,17 +32,21 @@ def sort_rows(
     result, context = Sorted(), dict[str, str]()
     sizes = [sheet.text(name) for name in map(columns.get, SIZES) if name]
     sized = {line for cells in sizes for line in cells.index[~is_blank(cells)]}
-    names, kinds, details = (_cells(sheet, columns, m) for m in ("symbol", "kind", "detail"))
+    names, kinds, details, marks = (
+        _cells(sheet, columns, meaning) for meaning in ("symbol", "kind", "detail", "mark")
+    )
     summarised = {names[n] for n, detail in details.items() if detail.casefold() == "summary"}
     for line, cells in lines.items():
         name, filled = names[line], [cell for cell in cells if cell]
         labels = [name] if name else filled
         if name in markets:
             reason = None
-        elif _is_total([*labels, *filled[:2], details.get(line, "")], name):
+        elif _is_total([*labels, *filled[:2], details.get(line, "")], name, marks.get(line, "")):
             reason = "a total"
-        elif any(map(CASH.fullmatch, labels)) or kind_of(kinds.get(line, "")) == "cash":
+        elif any(map(CASH.fullmatch, labels)) or _is_cash(name, kinds.get(line, ""), columns):
             reason = "cash"
+        elif details.get(line, "").casefold() in _ENDED:
+            reason = details[line].casefold()
         elif details.get(line, "").casefold() == "lot" and name in summarised:
             reason = "a lot of a position that has a summary row"
         elif line not in sized and _is_remark(name, filled, columns, len(cells) < len(sheet.names)):
@@ -54,6 +59,10 @@ def sort_rows(
         else:
             result.positions[line] = context
     return result
+
+
+def could_be_set_aside(symbol: str) -> bool:
+    return bool(TOTAL.fullmatch(symbol) or CASH.fullmatch(symbol)) or symbol in CURRENCIES
 
 
 def require_aligned(
@@ -85,10 +94,18 @@ def _cells(sheet: Sheet, columns: Columns, meaning: str) -> dict[int, str]:
     return dict(sheet.text(name).items()) if name else {}
 
 
-def _is_total(labels: list[str], name: str) -> bool:
-    """Beside a name, Total Return Fund is a description."""
+def _is_total(labels: list[str], name: str, mark: str) -> bool:
+    """Total Return Fund has a price, or is the description beside a name."""
     bare = [label for label in labels if label == name or not name or len(label.split()) == 1]
-    return any(map(TOTAL.fullmatch, bare)) and not (name and parse_code(name).month)
+    return any(map(TOTAL.fullmatch, bare)) and not (looks_numeric(mark) and " " in name)
+
+
+def _is_cash(name: str, kind: str, columns: Columns) -> bool:
+    """Beside a ticker, Cash may be the type of the account that holds it."""
+    if name in CURRENCIES:
+        return columns.has_lots or kind_of(kind) == "cash"
+    is_wording = not name.isalnum() and not parse_code(name).month
+    return kind_of(kind) == "cash" and is_wording and not re.fullmatch(r"[\w.=^]+", name)
 
 
 def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bool:

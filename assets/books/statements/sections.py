@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 
 from assets.books.statements.headers import NAMES, SIZES, read_heading
 from assets.books.statements.words import TOTAL
+from assets.files import names
 from assets.files.grid import Grid
 from assets.files.numbers import looks_numeric
 from assets.files.spellings import is_date
 
 Cells = list[str]
 
+_BARE_VALUE = ("market_value", 1)
 _POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contracts)|^post$")
 _OTHER_BUSINESS = re.compile(
     r"(?i)\btrades\b|transaction|\borders?\b|trade history|confirmation|purchase (?:&|and) sale"
@@ -129,3 +131,18 @@ def _name_accounts(
     for section in sections:
         above = [account for line, account in accounts if line < section.header_line]
         section.account = above[-1] if above else None
+
+
+def lists_positions(grid: Grid) -> bool:
+    """Whether a file of unknown purpose has a table of positions, and not one of prices."""
+    for cells in filter(_is_wording, _lines(grid).values()):
+        headings = [read_heading(cell) for cell in cells if cell]
+        meanings = {one.meaning for one in headings if (one.meaning, one.rank) != _BARE_VALUE}
+        fields = {names.field_of(cell) for cell in cells if cell}
+        has_lots = meanings & {"lots", "long", "short"}
+        is_of_prices = fields & {"open", "high", "low", "volume", "open_interest"} or (
+            "close" in fields and not has_lots
+        )
+        if meanings & set(NAMES) and meanings & set(SIZES) and not is_of_prices:
+            return True
+    return False

@@ -38,7 +38,7 @@ def lot_terms(
     unit = _unit(abs(row.mark or 0), level) if row.mark and level else 1.0
     if unit is None and market.multiplier is None:
         raise _misfit(f"a mark of {row.mark:g}", market, level)
-    mark = None if unit is None or row.mark is None else _scaled(row.mark, unit)
+    mark = _scaled(row.mark, unit) if unit and row.mark else None
     if per_lot and level and not _is_near(abs(per_lot), multiplier * level, _SAME_UNIT):
         if not _is_open_gain(row, per_lot, multiplier * (mark or 0)):
             worth = f"a worth of {abs(per_lot):,.0f} a lot and a multiplier of {multiplier:g}"

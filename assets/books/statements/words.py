@@ -15,7 +15,7 @@ _RIGHTS: Final = {
     **dict.fromkeys(words("p put puts pe putoption"), "put"),
 }
 _KINDS: Final = {
-    "cash": r"cash.*|moneymarket.*|mmf|currency|deposits?|collateral|margin",
+    "cash": r"cash((and)?(equivalents?|other|moneymarket))?|moneymarket.*|mmf|deposits?|collateral",
     "option": r"fop|oof|(futures?|fut)options?|options?onfutures?|opt|options?|o",
     "share option": r"(equity|stock|index|equityandindex)(options?|opt)|opt(idx|stk)",
     "future": r"f|futs?|(commodity|index)?futures?(contracts?)?",
