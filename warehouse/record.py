@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any, Final, Literal
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from warehouse.declarations import Table
 from warehouse.ledger import utc_now
 from warehouse.schema import quoted
+from warehouse.span import BEGINNING
 from warehouse.store import Store
 from warehouse.tables.record import DELIVERIES, SERVED_CONTRACT_PRICES
 
@@ -78,17 +79,18 @@ class Record:
         held = self.deliveries[self.deliveries["verdict"] == HELD]
         return held if last is None else held[held["loaded_at"] > last.loaded_at]
 
-    def history(self, table: Table) -> pd.DataFrame:
-        """The rows in force, with their load times: each date's latest version."""
+    def history(self, table: Table, first: date = BEGINNING) -> pd.DataFrame:
+        """The rows in force from a day on, with their load times: each date's latest version."""
         replaced = self.deliveries["loaded_at"][self.deliveries["verdict"] == REPLACED]
         return self._rows(
             table,
-            f"""verdict <> '{HELD}' AND loaded_at >= ?
+            f"""verdict <> '{HELD}' AND loaded_at >= ? AND date >= ?
             QUALIFY rank() OVER (
                 PARTITION BY {quoted(version_key(table))}
                 ORDER BY verdict = '{RECOVERED}', loaded_at DESC
             ) = 1""",
             max(replaced, default=pd.Timestamp(0)),
+            first,
         )
 
     def delivered(self, table: Table, loaded_at: pd.Timestamp) -> pd.DataFrame:
@@ -137,14 +139,14 @@ class Record:
             for last in self.deliveries.tail(1).to_dict("records")
         )
 
-    def _rows(self, table: Table, condition: str, parameter: Any) -> pd.DataFrame:
+    def _rows(self, table: Table, condition: str, *parameters: Any) -> pd.DataFrame:
         order = quoted([column.name for column in table.key[2:]])
         return self._store.query(
             f"""SELECT {quoted(columns_of(table))}, loaded_at
             FROM {table.name} JOIN deliveries USING (symbol, loaded_at)
             WHERE symbol = ? AND {condition} ORDER BY {order}""",
             self._symbol,
-            parameter,
+            *parameters,
         )
 
 

@@ -24,6 +24,7 @@ from assets.settings.books import BookSettings, Quote
 from assets.settings.markets import Market
 from warehouse.declarations import Table
 from warehouse.record import Record, Revision, changed
+from warehouse.span import BEGINNING
 from warehouse.tables.books import STATEMENT_FILES
 from warehouse.tables.record import SERVED_POSITIONS
 
@@ -49,21 +50,28 @@ class BookIntake(NamedTuple):
     """Rows for the record."""
     refusal: str | None = None
     is_daily: bool = False
+    first: date = BEGINNING
+    """The history is whole from the last statement before this day."""
 
 
-def take_in(context: Context, spec: BookSource, markets: Markets, horizon: date) -> BookIntake:
+def take_in(
+    context: Context, spec: BookSource, markets: Markets, horizon: date, unsettled: date
+) -> BookIntake:
     """A file that the settings cannot value is held, and applied if they come to."""
     book, record = spec.book, Record(context.store, spec.book.name, "positions")
-    known = from_record(record.history(SERVED_POSITIONS))
     files = context.store.read(STATEMENT_FILES, symbol=book.name)
     delivered = deliver(book, context.folder, spec.quotes, files, horizon)
     served, last = delivered.rows, record.last_applied
+    first = BEGINNING
+    if delivered.files is not None and book.omitted != "kept" and record.open_holds.empty:
+        first = min([unsettled, *served["date"].dt.date[:1]])
+    known = from_record(record.history(SERVED_POSITIONS, _date_before(context, book.name, first)))
     listed = {STATEMENT_FILES: files[:0] if delivered.files is None else delivered.files}
     if served.empty:
         if known.empty:
             whose = " of that account" if book.account else ""
             raise SourceError(f"{book.path} holds no statement{whose}. Put one in it.")
-        return BookIntake(known, listed, is_daily=True)
+        return BookIntake(known, listed, None, True, first)
 
     def refusal_for(rows: pd.DataFrame) -> str | None:
         return refusal_of(rows, book, markets, spec.start, is_whole=delivered.files is not None)
@@ -106,7 +114,22 @@ def take_in(context: Context, spec: BookSource, markets: Markets, horizon: date)
             description["last_date"] = last.last_date
     revisions = {SERVED_POSITIONS: Revision(known, history, pd.concat(given))}
     entry = record.entry(revisions, context.run_id, **description)
-    return BookIntake(history, entry | listed, is_daily=delivered.is_daily)
+    return BookIntake(history, entry | listed, None, delivered.is_daily, first)
+
+
+def _date_before(context: Context, book: str, day: date) -> date:
+    """That of the last statement in use before this day, if there is one."""
+    if day == BEGINNING:
+        return day
+    [found] = context.store.query(
+        """SELECT max(date) AS day FROM (
+            SELECT date FROM book_statements WHERE symbol = $1 AND date < $2
+            UNION ALL SELECT date FROM book_positions WHERE symbol = $1 AND date < $2
+        ) SEMI JOIN (FROM served_positions WHERE symbol = $1) USING (date)""",
+        book,
+        day,
+    )["day"]
+    return BEGINNING if pd.isna(found) else found.date()
 
 
 def _description(book: BookSettings, delivered: Delivered, horizon: date) -> dict[str, object]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from assets.books.intake import BookSource, origin_of, take_in
 from assets.books.roll_ups import rolled_up
+from assets.books.settled import first_unsettled
 from assets.books.statements.markets import Markets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.stated import typed
@@ -20,7 +21,7 @@ from assets.settings import Settings
 from assets.settings.books import leaves_of, quotes_of, with_inherited
 from warehouse.declarations import Table
 from warehouse.record import changed
-from warehouse.span import Span
+from warehouse.span import BEGINNING, Span
 from warehouse.store import Store
 from warehouse.tables import books as tables
 from warehouse.tables.market_data import MARKETS, SOURCE_STATUS
@@ -40,6 +41,8 @@ class _Load:
     """The date of its last statement, if one is due each day."""
     days_late: int = 0
     caveat: str | None = None
+    first: date = BEGINNING
+    """Its rows before this day stand as they are stored."""
 
 
 def _units(settings: Settings) -> list[Unit[BookSource]]:
@@ -64,19 +67,49 @@ def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
     horizon = context.store.query(reached, RAW_PRICES.name)["day"][0].date()
     shared = tasks[0].spec
     markets = Markets(shared.markets, shared.quotes, context.folder, StoredPrices(context.store))
-    loads = {t.symbol: _load(context, t.spec, markets, horizon) for t in tasks if not t.spec.leaves}
+    latest = min(horizon, *(task.span.first for task in tasks))
+    unsettled = first_unsettled(context, [task.symbol for task in tasks], latest)
+    outputs = _outputs(context, tasks, markets, horizon, unsettled)
+    included = {name for task in tasks for name in task.spec.leaves}
+    changes = [(outputs[name].span or Span()).first for name in included]
+    if (earliest := min(changes, default=unsettled)) < unsettled:
+        # A correction in one book needs what the others held on those days.
+        outputs = _outputs(context, tasks, markets, horizon, earliest)
     for task in tasks:
-        load = loads.get(task.symbol) or _roll_up(task.spec, loads, markets)
-        yield _reconcile(context.store, task, load, horizon)
+        yield partial(Output, outputs[task.symbol].rows, span=outputs[task.symbol].span)
 
 
-def _load(context: Context, spec: BookSource, markets: Markets, horizon: date) -> _Load:
-    load = _Load()
+def _outputs(
+    context: Context,
+    tasks: Sequence[Task[BookSource]],
+    markets: Markets,
+    horizon: date,
+    unsettled: date,
+) -> dict[str, Output]:
+    loads = {
+        task.symbol: _load(context, task.spec, markets, horizon, unsettled)
+        for task in tasks
+        if not task.spec.leaves
+    }
+    for task in tasks:
+        if task.spec.leaves:
+            loads[task.symbol] = _roll_up(task.spec, loads, markets, unsettled)
+    return {t.symbol: _reconcile(context.store, t, loads[t.symbol], horizon) for t in tasks}
+
+
+def _load(
+    context: Context, spec: BookSource, markets: Markets, horizon: date, unsettled: date
+) -> _Load:
+    load, book = _Load(), spec.book
     try:
-        with failing_alone(spec.book.path):
-            history, load.entry, load.failure, is_daily = take_in(context, spec, markets, horizon)
+        with failing_alone(book.path):
+            intake = take_in(context, spec, markets, horizon, unsettled)
+        history, load.entry, load.failure, is_daily, load.first = intake
+        if load.first > BEGINNING:  # Its earliest statement may have settled its currency.
+            stored = context.store.read(tables.BOOKS, symbol=book.name)
+            book = book.model_copy(update={"currency": stored["currency"][0]})
         if load.failure is None:
-            load.valued = valued(history, spec.book, markets, spec.start)
+            load.valued = valued(history, book, markets, spec.start)
     except SourceError as error:
         load.failure = str(error)
     if load.valued and is_daily:
@@ -88,15 +121,17 @@ def _load(context: Context, spec: BookSource, markets: Markets, horizon: date) -
     return load
 
 
-def _roll_up(spec: BookSource, loads: Mapping[str, _Load], markets: Markets) -> _Load:
+def _roll_up(spec: BookSource, loads: Mapping[str, _Load], markets: Markets, first: date) -> _Load:
     leaves = {name: loads[name] for name in spec.leaves}
-    load = _Load(entry={tables.BOOK_MEMBERS: pd.DataFrame({"member": spec.book.includes})})
+    load = _Load(
+        entry={tables.BOOK_MEMBERS: pd.DataFrame({"member": spec.book.includes})}, first=first
+    )
     if failed := [name for name, leaf in leaves.items() if leaf.valued is None]:
         load.failure = f"it includes {', '.join(failed)}, whose positions did not load."
         return load
     try:
         parts = {name: leaf.valued for name, leaf in leaves.items() if leaf.valued}
-        load.valued = rolled_up(spec.book, parts, markets)
+        load.valued = rolled_up(spec.book, parts, markets, first)
     except SourceError as error:
         load.failure = str(error)
     if late := {name: leaf for name, leaf in leaves.items() if leaf.days_late}:
@@ -107,7 +142,7 @@ def _roll_up(spec: BookSource, loads: Mapping[str, _Load], markets: Markets) -> 
     return load
 
 
-def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date) -> Job:
+def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date) -> Output:
     book = task.spec.book
     market = {"name": book.name, "source": "book", "basis": "simple returns of its positions"}
     status = {"origin": origin_of(book), "due_date": horizon, "is_held": False}
@@ -117,8 +152,9 @@ def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date)
         for table, known in ((MARKETS, market | {"caveat": load.caveat}), (SOURCE_STATUS, status))
     }
     rows |= {tables.BOOK_MEMBERS: pd.DataFrame({"member": []})} | dict(load.entry)
+    compared = Span(load.first if load.valued else BEGINNING)
     stored = {
-        table: typed(store.read(table, symbol=book.name), table)
+        table: typed(store.read(table, compared, symbol=book.name), table)
         for table in (tables.BOOK_POSITIONS, tables.BOOK_STATEMENTS)
     }
     first, last = min(task.span.first, horizon + _DAY), horizon
@@ -126,14 +162,14 @@ def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date)
         positions, statements, currency, fraction_of = load.valued
         rows[tables.BOOKS] = pd.DataFrame([{"currency": currency, "fraction_of": fraction_of}])
         for (table, old), new in zip(stored.items(), (positions, statements), strict=True):
-            rows[table] = Span(last=horizon).clip(new[old.columns])
+            rows[table] = Span(load.first, horizon).clip(new[old.columns])
             first = _earliest(first, changed(old, rows[table]))
     elif _can_be_valued(*stored.values(), task.spec):
         # Old positions would give a confident answer about the wrong book, so it stands still.
         last = first - _DAY
     else:
         first = min(_earliest(first, old) for old in stored.values())
-    return partial(Output, rows, span=Span(first, last))
+    return Output(rows, span=Span(first, last))
 
 
 def _earliest(first: date, rows: pd.DataFrame) -> date:

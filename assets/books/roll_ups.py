@@ -1,6 +1,7 @@
 """The positions of a book of books: all of those below it, side by side."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import pandas as pd
 
@@ -13,11 +14,14 @@ from riskmodels.conventions import OK
 from warehouse.tables.books import BOOK_STATEMENTS
 
 
-def rolled_up(book: BookSettings, leaves: Mapping[str, Valued], markets: Markets) -> Valued:
-    """`book` has the currency and the rates that it inherits."""
+def rolled_up(
+    book: BookSettings, leaves: Mapping[str, Valued], markets: Markets, first: date
+) -> Valued:
+    """Its rows from `first` on. `book` has the currency and the rates that it inherits."""
     currency = book.currency or next(iter(leaves.values())).currency
     parts = {name: _in_money(name, leaf) for name, leaf in leaves.items()}
     days = pd.concat([part["date"] for part in parts.values()]).drop_duplicates().sort_values()
+    days = days[days >= pd.Timestamp(first)]
     for name, leaf in leaves.items():
         held = {markets.listed[symbol].currency for symbol in _priced(parts[name])}
         if unconverted := sorted(map(str, {leaf.currency, *held} - {currency, *book.rates})):

@@ -103,10 +103,9 @@ def netted(
 def _with_flat_days(rows: pd.DataFrame, statements: pd.DataFrame) -> pd.DataFrame:
     """A statement that lists nothing closes the markets of the one before."""
     flat = statements["date"][statements["instrument"] == NO_POSITIONS.instrument]
-    before = [rows[rows["date"] < day] for day in flat]
+    days = statements["date"]
     closed = [
-        own[own["date"] == own["date"].max()].assign(date=day, amount=0.0)
-        for day, own in zip(flat, before, strict=True)
+        rows[rows["date"] == days[days < day].max()].assign(date=day, amount=0.0) for day in flat
     ]
     return pd.concat([rows, *closed], ignore_index=True)
 

@@ -69,7 +69,9 @@ class Stated(NamedTuple):
 
 def typed(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """One dtype for each of the table's columns, so that rows from anywhere compare."""
-    return rows.astype({c.name: _DTYPES[c.type] for c in table.columns if c.name in rows})
+    found = rows.dtypes.astype(str)
+    wanted = {c.name: _DTYPES[c.type] for c in table.columns if c.name in found}
+    return rows.assign(**{n: rows[n].astype(d) for n, d in wanted.items() if found[n] != d})
 
 
 def as_frame(rows: Iterable[Stated]) -> pd.DataFrame:
@@ -81,7 +83,9 @@ def as_frame(rows: Iterable[Stated]) -> pd.DataFrame:
         seen[key] += 1
         members.append(key[1] if seen[key] == 1 else f"{key[1]} #{seen[key]}")
     frame = pd.DataFrame(rows, columns=Stated._fields).assign(member=members)
-    return from_record(frame).sort_values(["date", "member"], ignore_index=True)
+    return typed(frame[columns_of(SERVED_POSITIONS)], SERVED_POSITIONS).sort_values(
+        ["date", "member"], ignore_index=True
+    )
 
 
 def from_record(rows: pd.DataFrame) -> pd.DataFrame:

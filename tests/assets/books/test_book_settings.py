@@ -7,7 +7,7 @@ from assets.books.delivery import options_of
 from assets.books.statements.reading import read_statement
 from assets.errors import SourceError, UserError
 from assets.settings import parse_settings
-from assets.settings.books import BookSettings, quotes_of
+from assets.settings.books import BookSettings, markets_of, quotes_of, with_inherited
 from assets.settings.templates import ready_markets, settings_text
 from riskmodels.books import Rate
 from warehouse.span import BEGINNING
@@ -88,3 +88,33 @@ def test_an_undated_file_in_percent(tmp_path):
 def test_a_doubtful_file_is_refused(tmp_path, text, words):
     with pytest.raises(SourceError, match=words):
         read(tmp_path, text)
+
+
+def firm(*includes, **desks):
+    books = "".join(f'\n[[books]]\nname = "{name}"\n{keys}' for name, keys in desks.items())
+    return parse(f"includes = {list(includes)}{books}")
+
+
+GOLD, IN_EUROS = "amounts = { GOLD = 1 }", "amounts = { RAPESEED = 1 }"
+
+
+@pytest.mark.parametrize(
+    ("includes", "desks", "words"),
+    [
+        (["a"], {"a": 'includes = ["mine"]'}, "a loop, mine > a > mine"),
+        (["metal"], {"metals": GOLD}, "did you mean 'metals'"),
+        (["a", "b"], {"a": 'includes = ["b"]', "b": GOLD}, "b would count twice"),
+        (["a"], {"a": "weights = { GOLD = 1 }"}, "a has weights.*set its value"),
+        (["a", "b"], {"a": GOLD, "b": IN_EUROS}, "in EUR and USD; set its own currency"),
+    ],
+)
+def test_a_doubtful_book_of_books_is_refused(includes, desks, words):
+    with pytest.raises(UserError, match=words):
+        firm(*includes, **desks)
+
+
+def test_a_book_of_books_takes_their_rates_and_markets():
+    settings = firm("a", "b", a=GOLD, b=f'{IN_EUROS}\nrates = {{ EUR = "EURUSD" }}')
+    book = with_inherited(settings.books[-3], settings.books, quotes_of(settings.markets, ()))
+    assert (book.currency, book.rates) == ("USD", {"EUR": "EURUSD"})
+    assert markets_of(book, settings.books) == ["GOLD", "RAPESEED"]

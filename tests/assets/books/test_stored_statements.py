@@ -56,7 +56,7 @@ def build(desk, day):
 
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
-    """The tables after each of four nights, and the files that each night read."""
+    """The tables after each night, and the files that each night read."""
     desk = lay_out(tmp_path_factory.mktemp("statements"))
     folder, tables, read = desk.folder / "statements", {}, []
     reader = folders.read_statement
@@ -70,6 +70,8 @@ def nights(tmp_path_factory):
         (folder / "20240703.csv").write_text(SECOND)
         read.clear()
         tables["second"] = build(desk, 8) | {"read": set(read)}
+    (folder / "2024-07-01.csv").write_text(HEADER + "A2,C Z4,,9,,,,\n")
+    tables["backdated"] = build(desk, 8)
     (folder / "copy-2024-07-03.csv").write_text(SECOND.replace("-10", "-11"))
     tables["rival"] = build(desk, 9)
     for name in ("2024-07-02.csv", "20240703.csv"):
@@ -109,6 +111,7 @@ def test_a_row_with_no_market_is_incomplete_until_the_market_is_added(nights):
     remedy = 'has no market. Add one with contract_root = "NG"'
     assert gas == (None, None, f"incomplete: NGZ2024 (2024-07-02.csv, line 6) {remedy}")
     assert of(nights["mended"]["book_statements"], "GRAIN", "basis", "lots") == [
+        ("close", 9),
         ("close", 1),
         ("close", 2),
         ("close", 0),
@@ -130,6 +133,14 @@ def test_a_night_reads_only_the_new_file(nights):
     assert nights["second"]["read"] == {"20240703.csv"}
 
 
+def test_nights_and_a_backdated_file_give_the_rows_of_one_run(nights, tmp_path):
+    desk = lay_out(tmp_path)
+    (tmp_path / "statements/20240703.csv").write_text(SECOND)
+    (tmp_path / "statements/2024-07-01.csv").write_text(HEADER + "A2,C Z4,,9,,,,\n")
+    for name, rows in build(desk, 8).items():
+        pd.testing.assert_frame_equal(nights["backdated"][name], rows)
+
+
 def test_a_missing_statement_is_late_but_not_on_a_holiday(nights):
     first, second = (nights[night]["source_status"] for night in ("first", "second"))
     assert of(first, "OIL", "days_late") == of(second, "FUND", "days_late") == [(0,)]
@@ -142,7 +153,7 @@ def test_two_files_that_disagree_stop_the_book_and_those_above_it(nights):
     assert set(failures.index) == {"OIL", "DESKS", "FIRM"}
     assert "20240703.csv and copy-2024-07-03.csv both give 2024-07-03" in failures["OIL"]
     assert "includes OIL" in failures["FIRM"]
-    assert nights["rival"]["book_statements"].equals(nights["second"]["book_statements"])
+    assert nights["rival"]["book_statements"].equals(nights["backdated"]["book_statements"])
 
 
 def test_removing_the_wrong_file_mends_it_and_removed_files_erase_nothing(nights):

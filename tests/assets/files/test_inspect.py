@@ -1,6 +1,8 @@
+import csv
 import tomllib
 from datetime import date
 
+import pandas as pd
 import pytest
 import typer
 from typer.testing import CliRunner
@@ -91,3 +93,22 @@ def test_the_entry_for_a_folder_works_when_pasted(save, tmp_path):
     for name, close in (("C Z4 Comdty.csv", 420), ("C H5 Comdty.csv", 436)):
         save(f"Date,PX_LAST\n2024-10-14,{close}\n", name)
     assert pasted(tmp_path).prices["close"].tolist() == [420]
+
+
+STATEMENT = "As of 2024-10-18\nSymbol,Side,Lots,Note\nC Z4,Short,2,x\nGCZ4,Long,1,y\nTotal,,3,\n"
+
+
+def test_a_statement_is_shown_row_by_row_without_a_project(save, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    report, entry = run(save(STATEMENT)).stdout.split("[[books]]")
+    assert all(fact in report for fact in ("ZCZ2024", "-2", "set aside: a total", "'Note'"))
+    assert tomllib.loads(entry)["path"]
+
+
+def test_a_statement_is_checked_against_a_projects_prices_before_any_run(save, desk):
+    prices = pd.Series(4.2, pd.bdate_range("2024-10-01", "2024-10-18"))
+    desk.set_up("2024-10-01", {"CORN": prices}, CORN={"contract_root": "ZC"})
+    shown = run(save(STATEMENT), "--project", desk.folder, "--format", "csv").stdout
+    _, corn, gold, _ = csv.DictReader(shown.splitlines())
+    assert (corn["member"], corn["multiplier"], corn["reading"]) == ("CORN", "5000.0", "priced")
+    assert gold["reading"] == 'not priced: has no market. Add one with contract_root = "GC"'
