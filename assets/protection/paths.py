@@ -15,7 +15,7 @@ from assets.forecasts.forecasters import FORECASTERS, forecast_units
 from assets.market_data.raw_prices import RAW_PRICES
 from assets.market_data.total_returns import TOTAL_RETURNS, read_cash_rates
 from assets.settings import Settings
-from assets.settings.books import BookSettings
+from assets.settings.books import BookSettings, markets_of
 from assets.settings.protection import Protection
 from riskmodels.books.book import converted
 from riskmodels.protection import Terms, protect, protected_market
@@ -81,13 +81,14 @@ def _model(entry: Protection, forecast: Sequence[str]) -> str:
 def _earns_interest(settings: Settings, entry: Protection, book: BookSettings | None) -> bool:
     if entry.futures is not None:
         return entry.futures
-    if book and book.path:
+    held = markets_of(book, settings.books) if book else [entry.symbol]
+    if held is None:
         raise UserError(
             f"protection[{entry.label}]: set futures = true if the book holds futures, whose "
             "collateral earns the rate of [cash], and futures = false if it is paid for in full."
         )
     funded = {unit.name for unit in TOTAL_RETURNS.units(settings)}
-    return set(book.members if book else [entry.symbol]) <= funded
+    return set(held) <= funded
 
 
 def read_market(store: Store, spec: ProtectionSpec, last: date) -> pd.DataFrame:
