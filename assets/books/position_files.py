@@ -15,7 +15,8 @@ def read_by_column(sheet: Sheet, options: StatementOptions) -> dict[tuple[int, i
     if (unit := options.unit) is None:
         raise sheet.error(
             'no column is headed symbol. If each market has a column, set unit = "weight", '
-            '"amount" or "lots"; otherwise set symbol_column.'
+            '"amount" or "lots"; otherwise set symbol_column, or say in columns which '
+            'has the size, as in columns = { "Volume" = "lots" }.'
         )
     is_dated = bool(options.date_column or sheet.find("date") or sheet.columns_of("date"))
     days = (

@@ -24,6 +24,7 @@ from warehouse.span import BEGINNING
 
 _TEXTS = ("symbol", "account", "description", "underlying", "month", "year", "side", "option_type")
 _MONEY = re.compile("|".join([*SIGNS, *sorted(CURRENCIES)]))
+_SIDED_TYPE = re.compile(r"(?i)(long|short)(?:\W+|$)((?:call|put|fut|opt|stock|equit)\w*|)")
 _CENTS = {"USX": "USD", "GBX": "GBP"}
 _MOST_VOLATILITY = 3
 """Above it, a bare number is in percent."""
@@ -129,10 +130,14 @@ def read_cells(cells: Cells, contexts: Mapping[int, Mapping[str, str]]) -> dict[
     kinds = [cells.texts(name) for name in columns.found.get("kind", ())]
     trades = [cells.texts(name) for name in columns.found.get("trade", ())]
     values = {meaning: own for meaning, own in values.items() if own}
-    rows = {}
+    rows, account = {}, None  # An account may be named only on the first of its rows.
     for line, context in contexts.items():
         row = dict(context) | {m: own[line] for m, own in values.items() if line in own}
         types = [own[line] for own in kinds if line in own] + [context.get("kind", "")]
+        if sided := next(filter(None, map(_SIDED_TYPE.fullmatch, types)), None):
+            row.setdefault("side", sided[1])
+            types.append(sided[2])
+        account = row["account"] = row.get("account") or account
         trade = " ".join(own[line] for own in trades if line in own)
         try:
             rows[line] = _stated(row, types, trade, cells)

@@ -1,6 +1,7 @@
 """Reads what a broker calls a future or an option: its root, month, strike and expiry."""
 
 import re
+import unicodedata
 from datetime import date
 from functools import lru_cache
 from typing import Final, NamedTuple
@@ -67,7 +68,8 @@ class Code(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def parse_code(text: str) -> Code:
-    text = " ".join(text.upper().split())
+    text = " ".join(unicodedata.normalize("NFKC", text).upper().split())
+    text = re.sub(r"(?<=[A-Z] )(0[1-9]|1[0-2])[-/](\d\d)$", r"20\2\1", text)  # CL 12-24
     if found := _SHARE_OPTION.search(text):
         return Code(found[1], option_type=_right(found[2]), is_share_option=True)
     text = _FILLER.sub(" ", text).strip()

@@ -87,7 +87,9 @@ def _by_content(sheet: Sheet, name: str, meaning: str | None) -> str | None:
         return meaning
     values = _values(sheet, name)
     is_spelt_out = len(values) > 1 or any(len(value) > 1 for value in values)
-    if values and all(map(is_side_word, values)) and (is_spelt_out or meaning):
+    sides = [value for value in values if is_side_word(value)]
+    is_mostly = any(len(side) > 2 for side in sides) and 2 * len(sides) >= len(values)
+    if is_mostly or (values and sides == values and (is_spelt_out or meaning)):
         return "side"
     if meaning is None and is_spelt_out and any(map(right_of, values)):
         return "kind" if all(right_of(one) or kind_of(one) for one in values) else None

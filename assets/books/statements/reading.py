@@ -263,7 +263,8 @@ def _sums(rows: dict[int, Stated], sheet: Sheet, columns: Columns) -> Iterator[t
     since = 0
     for at, (line, row) in enumerate(ordered):
         own = _extent(row)
-        if not symbols[line] and own is not None and len(every) > bool(row.name):
+        is_bare = not (symbols[line] or row.month or row.expiry)
+        if is_bare and own is not None and len(every) > bool(row.name):
             parts = (every, every[since:], list(map(abs, every)))
             if any(math.isclose(own, sum(part), rel_tol=1e-4) for part in parts):
                 since = len(every)

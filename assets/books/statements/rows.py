@@ -13,6 +13,7 @@ from assets.files import Sheet
 from assets.files.numbers import is_blank, looks_numeric
 
 _SIDE_HEADING = re.compile(r"(?i)(long|short)s?(?: (?:positions?|futures|holdings|contracts))?:?")
+_STARRED = re.compile(r"[\d,]+ ?\*+")
 _ENDED = ("closed", "expired", "cancelled", "canceled")
 _OPTIONAL = ("kind", "option_type", "strike", "expiry", "mark", "volatility")
 
@@ -41,7 +42,9 @@ def sort_rows(
         labels = [name] if name else filled
         if name in markets:
             reason = None
-        elif _is_total([*labels, *filled[:2], details.get(line, "")], name, marks.get(line, "")):
+        elif _is_total(
+            [*labels, *filled[:2], details.get(line, "")], name, marks.get(line, "")
+        ) or (not name and any(map(_STARRED.fullmatch, filled))):
             reason = "a total"
         elif any(map(CASH.fullmatch, labels)) or _is_cash(name, kinds.get(line, ""), columns):
             reason = "cash"

@@ -94,6 +94,9 @@ UNDATED = {
     "headings": "Contract,Lots,Price / Long positions / GCZ4,3,2700 / Short positions / CLZ4,7,72",
     "totals and cash": "Name,Symbol,Qty / Oil,CLZ4,-7 / Energy total,,-7 / Gold,GCZ4,3 / ,,-4 / "
     "Margin,USD Cash,9000 / Past results are no guide.",
+    "side among types": "Symbol,Type,Lots / CL 12-24,Short Future,7 / GC 12-24,Long Future,3",
+    "side among other words": "Symbol,Stance,Lots / CLZ4,Short,7 / GCZ4,Long,3 / Total,Net,-4",
+    "starred totals": "Long,Short,Description / ,7,DEC 24 NYMEX CL / ,7*, / 3,,DEC 24 COMEX GC",
     "closed rows": "Symbol,Lots,Status / CLZ4,-7,Open / GCZ4,3,Open / NGZ4,2,Closed",
     "lots": "Symbol,Lots,Trade Price / CLZ4,-5,71.2 / CLZ4,-2,70.9 / GCZ4,3,2650",
     "summary and lots": "Symbol,Position,LevelOfDetail / CLZ4,-7,SUMMARY / CLZ4,-7,LOT / "
@@ -215,6 +218,11 @@ def test_nothing_is_netted_in_silence(priced):
     }
     assert 'set repeated = "added"' in found["GCZ2024 (2)"].status
     assert priced(text, repeated="added")["GCZ2024"].lots == 6
+
+
+def test_an_account_named_once_holds_for_the_rows_below(priced):
+    text = "Account,Symbol,Lots / A,CLZ4,7 / ,GCZ4,3 / B,NGZ4,1"
+    assert set(priced(text, account="A")) == {"CLZ2024", "GCZ2024"}
 
 
 def test_yen_are_converted_or_named(priced):
