@@ -24,7 +24,7 @@ KNOWN_ON = {
 
 OF_THE_PRESENT = {
     *("markets", "index_members", "books", "source_status", "coverage", "data_health"),
-    *("warehouse_format", "rejection_shares", "continuous_prices"),
+    *("warehouse_format", "rejection_shares", "continuous_prices", "book_members"),
 }
 """Undated, and rewritten as days pass. They are compared between worlds built up to the cut."""
 
@@ -39,6 +39,7 @@ CANNOT_LEAK = {
     "served_prices": "the rows of those loads, kept as they came",
     "served_contract_prices": "likewise",
     "served_positions": "likewise",
+    "statement_files": "the files that those loads have read",
     "status_codes": "a lookup from the text of a status to its code, with no prices or dates",
 }
 
