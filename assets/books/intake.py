@@ -65,7 +65,9 @@ def take_in(
     first = BEGINNING
     if delivered.files is not None and book.omitted != "kept" and record.open_holds.empty:
         first = min([unsettled, *served["date"].dt.date[:1]])
-    known = from_record(record.history(SERVED_POSITIONS, _date_before(context, book.name, first)))
+    if (earlier := _date_before(context, book.name, first)) == BEGINNING:
+        first = BEGINNING
+    known = from_record(record.history(SERVED_POSITIONS, earlier))
     listed = {STATEMENT_FILES: files[:0] if delivered.files is None else delivered.files}
     if served.empty:
         if known.empty:
@@ -132,7 +134,7 @@ def _date_before(context: Context, book: str, day: date) -> date:
     return BEGINNING if pd.isna(found) else found.date()
 
 
-def _description(book: BookSettings, delivered: Delivered, horizon: date) -> dict[str, object]:
+def _description(book: BookSettings, delivered: Delivered, horizon: date) -> dict[str, Any]:
     days = delivered.rows["date"]
     return {
         "origin": origin_of(book),

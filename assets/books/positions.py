@@ -164,7 +164,7 @@ def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date)
         for (table, old), new in zip(stored.items(), (positions, statements), strict=True):
             rows[table] = Span(load.first, horizon).clip(new[old.columns])
             first = _earliest(first, changed(old, rows[table]))
-    elif _can_be_valued(*stored.values(), task.spec):
+    elif _can_be_valued(stored[tables.BOOK_POSITIONS], stored[tables.BOOK_STATEMENTS], task.spec):
         # Old positions would give a confident answer about the wrong book, so it stands still.
         last = first - _DAY
     else:

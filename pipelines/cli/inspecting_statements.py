@@ -96,7 +96,7 @@ def _rows(statement: Statement, book: BookSettings, markets: Markets) -> Iterato
     resolver = Resolver.of(book, markets, sorted(own, key=lambda row: row.date), date.today())
     seen: dict[tuple[date, str | None, str], list[Stated]] = {}
     for (line, _), row in statement.rows.items():
-        where = {"line": line, "date": None if row.date == BEGINNING else row.date}
+        where: dict[str, Any] = {"line": line, "date": None if row.date == BEGINNING else row.date}
         where["account"] = row.account
         if not of_accounts(book, [row]):
             yield where | {"instrument": row.name, "reading": "set aside: another account"}
@@ -115,11 +115,11 @@ def _rows(statement: Statement, book: BookSettings, markets: Markets) -> Iterato
 def _read_as(row: Stated, resolver: Resolver) -> tuple[Position, str]:
     one, has_markets = resolver.identify(row), bool(resolver.markets.listed)
     if row.unit == "weight" and resolver.plain_sizes([row]) and (one.market or not has_markets):
-        return Position(one.name(), one.market and one.market.symbol), f"a weight of {row.size:g}"
+        return Position(one.name(), one.member), f"a weight of {row.size:g}"
     if not (has_markets or one.problem):
         spec = SPECIFICATIONS.get(one.root or "")
-        multiplier = row.multiplier or (spec and spec.multiplier)
-        stated = {"lots": row.lots, "mark": row.mark, "amount": row.size}
+        multiplier = row.multiplier or (spec.multiplier if spec else None)
+        stated: dict[str, Any] = {"lots": row.lots, "mark": row.mark, "amount": row.size}
         currency = row.size_currency or row.currency
         return Position(one.name(), multiplier=multiplier, currency=currency, **stated), "read"
     position = resolver.resolve(row)

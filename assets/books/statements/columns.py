@@ -110,7 +110,7 @@ def _settle_names(sheet: Sheet, found: dict[str, list[str]]) -> None:
     """A column headed Contract holds the name, or the month beside a name."""
     contract = found.pop("contract", [])
     if "symbol" not in found:
-        found["symbol"] = contract or found.pop("underlying", None) or found.pop("description", [])
+        found["symbol"] = contract or found.pop("underlying", []) or found.pop("description", [])
     elif contract:
         has_months = any(parse_month_cell(text).month for text in _values(sheet, contract[0]))
         meaning = "month" if has_months and "month" not in found else "description"

@@ -43,6 +43,10 @@ class Instrument(NamedTuple):
     problem: str | None = None
     """Why it cannot be priced, and the remedy."""
 
+    @property
+    def member(self) -> str | None:
+        return self.market.symbol if self.market else None
+
     def name(self, strike: float | None = None) -> str:
         if not self.is_option:
             return self.title
@@ -187,7 +191,7 @@ def _market_problem(
             family = SPECIFICATIONS[one.root].family if one.root else word
             return f'has no market. Add one with contract_root = "{family}"'
         return f"has no market. Add it to the settings, or {did_you_mean(word, markets.listed)}"
-    if one.root and market.root in SPECIFICATIONS:
+    if one.root and market.root and market.root in SPECIFICATIONS:
         families = {SPECIFICATIONS[root].family for root in (one.root, market.root)}
         if len(families) > 1:
             return f"is no contract of {market.symbol}, whose root is {market.root}. Mend the row"

@@ -148,7 +148,7 @@ def _series(rows: pd.DataFrame) -> _Series:
 
 
 def _family(root: str | None) -> str:
-    return SPECIFICATIONS[root].family if root in SPECIFICATIONS else root or ""
+    return SPECIFICATIONS[root].family if root and root in SPECIFICATIONS else root or ""
 
 
 def _listed(symbol: str, quote: Quote, market: Market | None, name: str, basis: str) -> Listed:

@@ -85,7 +85,7 @@ class Resolver:
             if row.size is None or row.unit != rows[0].unit:
                 return None
             one = self.identify(row)
-            member = one.market.symbol if one.market else row.name
+            member = one.member or row.name
             is_in_lots = row.lots is not None and units.has_multiplier(row, one)
             own = one.market.currency if one.market else None
             is_foreign = row.size_currency not in (None, self.currency)
@@ -100,7 +100,7 @@ class Resolver:
         if row.name == FLAT:
             return NO_POSITIONS
         one = self.identify(row)
-        known = Position(one.name(), one.market and one.market.symbol, one.contract, lots=row.lots)
+        known = Position(one.name(), one.member, one.contract, lots=row.lots)
         try:
             if one.problem or one.market is None:
                 raise UnpricedError(one.problem)
@@ -211,7 +211,11 @@ class Resolver:
         )
 
     def _option(self, row: Stated, one: Instrument, market: Listed, known: Position) -> Position:
-        needed = {"lots": row.lots is not None, "type": one.option_type, "strike": one.strike}
+        needed: dict[str, object] = {
+            "lots": row.lots is not None,
+            "type": one.option_type,
+            "strike": one.strike,
+        }
         needed |= {
             "expiry": one.expiry,
             "mark or volatility": row.mark is not None or row.volatility,
