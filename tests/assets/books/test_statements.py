@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 from assets.books.delivery import deliver
+from assets.books.roll_ups import rolled_up
 from assets.books.statements.markets import Markets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.resolving import Resolver
-from assets.books.statements.stated import Stated, as_rows
+from assets.books.statements.stated import Stated, as_frame, as_rows
+from assets.books.valuing import valued
 from assets.errors import SourceError
 from assets.settings.books import BookSettings, quotes_of
 from assets.settings.markets import Market
@@ -319,3 +321,44 @@ def test_a_contract_has_its_dates(trade):
     gold = trade("GCZ4")
     assert (gold.first_notice, gold.last_trade) == (date(2024, 11, 29), date(2024, 12, 27))
     assert trade("CLZ3").contract == 202312
+
+
+@pytest.fixture
+def tables(read, markets):
+    def of(text, **keys):
+        stated, resolver = read(text, **keys)
+        return valued(as_frame(stated), resolver.book, markets, date(2024, 1, 2))
+
+    return of
+
+
+TWO_DAYS = "date,symbol,lots / 2024-10-17,CLZ4,1 / 2024-10-17,GCZ4,2 / 2024-10-18,CLZ4,3"
+
+
+@pytest.mark.parametrize(("keys", "lots"), [({}, [3]), ({"omitted": "kept"}, [3, 2])])
+def test_what_a_statement_leaves_out_is_closed_unless_it_is_kept(tables, keys, lots):
+    rows = tables(TWO_DAYS, **keys).statements
+    assert list(rows["lots"][rows["date"] == "2024-10-18"]) == lots
+
+
+def test_undated_marks_stand_for_every_day_but_an_options_is_of_its_load(tables):
+    rows = tables("symbol,lots,mark / HGZ4,1,4.35 / LOZ4 C7500,1,1.2").statements
+    assert list(rows["date"]) == [pd.Timestamp(2024, 1, 2)] * 2
+    assert list(rows["mark_date"].dt.date) == [pd.NaT, DAY]
+
+
+def test_weights_among_contracts_become_amounts(tables):
+    text = "symbol,month,weight / WTI,Z24,0.5"
+    assert list(tables(text, value=200).statements["amount"]) == [100]
+    assert "Set the book's value" in tables(text).statements["status"][0]
+
+
+def test_a_book_in_yen_rolls_up_at_the_firms_rate(tables, markets):
+    desks = {"TOKYO": tables("symbol,amount / NIY,300"), "OIL": tables("symbol,lots / KCZ4,1")}
+    firm = BookSettings(name="firm", includes=list(desks), currency="USD", **YEN)
+    positions, statements, *_ = rolled_up(firm, desks, markets, BEGINNING)
+    assert list(statements.iloc[0][["amount", "amount_rate"]]) == [300, "1/USDJPY"]
+    assert statements["status"][1].startswith("incomplete: OIL: KCZ2024 (p.csv, line 2)")
+    assert list(positions["amount"]) == pytest.approx([2])
+    with pytest.raises(SourceError, match="TOKYO has positions in JPY"):
+        rolled_up(firm.model_copy(update={"rates": {}}), desks, markets, BEGINNING)
