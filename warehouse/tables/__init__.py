@@ -13,6 +13,8 @@ _MODULES = (
     "dependence",
     "books",
     "horizons",
+    "scenarios",
+    "limits",
     "portfolios",
     "protection",
     "momentum",

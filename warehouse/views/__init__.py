@@ -9,6 +9,7 @@ _MODULES = (
     "dependence",
     "books",
     "horizons",
+    "limits",
     "portfolios",
     "protection",
     "momentum",

@@ -1,0 +1,47 @@
+"""Limits as they stand now."""
+
+from warehouse.declarations import View, flag
+from warehouse.tables.books import BOOKS
+from warehouse.tables.limits import LIMIT_CHECKS
+from warehouse.views.forecasts import HELD
+
+LIMIT_USAGE = View(
+    "limit_usage",
+    "Each limit on each day. Its latest row is never 'ok' while positions or prices are behind.",
+    (
+        *LIMIT_CHECKS.columns,
+        BOOKS["currency"],
+        flag("is_latest", "Whether this is the limit's newest row."),
+    ),
+    f"""
+    WITH markets_held AS (
+        SELECT held.symbol, coalesce(i.member, held.member) AS member
+        FROM ({HELD}) held LEFT JOIN index_members i ON i.symbol = held.member
+    ), behind AS (
+        SELECT symbol AS member FROM source_status JOIN markets USING (symbol)
+        WHERE failure IS NOT NULL OR days_late > 0 AND source <> 'sample'
+    ), causes AS (
+        SELECT member AS symbol, 1 AS rank, 'its positions did not load' AS cause FROM behind
+        UNION ALL
+        SELECT symbol, 2, concat('the prices of ', string_agg(DISTINCT member, ', '
+                                 ORDER BY member), ' are behind')
+        FROM markets_held SEMI JOIN behind USING (member) GROUP BY symbol
+        UNION ALL
+        SELECT scope ->> 'symbol', 3, concat('it is checked only through ', through_date)
+        FROM coverage
+        WHERE asset = 'limit_checks' AND through_date < (SELECT max(through_date) FROM coverage)
+    ), checks AS (
+        SELECT *, date = max(date) OVER (PARTITION BY symbol, name) AS is_latest,
+               if(is_latest, 'stale: ' || cause, NULL) AS remark
+        FROM limit_checks
+        LEFT JOIN (SELECT symbol, min_by(cause, (rank, cause)) AS cause FROM causes GROUP BY symbol)
+            USING (symbol)
+    )
+    SELECT symbol, name, date, measure, scenario, used, allowed, share,
+           if(state = 'ok' AND remark IS NOT NULL, 'warning', state),
+           is_doubtful OR remark IS NOT NULL,
+           coalesce(nullif(concat_ws('; ', nullif(status, 'ok'), remark), ''), 'ok'),
+           currency, is_latest
+    FROM checks LEFT JOIN books USING (symbol)
+    """,
+)
