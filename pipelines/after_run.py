@@ -73,7 +73,7 @@ def conclude_run(
         for problem in problems:
             say(problem)
         if operations.addresses:
-            problems += _needing_attention(project)
+            problems = _needing_attention(project) + problems
         _alert(project, operations.addresses, True, problems, say)
     elif watched is None:  # A watcher reports it, and sees the cause where this may be an echo.
         report_failure(project, error, say, operations.addresses)

@@ -64,3 +64,8 @@ def look_up(catalogue: Mapping[str, _Entry], name: str, kind: str, cutoff: float
 def seed_from(*labels: object) -> int:
     """A seed that names what is simulated, so that no result depends on the order of a run."""
     return zlib.crc32(" ".join(map(str, labels)).encode())
+
+
+def risk_name(measure: str, tail_prob: float) -> str:
+    """As a desk says it: '99% VaR' for var at 0.01, and '97.5% ES' for es at 0.025."""
+    return f"{100 * (1 - tail_prob):.10g}% {'VaR' if measure == 'var' else 'ES'}"

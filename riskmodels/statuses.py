@@ -21,6 +21,9 @@ class StatusKind(NamedTuple):
 NOT_COMPUTED: Final = StatusKind("not_computed", "error")
 """The kind of any remark not declared here, which is a reason such as a `FitError`'s message."""
 
+MOST_NAMED: Final = 3
+"""A status names this many positions or markets, and counts the rest."""
+
 KINDS: Final[dict[re.Pattern[str], StatusKind]] = {}
 
 
@@ -58,6 +61,11 @@ def failed(what: str, error: object, stand_in: str | None = None) -> str:
 def incomplete(position: str, reason: str) -> str:
     """One remark, whatever a user's text holds. `reason` follows the name, and gives the remedy."""
     return _INCOMPLETE.format(position, reason).replace("; ", ", ")
+
+
+def first_few(faults: list[str]) -> list[str]:
+    rest = incomplete(f"{len(faults) - MOST_NAMED} more", "(book_holdings lists every position)")
+    return faults if len(faults) <= MOST_NAMED else [*faults[:MOST_NAMED], rest]
 
 
 def is_incomplete(status: str) -> bool:
@@ -132,6 +140,13 @@ NO_CRISIS = _kind("short_history", "info", "history starts in {}, after 2007")
 
 # Horizons
 OPTIONS_SCALED = _kind("nonlinear", "warning", "options are scaled as if their gains were linear")
+
+# Scenarios and limits
+DOUBTFUL_MOVES = _kind("doubtful_moves", "info", "a likely roll or a gap blurs the move of {}")
+OVER_LIMIT = _kind("over_limit", "warning", "over the limit")
+NEAR_LIMIT = _kind("near_limit", "warning", "{} or more of the limit is used")
+STALE_FIGURE = _kind("stale_figure", "warning", "stale: {}")
+NO_FIGURE = _kind("no_forecast", "error", "there is no figure for the day")
 
 # Backtests
 FEW_BREACHES = _kind("few_breaches", "info", "only {} breaches")

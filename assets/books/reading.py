@@ -1,9 +1,9 @@
 """How the stages that follow the positions read a book: position by position, with its prices."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import pandas as pd
@@ -53,7 +53,7 @@ class BookReader:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._markets = cache(lambda span: MarketReader(store, span))
+        self._markets = cache(partial(MarketReader, store))
 
     def read(
         self, name: str, rates: Mapping[str, Rate], span: Span, start: date, window: int = 0
@@ -66,13 +66,21 @@ class BookReader:
         positions = with_rates(rows, rates)
         return StoredBook(positions, self.markets_of(positions, span, window), span)
 
-    def markets_of(self, positions: pd.DataFrame, span: Span, window: int) -> Markets:
+    def markets_of(
+        self, positions: pd.DataFrame, span: Span, window: int, others: Iterable[str] = ()
+    ) -> Markets:
         rates = positions[["rate", "amount_rate"]].stack().dropna().str.removeprefix(INVERSE)
         reach = timedelta(weeks=REACH * window // 5 + 10)
         options = positions["mark_date"][positions["option_type"].notna()].dropna()
         first = max(span.first - BEGINNING - reach, timedelta()) + BEGINNING
         first = min([first, *(options.nsmallest(1) - LONGEST_PAUSE).dt.date])
-        return self._markets(Span(first, span.last))([*positions["member"].dropna(), *rates])
+        return self._markets(Span(first, span.last))(
+            [*positions["member"].dropna(), *rates, *others]
+        )
+
+    def markets_within(self, span: Span, symbols: Iterable[str]) -> Markets:
+        """With no earlier prices."""
+        return self._markets(span, span.first)(symbols)
 
 
 def with_rates(rows: pd.DataFrame, rates: Mapping[str, Rate]) -> pd.DataFrame:

@@ -71,11 +71,11 @@ def as_asset(stage: Stage, partitions: dg.PartitionsDefinition) -> dg.AssetsDefi
 
 def _evaluate(check: Check, run: Run, span: Span) -> dg.AssetCheckResult:
     result = check.evaluate(run.store, span)
-    # A warning, never a block: what is wrong has been withheld, and other markets must go on.
+    # Never a block: what is wrong has been withheld, and other markets must go on.
     return dg.AssetCheckResult(
         check_name=check.name,
         passed=result.passed,
-        severity=dg.AssetCheckSeverity.WARN,
+        severity=dg.AssetCheckSeverity.ERROR if check.is_grave else dg.AssetCheckSeverity.WARN,
         metadata=dict(result.metadata),
     )
 

@@ -114,6 +114,8 @@ class Check:
     name: str
     description: str
     evaluate: Callable[[Store, Span], CheckResult]
+    is_grave: bool = False
+    """Whether Dagster shows a failure as an error, and not as a warning."""
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import pandas as pd
 
 from riskmodels.books.prices import MarketPrices
 from riskmodels.series.panel import Panel
-from warehouse.span import Span
+from warehouse.span import BEGINNING, Span
 from warehouse.store import Store
 
 _SERIES = """
     SELECT date, symbol, close, adjusted_close,
            coalesce(status NOT IN ('ok', 'non_positive_price'), false) AS doubtful
     FROM prices LEFT JOIN returns USING (symbol, date)
-    WHERE list_contains(?, symbol) AND date <= ?
+    WHERE list_contains(?, symbol) AND date BETWEEN ? AND ?
 """
 _CONTRACTS = """
     SELECT symbol, date, contract, close FROM contract_prices
@@ -38,7 +38,7 @@ def read_log_returns(store: Store, symbol: str, last: date) -> tuple[pd.Series, 
 
 
 def read_panel(store: Store, symbols: Sequence[str], last: date) -> Panel:
-    rows = store.query(_SERIES, list(symbols), last).set_index(["date", "symbol"])
+    rows = store.query(_SERIES, list(symbols), BEGINNING, last).set_index(["date", "symbol"])
     levels, doubtful = (
         rows[name].astype(float).unstack().sort_index().reindex(columns=sorted(symbols))
         for name in ("adjusted_close", "doubtful")
@@ -49,15 +49,15 @@ def read_panel(store: Store, symbols: Sequence[str], last: date) -> Panel:
 class MarketReader:
     """Reads each market once, however many books hold it. Contracts are read from `span.first`."""
 
-    def __init__(self, store: Store, span: Span) -> None:
-        self._store, self._span = store, span
+    def __init__(self, store: Store, span: Span, series_from: date = BEGINNING) -> None:
+        self._store, self._span, self._series_from = store, span, series_from
         self._read: dict[str, MarketPrices] = {}
 
     def __call__(self, symbols: Iterable[str]) -> dict[str, MarketPrices]:
         """Without the markets that have no price yet."""
         wanted = sorted(set(symbols))
         if unread := [symbol for symbol in wanted if symbol not in self._read]:
-            series = self._store.query(_SERIES, unread, self._span.last)
+            series = self._store.query(_SERIES, unread, self._series_from, self._span.last)
             contracts = self._store.query(_CONTRACTS, unread, self._span.first, self._span.last)
             curves = dict(iter(contracts.groupby("symbol")))
             for symbol, own in series.set_index("date").sort_index().groupby("symbol"):

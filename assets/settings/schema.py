@@ -15,11 +15,13 @@ from assets.settings.dependence import Dependence
 from assets.settings.expectations import MOST_EXPECTATIONS, Expectation
 from assets.settings.forecasts import Forecasts
 from assets.settings.indices import Index, default_indices
+from assets.settings.limits import LimitSettings, limits_of
 from assets.settings.markets import Cash, Market, Override
 from assets.settings.momentum import Momentum
 from assets.settings.operations import Operations
 from assets.settings.portfolios import Portfolio
 from assets.settings.protection import Protection, check_protection
+from assets.settings.scenarios import MOST_SCENARIOS, Scenario, scenarios_of
 from assets.settings.schedule import check_schedule
 from assets.settings.section import MOST_RECORDS, Section, require_distinct, require_known
 
@@ -29,6 +31,7 @@ class Settings(Section):
         "overrides": MOST_RECORDS,
         "expectations": MOST_EXPECTATIONS,
         "books": MOST_BOOKS,
+        "scenarios": MOST_SCENARIOS,
     }
 
     start: Annotated[datetime.date, Field(ge=datetime.date(1900, 1, 1))]
@@ -43,6 +46,8 @@ class Settings(Section):
     comparisons: Comparisons = Comparisons()
     dependence: Dependence = Dependence()
     books: tuple[BookSettings, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    limits: tuple[LimitSettings, ...] = ()
     portfolios: tuple[Portfolio, ...] | None = None
     protection: tuple[Protection, ...] = ()
     momentum: Momentum = Momentum()
@@ -88,6 +93,8 @@ class Settings(Section):
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
         for book in self.books:
             combinations_of(self, book)
+        scenarios_of(self)
+        limits_of(self)
         held = [*self.symbols, *(book.name for book in self.books)]
         check_protection(self.protection, held, self.forecasts.tail_probs)
         self.momentum.require_factors_among(self.symbols)

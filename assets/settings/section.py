@@ -30,7 +30,7 @@ class Section(BaseModel):
     def _refuse_unknown_keys_and_long_lists(cls, given: Any) -> Any:
         if isinstance(given, dict):
             for key, value in given.items():
-                require_known("key", key, cls.model_fields)
+                require_known("key", key, (f.alias or name for name, f in cls.model_fields.items()))
                 most = cls.most_entries.get(key, MOST_ENTRIES)
                 if (entries := _most_entries_in(value)) > most:
                     raise ValueError(f"{key} has {entries:,} entries; list at most {most:,}")

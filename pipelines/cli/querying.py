@@ -27,7 +27,10 @@ def status(
         bool, typer.Option("--alert", help="Also send what needs attention to the addresses.")
     ] = False,
 ) -> None:
-    """Say whether anything needs attention, then show the detail. Exit 1 if it does."""
+    """Say whether anything needs attention, then show the detail. Exit 1 if it does.
+
+    A limit that is only nearly used is listed, and exits with 0.
+    """
     project = Project.find(folder)
     failures = health.failed_run(project)
     try:
@@ -39,7 +42,7 @@ def status(
         problems += _undelivered(project, problems, published=False, send=alert)
         raise UserError("\n".join(problems)) from None
     with open_published(project) as warehouse:
-        attention = failures + health.needing_attention(project, warehouse)
+        attention = health.needing_attention(project, warehouse, failures)
         attention += _undelivered(project, attention, published=not failures, send=alert)
         print(verdict(attention), health.summary(warehouse), sep="\n\n")
         _print_list("Notes", health.notes(warehouse))
@@ -49,8 +52,8 @@ def status(
                 print(f"\n{title}")
                 print_rows(result.columns, rows)
         _print_list("Skipped", health.units_without_results(warehouse))
-    if attention:
-        raise typer.Exit(1)
+        if health.is_failing(attention, warehouse):
+            raise typer.Exit(1)
 
 
 def _undelivered(project: Project, problems: list[str], published: bool, send: bool) -> list[str]:

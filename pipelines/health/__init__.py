@@ -4,19 +4,27 @@ A check gives sentences. List it in `needing_attention` if someone must act on t
 if not: an alarm that is common is ignored.
 """
 
+from collections.abc import Sequence
+
 from duckdb import DuckDBPyConnection as Connection
 
 from assets.project import Project
-from pipelines.health import books, forecasts, runs, sources
+from pipelines.health import books, forecasts, limits, runs, sources
 from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
 from pipelines.health.runs import units_without_results as units_without_results
 
 
-def needing_attention(project: Project, warehouse: Connection) -> list[str]:
-    """What alerts, and makes `status` exit with 1. The present only: old trouble is on record."""
+def needing_attention(
+    project: Project, warehouse: Connection, failures: Sequence[str] = ()
+) -> list[str]:
+    """What alerts, limits first. The present only: old trouble is on record."""
     return [
+        *limits.breaches(warehouse),
+        *limits.in_doubt(warehouse),
+        *limits.nearly_used(warehouse),
+        *failures,
         *runs.stopped_nightlies(warehouse),
         *runs.changed_settings(project, warehouse),
         *sources.source_failures(warehouse),
@@ -35,11 +43,17 @@ def needing_attention(project: Project, warehouse: Connection) -> list[str]:
     ]
 
 
+def is_failing(attention: Sequence[str], warehouse: Connection) -> bool:
+    """Whether `status` exits with 1. A sound figure that is only near its limit is no fault."""
+    return bool(set(attention) - set(limits.nearly_used(warehouse)))
+
+
 def notes(warehouse: Connection) -> list[str]:
     """What `status` and the report mention below the verdict. It raises no alarm."""
     return [
         *sources.long_departed(warehouse),
         *books.findings(warehouse, "info"),
+        *limits.incomplete_scenarios(warehouse),
         *books.earlier_breaches(warehouse),
         *sources.earlier_findings(warehouse),
         *forecasts.routine_rolls(warehouse),

@@ -17,15 +17,16 @@ from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.statuses import (
     FILLED_IN,
     FIXED_VOLATILITY,
+    MOST_NAMED,
     NO_POSITIONS,
     NOT_A_LOSS,
     UNPRICED,
+    first_few,
     incomplete,
     is_incomplete,
     join_statuses,
 )
 
-_MOST_NAMED = 3
 # Fewer filled days than this share are routine, such as the rolls of a spliced series.
 _ROUTINE_SHARE = 0.2
 
@@ -88,7 +89,7 @@ def forecast_holdings(
 def incomplete_statuses(holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
     """By day, the positions that its figures lack or misjudge."""
     faults = holdings[holdings["status"] != OK].groupby("date")["status"]
-    found = {day: join_statuses(*_first_few(list(own))) for day, own in faults}
+    found = {day: join_statuses(*first_few(list(own))) for day, own in faults}
     return dict.fromkeys(holdings["date"].unique(), OK) | found
 
 
@@ -97,8 +98,8 @@ def holding_statuses(holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
     remarks = {day: [status] for day, status in incomplete_statuses(holdings).items()}
     held = holdings[holdings["is_priced"] & holdings["is_open"]]
     for day, names in held[held["days_old"] > 0].groupby("date")["instrument"]:
-        more = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
-        named = ", ".join([*names.iloc[:_MOST_NAMED], *more])
+        more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
+        named = ", ".join([*names.iloc[:MOST_NAMED], *more])
         remarks[day].append(UNPRICED.format(named.replace("; ", ", ")))
     for day in held["date"][held["option_type"].notna()].unique():
         remarks[day].append(FIXED_VOLATILITY)
@@ -117,12 +118,7 @@ def scenario_remarks(exposures: Exposures, scenarios: ScenarioSet) -> tuple[str,
         elif factor in held and moves < (1 - _ROUTINE_SHARE) * window:
             fewest[factor.market] = min(moves, fewest.get(factor.market, window))
     young = [FILLED_IN.format(market, moves, window) for market, moves in fewest.items()]
-    return join_statuses(*_first_few(unmeasured)), join_statuses(*young[:_MOST_NAMED])
-
-
-def _first_few(faults: list[str]) -> list[str]:
-    rest = incomplete(f"{len(faults) - _MOST_NAMED} more", "(book_holdings lists every position)")
-    return faults if len(faults) <= _MOST_NAMED else [*faults[:_MOST_NAMED], rest]
+    return join_statuses(*first_few(unmeasured)), join_statuses(*young[:MOST_NAMED])
 
 
 def _forecast_day(

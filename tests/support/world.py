@@ -49,6 +49,26 @@ draws = 1000
 omitted = "kept"
 amounts.2020-03-02 = { GOLD = 300, OIL = -100 }
 amounts.2020-06-30 = { SILVER = 50, OIL = -150 }
+[[scenarios]]
+name = "Stocks fall"
+moves = { STOCKS = -0.2, SILVER = -0.1 }
+[[scenarios]]
+name = "Late June"
+from = 2020-06-22
+to = 2020-06-26
+[[limits]]
+book = "desk"
+measure = "es"
+amount = 12
+[[limits]]
+book = "desk"
+measure = "scenario_loss"
+amount = 30
+[[limits]]
+book = "desk"
+measure = "notional"
+symbol = "OIL"
+amount = 140
 [dependence]
 window = 60
 pairs = [["GOLD", "STOCKS"], ["TM_METALS", "OIL"]]

@@ -1,0 +1,164 @@
+"""Holds each book against its limits, on each of its days."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from assets.books.combinations import COMBINED_BOOK_FORECASTS
+from assets.books.forecasts import BOOK_FORECASTS
+from assets.books.holdings import BOOK_HOLDINGS
+from assets.books.reading import BookReader, StoredBook, with_one_reader
+from assets.books.scenario_forecasts import SCENARIO_FORECASTS
+from assets.books.scenarios import SCENARIO_RESULTS
+from assets.books.staleness import read_calendars, read_late_statements, stale_days
+from assets.books.valuation import Valuation
+from assets.engine.stage import (
+    Check,
+    CheckResult,
+    Context,
+    Job,
+    Output,
+    Stage,
+    Task,
+    Unit,
+    UnitRef,
+    unit_name,
+)
+from assets.settings import Settings
+from assets.settings.limits import limits_of
+from riskmodels.books.limits import OVER, WARNING, Figures, Limit, limit_usage
+from riskmodels.books.prices import SERIES
+from riskmodels.statuses import incomplete, join_statuses
+from warehouse.span import Span
+from warehouse.store import Store
+from warehouse.tables import limits as tables
+from warehouse.views.forecasts import PREFERRED_MODELS
+
+_FORECASTERS: tuple[Stage, ...] = (BOOK_FORECASTS, SCENARIO_FORECASTS, COMBINED_BOOK_FORECASTS)
+
+# Each day takes the model that latest_risk showed on it.
+_RISK = f"""
+    SELECT date, tail_prob, var_amount AS var, es_amount AS es, status FROM book_risk_history
+    WHERE symbol = ? AND date BETWEEN ? AND ?
+    QUALIFY rank() OVER (
+        PARTITION BY date ORDER BY list_position({list(PREFERRED_MODELS)}, model) NULLS LAST, model
+    ) = 1
+"""
+_SCENARIOS = "FROM scenario_results WHERE symbol = ? AND date BETWEEN ? AND ?"
+_LISTINGS = """
+    SELECT contract, min(date) AS first_day FROM contract_prices WHERE symbol = ? AND date <= ?
+    GROUP BY contract
+"""
+
+
+@dataclass(frozen=True)
+class _Spec:
+    valuation: Valuation
+    limit: Limit
+    from_files: tuple[str, ...]
+    """The books behind this one whose statements can be late."""
+
+
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    limits = limits_of(settings)
+    forecasts = [(s.name, unit) for s in _FORECASTERS if limits for unit in s.units(settings)]
+    units = []
+    for book in (book for book in settings.books if book.name in limits):
+        valuation = Valuation.of(settings, book)
+        from_files = (book.name,) if book.path else ()
+        held = [(BOOK_HOLDINGS.name, name) for name in sorted({book.name, *from_files})]
+        models = [(stage, u.name) for stage, u in forecasts if u.scope["symbol"] == book.name]
+        for limit in limits[book.name]:
+            inputs: list[UnitRef] = [
+                *held,
+                *(models if limit.tail_prob else ()),
+                *((SCENARIO_RESULTS.name, unit_name(book.name, s)) for s in limit.scenarios),
+            ]
+            spec = _Spec(valuation, limit, from_files)
+            units.append(Unit({"symbol": book.name, "name": limit.name}, spec, inputs))
+    return units
+
+
+def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:
+    store, span = context.store, task.span
+    if (book := task.spec.valuation.read_positions(reader, task.symbol, span)) is None:
+        return Output
+    risk, scenarios = (
+        store.query(sql, task.symbol, span.first, span.last) for sql in (_RISK, _SCENARIOS)
+    )
+    late = read_late_statements(store, task.spec.from_files, span)
+    doubts = partial(stale_days, calendars=read_calendars(store), late_statements=late)
+    listings = {
+        target.market: store.query(_LISTINGS, target.market, span.last)
+        for unit in task.units
+        if (target := unit.spec.limit.target) and target.contract != SERIES
+    }
+    return partial(_compute, task, book, risk, scenarios, doubts, listings)
+
+
+def _compute(
+    task: Task[_Spec],
+    book: StoredBook,
+    risk: pd.DataFrame,
+    scenarios: pd.DataFrame,
+    doubts: Callable[[pd.DataFrame], dict[pd.Timestamp, str]],
+    listings: dict[str, pd.DataFrame],
+) -> Output:
+    if (holdings := task.span.clip(book.holdings())).empty:
+        return Output()
+    stale, days = doubts(holdings), list(holdings["date"].unique())
+    of_weights = holdings["date"][~holdings["is_money"]].unique()
+    stale |= dict.fromkeys(of_weights, incomplete(task.symbol, "has no money. Set its value"))
+    holdings = holdings.assign(exposure=holdings["exposure"].where(holdings["is_money"]))
+    rows = []
+    for limit in (unit.spec.limit for unit in task.units):
+        unlisted = _unlisted(limit, listings, days)
+        own = stale | {d: join_statuses(s, stale.get(d, "ok")) for d, s in unlisted.items()}
+        rows.append(limit_usage([limit], Figures(holdings, risk, scenarios, own)))
+    return Output({tables.LIMIT_CHECKS: pd.concat(rows)})
+
+
+def _unlisted(
+    limit: Limit, listings: dict[str, pd.DataFrame], days: Sequence[pd.Timestamp]
+) -> dict[pd.Timestamp, str]:
+    """A limit on a mistyped month would never be used, and only the prices can tell."""
+    if limit.target is None or limit.target.contract == SERIES:
+        return {}
+    contracts, listed = (listings[limit.target.market][c] for c in ("contract", "first_day"))
+    contracts, listed, found = contracts.to_numpy(), listed.to_numpy(), {}
+    for day in days:
+        own, known = limit.target.contract_on(day), contracts[listed <= day.to_datetime64()]
+        if len(known) and own not in known:
+            nearest = min(known, key=lambda contract: (abs(contract - own), contract))
+            reason = f"has had no price, and the nearest month that has is {nearest}"
+            found[day] = incomplete(limit.target.name, reason)
+    return found
+
+
+def _none_is(state: str, store: Store, span: Span) -> CheckResult:
+    found = store.query(
+        """SELECT concat(symbol, ', ', name, ': ', status) AS words FROM limit_usage
+        WHERE is_latest AND state = ? ORDER BY share DESC, words""",
+        state,
+    )["words"]
+    return CheckResult(found.empty, {"limits": len(found), "which": "\n".join(found) or "none"})
+
+
+LIMIT_CHECKS = Stage(
+    description="How much of each limit a book uses. Query the view limit_usage.",
+    tables=(tables.LIMIT_CHECKS,),
+    upstream=(BOOK_HOLDINGS, *_FORECASTERS, SCENARIO_RESULTS),
+    units=_units,
+    jobs=with_one_reader(_job),
+    by_symbol=True,
+    checks=(
+        Check("no_limit_is_over", "No book is over a limit.", partial(_none_is, OVER), True),
+        Check(
+            "no_limit_warns",
+            "No limit is nearly used, or rests on a missing, incomplete or stale figure.",
+            partial(_none_is, WARNING),
+        ),
+    ),
+)

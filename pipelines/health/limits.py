@@ -1,0 +1,75 @@
+"""Which limits are broken, nearly used or in doubt, and what the user's scenarios leave out."""
+
+from duckdb import DuckDBPyConnection as Connection
+
+from pipelines.health.lines import lines
+from pipelines.words import share_used, used_and_allowed
+from riskmodels.statuses import kinds_of
+
+_OF_THE_SHARE = {"over_limit", "near_limit"}
+
+
+def breaches(warehouse: Connection) -> list[str]:
+    return _limits(warehouse, "Limit breach", "state = 'over'")
+
+
+def in_doubt(warehouse: Connection) -> list[str]:
+    unchecked = lines(
+        warehouse,
+        "Limit in doubt: {} has no positions to hold against its limit on {}.",
+        """
+        SELECT symbol, name FROM (
+            SELECT scope ->> 'symbol' AS symbol, scope ->> 'name' AS name FROM coverage
+            WHERE asset = 'limit_checks'
+        ) ANTI JOIN limit_checks USING (symbol, name) ANTI JOIN book_values USING (symbol)
+        ORDER BY ALL
+        """,
+    )
+    return [*_limits(warehouse, "Limit in doubt", "state = 'warning' AND is_doubtful"), *unchecked]
+
+
+def nearly_used(warehouse: Connection) -> list[str]:
+    return _limits(warehouse, "Limit warning", "state = 'warning' AND NOT is_doubtful")
+
+
+def incomplete_scenarios(warehouse: Connection) -> list[str]:
+    """The user's own. Few books have prices for every built-in episode."""
+    return lines(
+        warehouse,
+        "The scenario {} on {} is {}.",
+        """
+        SELECT DISTINCT scenario, symbol, r.status
+        FROM scenario_results r JOIN status_codes USING (status)
+        JOIN (
+            SELECT symbol, max(date) AS date FROM book_values GROUP BY symbol
+            HAVING arg_max(status, date) = 'ok'
+        ) USING (symbol, date)
+        WHERE kind <> 'built-in' AND code = 'incomplete' ORDER BY ALL
+        """,
+    )
+
+
+def _limits(warehouse: Connection, title: str, condition: str) -> list[str]:
+    rows = warehouse.sql(
+        f"""
+        SELECT symbol, name, date, status, scenario, share, used, allowed, measure, currency
+        FROM limit_usage WHERE is_latest AND {condition} ORDER BY share DESC, symbol, name
+        """
+    ).fetchall()
+    found = []
+    for book, name, day, status, scenario, share, *figures in rows:
+        usage = "unknown"
+        if share is not None:
+            usage = "{} against a limit of {} ({})".format(
+                *used_and_allowed(*figures), share_used(share)
+            )
+        which = f" ({scenario})" if scenario and scenario not in name else ""
+        found.append(f"{title}: {book}, {name}{which}, is {usage} on {day}{_doubts(status)}.")
+    return found
+
+
+def _doubts(status: str) -> str:
+    remarks = status.split("; ")
+    return "".join(
+        f"; {one}" for one in remarks if not {kind.code for kind in kinds_of(one)} <= _OF_THE_SHARE
+    )
