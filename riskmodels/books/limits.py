@@ -69,7 +69,7 @@ def _judged(limit: Limit, usage: pd.DataFrame, doubts: pd.Series) -> pd.DataFram
     """`usage` has, by day, what is used and the status of that figure."""
     usage = usage.reindex(doubts.index, columns=["used", "status", "scenario"])
     used = usage["used"].astype(float)
-    faults = list(map(_faults, usage["status"].fillna(OK), doubts, used.isna()))
+    faults = list(map(_faults, usage["status"].astype("str").fillna(OK), doubts, used.isna()))
     is_doubtful = np.array(faults) != OK
     # Rounded, so that a limit used to the full is not over by the last bit.
     share = (used / limit.amount).round(_DIGITS)

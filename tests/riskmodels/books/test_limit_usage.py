@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-import QuantLib as ql
+import QuantLib
 
 from riskmodels.books.holdings import hold
 from riskmodels.books.limits import Figures, Limit, limit_usage
@@ -41,7 +41,8 @@ def of_var(var, status="ok", held=MAY, **figures):
 def test_the_state_follows_the_share(var, state):
     row = of_var(var, FIXED_VOLATILITY)
     assert (row.used, row.share, row.state) == (var, pytest.approx(var / 0.3), state)
-    assert not row.is_doubtful and (row.status == "ok") == (state == "ok")
+    assert not row.is_doubtful
+    assert (row.status == "ok") == (state == "ok")
 
 
 def test_a_doubtful_figure_is_never_ok_and_can_still_be_over():
@@ -82,8 +83,8 @@ def test_positions_are_netted_within_the_market_or_contract(measure, target, use
 def test_an_option_counts_by_its_delta():
     terms = {"option_type": "put", "strike": 55, "volatility": 0.4}
     put = MAY | terms | {"last_trade": DAY + pd.Timedelta(days=73)}
-    payoff = ql.PlainVanillaPayoff(ql.Option.Put, 55)
-    delta = ql.BlackCalculator(payoff, 50, 0.4 * 0.2**0.5).deltaForward()
+    payoff = QuantLib.PlainVanillaPayoff(QuantLib.Option.Put, 55)
+    delta = QuantLib.BlackCalculator(payoff, 50, 0.4 * 0.2**0.5).deltaForward()
     for measure, size in (("lots", 10), ("notional", 500_000)):
         row = usage(Limit("it", measure, 1e9, target=OIL), MAY, put)
         assert row.used == pytest.approx(size * (1 + delta))
@@ -128,4 +129,5 @@ def test_the_worst_scenario_counts_and_any_can_cast_doubt(names, used, worst, st
     row = usage(Limit("it", "scenario_loss", 100, scenarios=names), MAY, scenarios=results)
     assert (row.used, row.scenario, row.state) == (used, worst, state)
     missing = usage(Limit("it", "scenario_loss", 100, scenarios=("later",)), MAY, scenarios=results)
-    assert np.isnan(missing.used) and missing.state == "warning"
+    assert np.isnan(missing.used)
+    assert missing.state == "warning"

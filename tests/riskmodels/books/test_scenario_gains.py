@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-import QuantLib as ql
+import QuantLib
 
 from riskmodels.books.daily import ScenarioMethod
 from riskmodels.books.episodes import Episode, Replay
@@ -91,7 +91,7 @@ def test_an_option_is_revalued_in_full_at_its_shifted_volatility():
     held = positions(TODAY, MAY | terms | {"last_trade": TODAY + pd.Timedelta(days=73)})
 
     def value(future, volatility):
-        return -3000 * ql.blackFormula(ql.Option.Put, 45, future, volatility * 0.2**0.5)
+        return -3000 * QuantLib.blackFormula(QuantLib.Option.Put, 45, future, volatility * 0.2**0.5)
 
     fixed, shifted = unchanged(OIL=-0.3), Shock(moves(OIL=-0.3), moves(OIL=0.25), False)
     assert result(held, fixed) == (pytest.approx(value(35, 0.4) - value(50, 0.4)), FIXED_VOLATILITY)
@@ -120,11 +120,14 @@ def test_an_episode_moves_the_exchange_rate_too():
 def test_what_an_episode_lacks_is_named_and_never_calm():
     gain, status = result(amounts(TODAY, GOLD=100, YOUNG=50), replay(0, 4))
     assert gain == pytest.approx(20)
-    assert is_incomplete(status) and "YOUNG" in status and "GOLD" not in status
+    assert is_incomplete(status)
+    assert "YOUNG" in status
+    assert "GOLD" not in status
     assert np.isnan(result(amounts(TODAY, YOUNG=50), replay(0, 4))[0])
     gain, status = result(positions(TODAY, {"contract": 202109, "lots": 1}), replay(0, 3))
     assert gain == pytest.approx(90_000 * -11 / 30)
-    assert is_incomplete(status) and "fewer contracts" in status
+    assert is_incomplete(status)
+    assert "fewer contracts" in status
 
 
 def test_an_episode_counts_from_its_last_day_and_a_flat_book_gains_nothing():
@@ -137,9 +140,9 @@ def test_an_episode_counts_from_its_last_day_and_a_flat_book_gains_nothing():
 
 @pytest.fixture(scope="module")
 def simulated():
-    """B has a beta of 0.5 to A, and C is nearly A. Every move is as large, so volatility is known."""
-    a, b, c, d = np.random.default_rng(1).choice([-0.01, 0.01], (4, 1100))
-    logs = {"A": a, "B": 0.5 * a + 0.3 * b, "C": a + 0.01 * c, "D": d}
+    """B has a beta of 0.5 to A, and C is nearly A. Moves of one size make volatility known."""
+    a, c, d = np.random.default_rng(1).choice([-0.01, 0.01], (3, 1100))
+    logs = {"A": a, "B": a * np.resize([1, 1, 1, -1], 1100), "C": a + 0.01 * c, "D": d}
     markets = {name: closes(100 * np.exp(own.cumsum()), "2019-01-01") for name, own in logs.items()}
     markets["YOUNG"] = markets["D"][-30:]
     contracts = curves.curve(1100, seed=2)
@@ -150,7 +153,7 @@ def simulated():
 def test_a_market_that_is_not_held_implies_the_move_of_one_that_is(simulated):
     markets, curve = simulated
     gain, status = result(amounts(curve.name, B=1), Shock(moves(A=-0.25)), markets)
-    assert (gain, status) == (pytest.approx(0.75**0.5 - 1, rel=0.1), "ok")
+    assert (gain, status) == (pytest.approx(0.75**0.5 - 1, rel=0.01), "ok")
 
 
 def test_twins_that_are_moved_apart_imply_nothing_wild(simulated):
@@ -180,7 +183,9 @@ def test_a_contract_implies_its_curve_as_the_true_covariance_does(simulated):
 def test_a_move_that_cannot_be_implied_is_unknown(simulated, held, shock, window, named):
     markets, curve = simulated
     gain, status = result(amounts(curve.name, **{held: 1}), Shock(moves(**shock)), markets, window)
-    assert np.isnan(gain) and is_incomplete(status) and named in status
+    assert np.isnan(gain)
+    assert is_incomplete(status)
+    assert named in status
 
 
 def test_conditional_means_are_least_squares_unless_a_narrow_slope_is_noise():
@@ -192,10 +197,11 @@ def test_conditional_means_are_least_squares_unless_a_narrow_slope_is_noise():
     )
 
     twins, shock = np.column_stack([a, a + 0.01 * b]), np.array([-20.0, -10.0])
-    others = np.column_stack([twins.mean(axis=1) + 0.002 * b + 0.001 * c, noise])
-    between, unrelated = conditional_means(twins, others, shock)
-    assert between == pytest.approx(-13, abs=0.1)
-    assert abs(unrelated) < 1 < 10 < abs(shock @ np.linalg.lstsq(twins, noise)[0])
+    between = twins @ [[0.3], [0.7]] + 0.001 * c[:, None]
+    assert conditional_means(twins, between, shock) == pytest.approx(-13, abs=0.1)
+    unrelated = np.random.default_rng(4).normal(size=(1000, 50))
+    assert np.median(np.abs(conditional_means(twins, unrelated, shock))) < 1
+    assert np.median(np.abs(shock @ np.linalg.lstsq(twins, unrelated)[0])) > 10
     assert conditional_means(np.column_stack([a, a]), a[:, None], shock) == pytest.approx(-15)
 
 
