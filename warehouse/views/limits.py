@@ -21,7 +21,8 @@ LIMIT_USAGE = View(
         SELECT symbol AS member FROM source_status JOIN markets USING (symbol)
         WHERE failure IS NOT NULL OR days_late > 0 AND source <> 'sample'
     ), causes AS (
-        SELECT member AS symbol, 1 AS rank, 'its positions did not load' AS cause FROM behind
+        SELECT symbol, 1 AS rank, 'its positions did not load' AS cause FROM source_status
+        WHERE failure IS NOT NULL
         UNION ALL
         SELECT symbol, 2, concat('the prices of ', string_agg(DISTINCT member, ', '
                                  ORDER BY member), ' are behind')
@@ -30,11 +31,15 @@ LIMIT_USAGE = View(
         SELECT scope ->> 'symbol', 3, concat('it is checked only through ', through_date)
         FROM coverage
         WHERE asset = 'limit_checks' AND through_date < (SELECT max(through_date) FROM coverage)
+        UNION ALL
+        SELECT symbol, 4, concat('no statement has come since ', last_price_date)
+        FROM source_status WHERE days_late > 0
     ), checks AS (
         SELECT *, date = max(date) OVER (PARTITION BY symbol, name) AS is_latest,
-               if(is_latest, 'stale: ' || cause, NULL) AS remark
+               -- The row itself often tells of a late statement.
+               if(is_latest AND NOT (rank = 4 AND is_doubtful), 'stale: ' || cause, NULL) AS remark
         FROM limit_checks
-        LEFT JOIN (SELECT symbol, min_by(cause, (rank, cause)) AS cause FROM causes GROUP BY symbol)
+        LEFT JOIN (SELECT DISTINCT ON (symbol) * FROM causes ORDER BY symbol, rank, cause)
             USING (symbol)
     )
     SELECT symbol, name, date, measure, scenario, used, allowed, share,

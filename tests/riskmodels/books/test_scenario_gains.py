@@ -142,6 +142,7 @@ def test_an_episode_counts_from_its_last_day_and_a_flat_book_gains_nothing():
 def simulated():
     """B has a beta of 0.5 to A, and C is nearly A. Moves of one size make volatility known."""
     a, c, d = np.random.default_rng(1).choice([-0.01, 0.01], (3, 1100))
+    a[-200:] = np.resize(np.repeat([0.01, -0.01], 4), 200)  # A trend would add to it.
     logs = {"A": a, "B": a * np.resize([1, 1, 1, -1], 1100), "C": a + 0.01 * c, "D": d}
     markets = {name: closes(100 * np.exp(own.cumsum()), "2019-01-01") for name, own in logs.items()}
     markets["YOUNG"] = markets["D"][-30:]
