@@ -27,9 +27,11 @@ from assets.engine.stage import (
     unit_name,
 )
 from assets.settings import Settings
+from assets.settings.books import leaves_of
 from assets.settings.limits import limits_of
 from riskmodels.books.limits import OVER, WARNING, Figures, Limit, limit_usage
 from riskmodels.books.prices import SERIES
+from riskmodels.conventions import OK
 from riskmodels.statuses import incomplete, join_statuses
 from warehouse.span import Span
 from warehouse.store import Store
@@ -67,7 +69,7 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
     units = []
     for book in (book for book in settings.books if book.name in limits):
         valuation = Valuation.of(settings, book)
-        from_files = (book.name,) if book.path else ()
+        from_files = tuple(leaf.name for leaf in leaves_of(book, settings.books) if leaf.path)
         held = [(BOOK_HOLDINGS.name, name) for name in sorted({book.name, *from_files})]
         models = [(stage, u.name) for stage, u in forecasts if u.scope["symbol"] == book.name]
         for limit in limits[book.name]:
@@ -115,7 +117,7 @@ def _compute(
     rows = []
     for limit in (unit.spec.limit for unit in task.units):
         unlisted = _unlisted(limit, listings, days)
-        own = stale | {d: join_statuses(s, stale.get(d, "ok")) for d, s in unlisted.items()}
+        own = stale | {d: join_statuses(s, stale.get(d, OK)) for d, s in unlisted.items()}
         rows.append(limit_usage([limit], Figures(holdings, risk, scenarios, own)))
     return Output({tables.LIMIT_CHECKS: pd.concat(rows)})
 
@@ -154,7 +156,9 @@ LIMIT_CHECKS = Stage(
     jobs=with_one_reader(_job),
     by_symbol=True,
     checks=(
-        Check("no_limit_is_over", "No book is over a limit.", partial(_none_is, OVER), True),
+        Check(
+            "no_limit_is_over", "No book is over a limit.", partial(_none_is, OVER), is_grave=True
+        ),
         Check(
             "no_limit_warns",
             "No limit is nearly used, or rests on a missing, incomplete or stale figure.",

@@ -6,10 +6,11 @@ from pydantic import Field, model_validator
 
 from assets.settings.books import BookSettings
 from assets.settings.section import Name, Section, TailProb, require_known
-from assets.settings.targets import target_of
+from assets.settings.targets import root_of, target_of
 from riskmodels.books.episodes import BUILT_IN
 from riskmodels.books.limits import Limit, Measure
 from riskmodels.conventions import REGULATORY_TAIL_PROB, risk_name
+from riskmodels.futures.specifications import SPECIFICATIONS
 
 if TYPE_CHECKING:
     from assets.settings.schema import Settings
@@ -64,6 +65,7 @@ class LimitSettings(Section):
             self.level,
             self._scenarios(settings) if self.measure == "scenario_loss" else (),
             target,
+            _lot_sizes(target.market, settings) if target and self.measure == "lots" else (),
         )
 
     def _require_units(self, book: BookSettings) -> None:
@@ -94,6 +96,15 @@ class LimitSettings(Section):
         if not 0 < self.warn_at <= 1:
             raise ValueError("warn_at is a share of the limit, up to 1; write 0.8 for 80%")
         return self
+
+
+def _lot_sizes(symbol: str, settings: "Settings") -> tuple[float, ...]:
+    market = next((market for market in settings.markets if market.symbol == symbol), None)
+    if market and market.multiplier:
+        return (market.multiplier,)
+    if market and (own := SPECIFICATIONS.get(root_of(market) or "")):
+        return (own.multiplier, own.multiplier * (own.other_unit or 1))
+    return ()
 
 
 def limits_of(settings: "Settings") -> dict[str, list[Limit]]:

@@ -12,6 +12,8 @@ from riskmodels.futures.expiry import MONTH_CODES
 if TYPE_CHECKING:
     from assets.settings.schema import Settings
 
+_TERMINAL_TICKER = re.compile(r"(?i)([A-Z]+) ?[1-9] (?:comdty|index|curncy)")
+
 
 def target_of(name: str, settings: "Settings", sectors: tuple[str, ...] = ()) -> Target:
     """`ValueError` gives the nearest valid name, which may be one of `sectors`."""
@@ -42,14 +44,19 @@ def sector_targets(name: str, settings: "Settings") -> tuple[Target, ...]:
     return tuple(Target(name, market.symbol) for market in own)
 
 
-def root_of(market: Market) -> str | None:
-    """The exchange's root, where the settings alone tell it."""
+def root_of(market: Market, name: str = "") -> str | None:
+    """The exchange's root. `name` is what the source calls the market, once that is known."""
     from assets.sources.splice_names import splice_name
 
-    if market.contract_root or market.source == "contracts":
-        return (market.contract_root or market.ticker or "").upper() or None
-    splice = splice_name(market.ticker) or splice_name(Path(market.path or "").stem)
-    return splice.root if splice else None
+    if market.contract_root:
+        return market.contract_root.upper()
+    if market.source == "contracts":
+        return (name or market.ticker or "").upper() or None
+    for hint in filter(None, (market.ticker, name, Path(market.path or "").stem)):
+        if splice := splice_name(hint):
+            terminal = _TERMINAL_TICKER.fullmatch(hint)
+            return splice.root or (terminal[1].upper() if terminal else None)
+    return None
 
 
 def _market(root: str | None, month: str, settings: "Settings") -> str:
@@ -62,6 +69,7 @@ def _market(root: str | None, month: str, settings: "Settings") -> str:
         choices = " or ".join(f"'{market.symbol} {month}'" for market in own)
         raise ValueError(f"the contract {written} could be in several markets; write {choices}")
     known = [f"{root_of(m) or m.symbol + ' '}{month}" for m in settings.markets]
+    known = [code for code in known if code[0] == written[0]] or known
     raise ValueError(
         f"unknown contract {written!r}, since no market has that contract_root; "
         f"{did_you_mean(written, known)}"

@@ -1,6 +1,5 @@
 """What a statement's rows must know of the project's markets: their roots, prices and dates."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,12 +16,11 @@ from assets.files.names import field_of
 from assets.quality.calendars import is_trading_day
 from assets.settings.books import Quote
 from assets.settings.markets import Market
+from assets.settings.targets import root_of
 from assets.sources.contracts.expiry_dates import read_contract_dates
-from assets.sources.splice_names import splice_name
 from riskmodels.futures.specifications import SPECIFICATIONS, contract_dates
 
 _TYPICAL_DAYS = 5
-_TERMINAL_TICKER = re.compile(r"(?i)([A-Z]+) ?[1-9] (?:comdty|index|curncy)")
 _Series = tuple[np.ndarray, np.ndarray]
 _NO_PRICES: _Series = (np.array([], "datetime64[D]"), np.array([]))
 
@@ -161,17 +159,6 @@ def _listed(symbol: str, quote: Quote, market: Market | None, name: str, basis: 
         or market.anchor is not None
         or (market.adjusted is None and field_of(basis) == "adjusted")
     )
-    return Listed(symbol, currency, quote.is_futures, market, _root(market, name), not is_adjusted)
-
-
-def _root(market: Market, name: str) -> str | None:
-    """`name` is what the source calls the market."""
-    if market.contract_root:
-        return market.contract_root.upper()
-    if market.source == "contracts":
-        return (name or market.ticker or "").upper() or None
-    for hint in filter(None, (market.ticker, name, Path(market.path or "").stem)):
-        if splice := splice_name(hint):
-            terminal = _TERMINAL_TICKER.fullmatch(hint)
-            return splice.root or (terminal[1].upper() if terminal else None)
-    return None
+    return Listed(
+        symbol, currency, quote.is_futures, market, root_of(market, name), not is_adjusted
+    )

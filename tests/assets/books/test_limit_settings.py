@@ -64,7 +64,7 @@ def test_a_name_gives_its_market_and_month(name, market, contract):
     ],
 )
 def test_a_faulty_limit_is_refused_with_the_remedy(keys, words):
-    with pytest.raises(UserError, match=rf"limits\[\d\].*{words}"):
+    with pytest.raises(UserError, match=rf"limits\[\w+\].*{words}"):
         settings(f"limits = [{{ {keys} }}]")
 
 
