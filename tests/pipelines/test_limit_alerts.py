@@ -8,9 +8,11 @@ from assets.project import Project
 from pipelines.dagster_home import open_instance
 from tests.support.markets import garch_prices
 from tests.support.projects import Desk
+from warehouse.views.limits import LIMIT_USAGE
 
 DAYS = [f"{day:%Y-%m-%d}" for day in pd.bdate_range("2024-06-17", "2024-06-21")]
 MONDAY, TUESDAY, JUNETEENTH, THURSDAY, FRIDAY = DAYS
+EARLIER = ("2024-06-13", "2024-06-14")
 SECTIONS = """
 books = [
   { name = "ENERGY", path = "statements", models = ["hs", "headline"] },
@@ -83,9 +85,10 @@ def in_march(oil):
 def thursday(tmp_path_factory):
     desk = Desk(tmp_path_factory.mktemp("limits"))
     write_prices(desk)
-    desk.write_settings(MONDAY, MARKETS, SECTIONS)
-    for day, lots in ((MONDAY, 20), (TUESDAY, 20), (THURSDAY, 30)):
-        write_statement(desk, day, lots)
+    desk.write_settings(EARLIER[0], MARKETS, SECTIONS)
+    for day in (*EARLIER, TUESDAY):
+        write_statement(desk, day, 20)
+    write_statement(desk, THURSDAY, 30)
     desk.build(THURSDAY, only="limit_checks")
     return desk
 
@@ -122,9 +125,8 @@ def test_scenarios_and_limits_are_those_worked_by_hand(thursday):
 
 def test_a_nearly_used_limit_comes_first_and_does_not_fail_status(thursday, tailmill):
     """Nor does a holiday, or a built-in episode without prices."""
-    assert thursday.rows("SELECT name, date::VARCHAR FROM limit_usage WHERE state <> 'ok'") == [
-        ("CLV4 lots", THURSDAY)
-    ]
+    warnings = "SELECT name, date::VARCHAR FROM limit_usage WHERE state <> 'ok' AND date > ?"
+    assert thursday.rows(warnings, MONDAY) == [("CLV4 lots", THURSDAY)]
     assert thursday.rows("FROM limit_usage WHERE date = ?", JUNETEENTH)
     code, status, _ = tailmill("status", "--project", thursday.folder)
     assert code == 0, status
@@ -132,7 +134,7 @@ def test_a_nearly_used_limit_comes_first_and_does_not_fail_status(thursday, tail
     assert "Covid" not in status
 
 
-def test_a_book_that_stands_still_or_has_a_late_statement_is_never_ok(desk, tailmill):
+def test_a_book_that_stands_still_is_never_ok(desk, tailmill):
     statement = desk.folder / "statements" / f"{FRIDAY}.csv"
     statement.write_text("date,symbol\nnonsense")
     write_prices(desk, OIL[:THURSDAY])
@@ -144,11 +146,20 @@ def test_a_book_that_stands_still_or_has_a_late_statement_is_never_ok(desk, tail
     assert (code, status.splitlines()[1][:16]) == (1, "- Limit in doubt")
 
 
-def test_a_day_without_its_statement_stays_in_doubt(desk):
-    assert doubts(desk) == {(FRIDAY, f"the last statement of ENERGY is of {THURSDAY}")}
-    assert desk.rows("SELECT DISTINCT state FROM limit_checks WHERE date = ?", FRIDAY) == [
-        ("warning",)
-    ]
+def test_a_day_without_its_statement_stays_in_doubt(thursday):
+    rows = thursday.rows("SELECT date::VARCHAR, state, status FROM limit_usage WHERE is_doubtful")
+    why = f"stale: the last statement of ENERGY is of {EARLIER[1]}"
+    assert rows == [(MONDAY, "warning", why)] * 4
+
+
+def test_a_first_missed_statement_marks_the_latest_rows(thursday):
+    rows = thursday.rows(
+        f"""WITH source_status AS (
+            SELECT * REPLACE ((symbol = 'FIRM')::INTEGER AS days_late) FROM main.source_status
+        ) FROM ({LIMIT_USAGE.query}) AS usage({", ".join(LIMIT_USAGE.column_names)})
+        SELECT symbol, state WHERE is_latest AND is_doubtful"""
+    )
+    assert rows == [("FIRM", "warning")] * 2
 
 
 def test_a_breach_comes_first_on_a_night_with_a_restatement_and_new_settings(
