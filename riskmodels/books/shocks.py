@@ -105,7 +105,7 @@ class Shock:
         except FitError as error:
             reason = f'{error}. Add earlier prices, or set others = "unchanged"'
             return Outcome({}, [incomplete("implying the other moves", reason)])
-        measured = np.flatnonzero(scenarios.is_measured)
+        measured = np.flatnonzero(scenarios.is_measured).tolist()
         column = {scenarios.factors[at]: at for at in measured}
         leads = {factor: own for factor, own in leads.items() if own in column}
         known = [factor for factor, own in others.items() if own in column and leads]
