@@ -82,13 +82,14 @@ def _path(prices: MarketPrices, episode: Episode) -> _Path | None:
     """None unless it has a price at both ends, or just before a holiday there."""
     ends = prices.quotes(SERIES, episode.weekdays)
     is_covered = (episode.weekdays - ends.weekday <= HOLIDAY_RUN).all()
-    if not is_covered or ends.weekday[0] == ends.weekday[1] or ends.level[0] == 0:
-        return None
-    of_series = (ends.level[1] / ends.level[0] - 1) * np.sign(ends.price[0])
-    days = prices.series.index[
+    levels = prices.series["adjusted_close"][
         (prices.weekdays >= ends.weekday[0]) & (prices.weekdays <= ends.weekday[1])
     ]
-    returns = np.append(of_series, _by_place(prices.curve.reindex(days)))
+    # A price that never changes is a vendor's filling, or a roll that hides the move.
+    if not is_covered or levels.nunique() < 2 or ends.level[0] == 0:
+        return None
+    of_series = (ends.level[1] / ends.level[0] - 1) * np.sign(ends.price[0])
+    returns = np.append(of_series, _by_place(prices.curve.reindex(levels.index)))
     return _Path(returns, int(ends.doubts[1] - ends.doubts[0]))
 
 

@@ -48,7 +48,6 @@ OIL, GOLD = (garch_prices(125, seed, "2024-01-01").round(2) for seed in (1, 2))
 OIL = OIL.drop(pd.to_datetime(["2024-01-01", "2024-01-15", "2024-02-19", "2024-03-29"]))
 OIL = OIL.drop(pd.to_datetime(["2024-05-27", JUNETEENTH]))
 NEAR, FAR = 30_000 * OIL[THURSDAY], -10_000 * (OIL[THURSDAY] + 2)
-LATE = "the prices of WTI are behind"
 
 
 def write_prices(desk, oil=OIL):
@@ -61,14 +60,6 @@ def write_statement(desk, day, lots, more=""):
     (desk.folder / "statements").mkdir(exist_ok=True)
     rows = f"date,symbol,contract,lots\n{day},WTI,CLV2024,{lots}\n{day},WTI,CLZ2024,-10\n{more}"
     (desk.folder / "statements" / f"{day}.csv").write_text(rows)
-
-
-def doubts(desk):
-    """After Friday's run, the dates and last remarks of the latest rows. All must be warnings."""
-    desk.build(FRIDAY, only="limit_checks")
-    rows = desk.query("FROM limit_usage WHERE is_latest")
-    assert rows[["state", "is_doubtful"]].values.tolist() == [["warning", True]] * 4
-    return {(f"{row.date:%F}", row.status.rpartition("stale: ")[2]) for row in rows.itertuples()}
 
 
 def gains(desk, book):
@@ -134,14 +125,12 @@ def test_a_nearly_used_limit_comes_first_and_does_not_fail_status(thursday, tail
     assert "Covid" not in status
 
 
-def test_a_book_that_stands_still_is_never_ok(desk, tailmill):
-    statement = desk.folder / "statements" / f"{FRIDAY}.csv"
-    statement.write_text("date,symbol\nnonsense")
-    write_prices(desk, OIL[:THURSDAY])
-    assert doubts(desk) == {(THURSDAY, "its positions did not load")}
-
-    write_statement(desk, FRIDAY, 30)
-    assert doubts(desk) == {(THURSDAY, LATE), (FRIDAY, LATE)}
+def test_a_book_whose_statement_fails_to_load_is_never_ok(desk, tailmill):
+    (desk.folder / "statements" / f"{FRIDAY}.csv").write_text("date,symbol\nnonsense")
+    desk.build(FRIDAY, only="limit_checks")
+    rows = desk.rows("SELECT date::VARCHAR, state, status FROM limit_usage WHERE is_latest")
+    assert [row[:2] for row in rows] == [(THURSDAY, "warning")] * 4
+    assert all(status.endswith("stale: its positions did not load") for *_, status in rows)
     code, status, _ = tailmill("status", "--project", desk.folder)
     assert (code, status.splitlines()[1][:16]) == (1, "- Limit in doubt")
 
@@ -152,14 +141,19 @@ def test_a_day_without_its_statement_stays_in_doubt(thursday):
     assert rows == [(MONDAY, "warning", why)] * 4
 
 
-def test_a_first_missed_statement_marks_the_latest_rows(thursday):
+@pytest.mark.parametrize(
+    ("late", "limits", "why"),
+    [("FIRM", 2, "no statement has come"), ("GOLD", 2, "GOLD are behind"), ("WTI", 4, "WTI are")],
+)
+def test_a_late_source_marks_the_latest_rows(thursday, late, limits, why):
     rows = thursday.rows(
         f"""WITH source_status AS (
-            SELECT * REPLACE ((symbol = 'FIRM')::INTEGER AS days_late) FROM main.source_status
+            SELECT * REPLACE ((symbol = ?)::INTEGER AS days_late) FROM main.source_status
         ) FROM ({LIMIT_USAGE.query}) AS usage({", ".join(LIMIT_USAGE.column_names)})
-        SELECT symbol, state WHERE is_latest AND is_doubtful"""
+        SELECT state, contains(status, ?) WHERE is_doubtful AND date > ?""",
+        *(late, why, MONDAY),
     )
-    assert rows == [("FIRM", "warning")] * 2
+    assert rows == [("warning", True)] * limits
 
 
 def test_a_breach_comes_first_on_a_night_with_a_restatement_and_new_settings(

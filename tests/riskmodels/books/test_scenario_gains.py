@@ -124,6 +124,7 @@ def test_what_an_episode_lacks_is_named_and_never_calm():
     assert "YOUNG" in status
     assert "GOLD" not in status
     assert np.isnan(result(amounts(TODAY, YOUNG=50), replay(0, 4))[0])
+    assert "FX left out" in result(amounts(TODAY, FX=50), replay(0, 3))[1]
     gain, status = result(positions(TODAY, {"contract": 202109, "lots": 1}), replay(0, 3))
     assert gain == pytest.approx(90_000 * -11 / 30)
     assert is_incomplete(status)
