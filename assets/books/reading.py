@@ -60,7 +60,7 @@ class BookReader:
     ) -> StoredBook | None:
         """None while it has no positions. Contracts reach back far enough for `window` moves."""
         span = Span(max(span.first - LONGEST_PAUSE, start), span.last)
-        rows = self._store.query(_POSITIONS, name, span.first, span.last)
+        rows = read_positions(self._store, name, span)
         if rows.empty or span.is_empty:
             return None
         positions = with_rates(rows, rates)
@@ -83,13 +83,18 @@ class BookReader:
         return self._markets(span, span.first)(symbols)
 
 
+def read_positions(store: Store, name: str, span: Span) -> pd.DataFrame:
+    """Those in force within the span, whether stated or plain, as rows of book_statements."""
+    return store.query(_POSITIONS, name, span.first, span.last)
+
+
 def with_rates(rows: pd.DataFrame, rates: Mapping[str, Rate]) -> pd.DataFrame:
     """Rows of book_statements as the mathematics takes them."""
     names = {market: INVERSE * rate.inverted + rate.symbol for market, rate in rates.items()}
     paid_for = [market for market, rate in rates.items() if not rate.futures]
     is_futures = ~rows["member"].isin(paid_for) | rows["contract"].notna()
     positions = positions_of(rows.assign(rate=rows["member"].map(names), is_futures=is_futures))
-    return positions.assign(**{name: rows.get(name, True) for name in ("is_stated", "is_money")})
+    return positions.join(rows[["is_stated", "is_money"]].astype(bool))
 
 
 def with_one_reader(job: Callable[[Context, BookReader, Task[Spec]], Job]) -> Jobs[Spec]:

@@ -17,6 +17,7 @@ from pipelines.cli import (
     serving,
     starting,
     studying,
+    what_if,
 )
 from pipelines.cli.output import say
 from warehouse import WarehouseError
@@ -37,6 +38,7 @@ for command in (
     building.nightly,
     querying.status,
     querying.sql,
+    what_if.whatif,
     exporting.export,
     reporting.report,
     listing.models,

@@ -1,0 +1,64 @@
+"""Trades that have not been made, added to a book's positions as a statement would add them."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from assets.books.statements.resolving import Position, Resolver
+from assets.books.statements.stated import Stated
+from assets.errors import UserError, did_you_mean
+
+MOST_TRADES = 1000
+
+
+class Trade(NamedTuple):
+    name: str
+    """A market, a contract's code, or a position's name in book_holdings."""
+    size: float
+    unit: Literal["lots", "amount"] = "lots"
+    mark: float | None = None
+    """For what has no price of its own: an option, or lots of an adjusted series."""
+
+
+def with_trades(
+    positions: pd.DataFrame, trades: Iterable[Trade], resolver: Resolver, day: date
+) -> pd.DataFrame:
+    """`positions` are those of one date, as rows of book_statements."""
+    for trade in trades:
+        if not math.isfinite(trade.size):
+            raise UserError(f"The trade in {trade.name} needs a finite size.")
+        positions, row = with_row_for(positions, trade, resolver, day)
+        positions.loc[row, trade.unit] += trade.size
+    return positions
+
+
+def with_row_for(
+    positions: pd.DataFrame, trade: Trade, resolver: Resolver, day: date
+) -> tuple[pd.DataFrame, int]:
+    """A copy of the positions, and the row that the trade adds to. A new one starts at zero."""
+    positions = positions.reset_index(drop=True)
+    in_lots = positions["basis"] != "amount"
+    alike = positions[positions["basis"].notna() & (in_lots == (trade.unit == "lots"))]
+    sizes = {"lots": 1.0} if trade.unit == "lots" else {"size": 1.0, "unit": "amount"}
+    stated = Stated(trade.name, day, mark=trade.mark)._replace(**sizes)  # type: ignore[arg-type]
+    new = resolver.resolve(stated)
+    names = alike["instrument"].str.rpartition(": ")[2] if len(alike) else alike["instrument"]
+    same = alike[(alike["instrument"] == trade.name) | names.isin([trade.name, new.instrument])]
+    if len(same) == 1 or (len(same) and new.basis is None):
+        return positions, same.index[0]
+    if new.basis is None:
+        raise UserError(_refusal(trade, new, resolver))
+    row = new._replace(instrument=f"trade: {new.instrument}")._asdict() | {trade.unit: 0.0}
+    row |= {"date": pd.Timestamp(day), "is_stated": True, "is_money": True}
+    rows = pd.DataFrame([row]).reindex(columns=positions.columns).dropna(axis=1)
+    return pd.concat([positions, rows], ignore_index=True), len(positions)
+
+
+def _refusal(trade: Trade, position: Position, resolver: Resolver) -> str:
+    reason = position.status.removeprefix("incomplete: ")
+    if position.member is None:
+        return f"{reason}. Among the markets, {did_you_mean(trade.name, resolver.markets.listed)}"
+    return f"{reason}. A trade takes its mark as in --lots '{trade.name}={trade.size:g}@1.25'."
