@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 _MAX_CUTS = 30
@@ -85,7 +85,7 @@ def multistart(
     Each row of `constraints` is a normal and then a limit, for `normal @ point >= limit`.
     The driver runs in Python: compiling it for each model would cost seconds and save microseconds.
     """
-    run = getattr(minimise, "py_func", minimise)  # plain already where numba is switched off
+    run = minimise.py_func  # type: ignore[attr-defined]
     normals, limits = constraints[:, :-1].copy(), constraints[:, -1].copy()
     best, lowest = None, np.inf
     for start in starts:

@@ -8,8 +8,8 @@ tangents reaches the minimum in a few steps, whatever ties the data hold.
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 _MAX_STEPS = 200

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from riskmodels.backtesting._quantile_line import upper_quantile_line
 from riskmodels.backtesting._spans import Spans
 from riskmodels.backtesting.record import ForecastRecord
 from riskmodels.backtesting.result import (
@@ -63,8 +64,6 @@ def es_regression(record: ForecastRecord, spans: Spans, significance: float) -> 
 
 def _wald(x: FloatArray, y: FloatArray, tail_prob: float) -> float:
     """Least squares of a response whose mean is ES, given the quantile. `x` is standardised."""
-    from riskmodels.backtesting._quantile_line import upper_quantile_line  # numba is slow to import
-
     intercept, slope = upper_quantile_line(x, y, tail_prob)
     quantile = intercept + slope * x
     error = quantile - 1 + np.maximum(y - quantile, 0) / tail_prob

@@ -8,9 +8,9 @@ simulation error goes with it. The draws and every quantile are worked out once 
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
+from riskmodels._kernels import njit
 from riskmodels.books.laws import Scenarios
 from riskmodels.conventions import FloatArray
 from riskmodels.distributions import Law

@@ -1,8 +1,8 @@
 """The matrix recursion behind every DCC model, and behind RiskMetrics."""
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 

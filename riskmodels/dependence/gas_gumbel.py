@@ -10,9 +10,9 @@ from functools import cache
 from typing import Final
 
 import numpy as np
-from numba import njit
 from scipy import special
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.dependence.archimedean import fit_archimedean, unrotate
 from riskmodels.dependence.base import TailDependence

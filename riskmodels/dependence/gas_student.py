@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Final
 
 import numpy as np
-from numba import njit
 from scipy import special
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.dependence.elliptical import MAX_RHO
 from riskmodels.dependence.gas import GasCopula, GasFit, Parameter, fit_gas

@@ -11,7 +11,6 @@ from typing import Final, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from riskmodels.conventions import OK, FitError, FloatArray, IntArray
 from riskmodels.dependence.base import TailDependence
@@ -130,5 +129,7 @@ def _serial(products: FloatArray) -> list[float]:
     if sums[0] == 0:
         return [np.nan] * len(_LAGS)
     # Whitening by the Cholesky factor makes each further lag add one term.
-    whitened = np.linalg.solve(np.linalg.cholesky(linalg.toeplitz(sums[:-1])), sums[1:])
+    from scipy.linalg import toeplitz  # Slow to import, and the settings import this module.
+
+    whitened = np.linalg.solve(np.linalg.cholesky(toeplitz(sums[:-1])), sums[1:])
     return [n * float(whitened[:lags] @ whitened[:lags]) / sums[0] for lags in _LAGS]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.direct._gas import (
     GUARD_PENALTY,

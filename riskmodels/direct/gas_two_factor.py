@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import BoolArray, FloatArray
 from riskmodels.direct._gas import (
     GUARD_PENALTY,

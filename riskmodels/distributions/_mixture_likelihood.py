@@ -7,8 +7,8 @@ A point holds the mean and log deviation of each component, then the log odds of
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels._newton import minimise
 from riskmodels.conventions import FloatArray
 

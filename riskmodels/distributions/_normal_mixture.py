@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.distributions._solved_quantiles import SolvedQuantiles
 

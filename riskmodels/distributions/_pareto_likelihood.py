@@ -7,8 +7,7 @@ and the result does not depend on units. The search variable is `t = log(1 + the
 
 import math
 
-from numba import njit
-
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 # The profile can have several peaks. Each is bracketed on this grid, then refined.

@@ -10,8 +10,8 @@ magnifies a change in their last digit to 1e-5, so a new iteration here changes 
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FitError, FloatArray
 from riskmodels.distributions._checks import checked_sample
 

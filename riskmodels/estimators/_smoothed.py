@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtr, ndtri
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.estimators._samples import SortedLosses
 

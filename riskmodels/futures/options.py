@@ -9,7 +9,7 @@ from riskmodels.conventions import FloatArray
 
 CALL, PUT = 1.0, -1.0
 
-_LEAST_VOLATILITY, MOST_VOLATILITY = 1e-6, 20.0
+_MOST_VOLATILITY, _HALVINGS = 16.0, 56
 _TINY = 1e-300
 
 
@@ -47,18 +47,13 @@ class Option(NamedTuple):
         )
 
     def implied_volatility(self, future: FloatArray, premium: FloatArray) -> FloatArray:
-        """Nearly 0 for a premium with no time value, and NaN for one that is out of reach."""
-        from scipy.optimize.elementwise import find_root
-
-        def excess(volatility: FloatArray, *terms: FloatArray) -> FloatArray:
-            *own, price, paid = terms
-            return Option(*own).price(price, volatility) - paid
-
-        terms = np.broadcast_arrays(*self, future, premium)
-        found = find_root(excess, (_LEAST_VOLATILITY, MOST_VOLATILITY), args=terms)
-        has_no_time_value = excess(np.array(_LEAST_VOLATILITY), *terms) >= 0
-        solved = np.where(found.success, found.x, np.nan)
-        return np.where(has_no_time_value, _LEAST_VOLATILITY, solved)
+        """0 for a premium with no time value, and NaN for one that is out of reach."""
+        # By bisection: scipy's solver would add a quarter of a second to the start of a what-if.
+        low, step = np.zeros(np.broadcast(*self, future, premium).shape), _MOST_VOLATILITY
+        for _ in range(_HALVINGS):
+            step /= 2
+            low += step * (self.price(future, low + step) < premium)
+        return np.where(self.price(future, np.array(_MOST_VOLATILITY)) >= premium, low, np.nan)
 
     @property
     def _discount(self) -> FloatArray:

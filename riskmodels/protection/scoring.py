@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.performance import Performance, drawdowns, performance_measures
@@ -127,6 +126,8 @@ def _matched_share(years: Paths, terms: Terms) -> float:
 
     if excess_es(1.0) <= 0:
         return 1.0
+    from scipy.optimize import brentq  # Slow to import, and the settings import this module.
+
     return 0.0 if excess_es(0.0) >= 0 else float(brentq(excess_es, 0.0, 1.0, xtol=1e-4))
 
 

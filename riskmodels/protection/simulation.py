@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import BoolArray, FloatArray
 from riskmodels.protection.paths import Paths
 from riskmodels.protection.rules import ExposureRule

@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 CONST, AR, OMEGA, ALPHA, BETA = range(5)

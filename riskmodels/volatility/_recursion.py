@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 
 
@@ -27,11 +27,12 @@ def gaussian_log_likelihood(shocks: FloatArray, variance: FloatArray) -> float:
     return -0.5 * float(np.sum(np.log(math.tau * variance) + shocks**2 / variance))
 
 
-@njit(cache=True, nogil=True)
+# A what-if needs no other kernel, and is over before numba would have loaded.
+@njit(cache=True, nogil=True, interpreted=1000)
 def smoothed(news: FloatArray, beta: float, first: float) -> FloatArray:
     """`path[t + 1] = news[t] + beta * path[t]`, from `path[0] = first`."""
     path = np.empty(len(news) + 1)
-    path[0] = first
-    for t in range(len(news)):
-        path[t + 1] = news[t] + beta * path[t]
+    path[0] = latest = first
+    for t, value in enumerate(news, 1):
+        path[t] = latest = value + beta * latest
     return path

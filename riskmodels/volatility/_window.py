@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import FitError, FloatArray
 
 # Returns that differ by less than this share of their size differ only by rounding.

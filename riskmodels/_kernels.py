@@ -1,0 +1,41 @@
+"""numba's `njit`, put off until a kernel is used. Loading numba takes most of a second."""
+
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from typing import Any, TypeVar, cast
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class _Kernel:
+    def __init__(
+        self, function: Callable[..., Any], interpreted: int, options: dict[str, Any]
+    ) -> None:
+        self.py_func, self._interpreted, self._options = function, interpreted, options
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if self._interpreted:
+            self._interpreted -= 1
+            return self.py_func(*arguments, **keywords)
+        return self._compiled(*arguments, **keywords)
+
+    # numba reads these two from a kernel that another one calls.
+    @property
+    def _numba_type_(self) -> Any:
+        return self._compiled._numba_type_
+
+    @property
+    def targetoptions(self) -> Any:
+        return self._compiled.targetoptions
+
+    @cached_property
+    def _compiled(self) -> Any:
+        import numba
+
+        return numba.njit(**self._options)(self.py_func)
+
+
+def njit(*, interpreted: int = 0, **options: Any) -> Callable[[_Function], _Function]:
+    """The first `interpreted` calls run as plain Python, which must give the very same result."""
+    return lambda function: cast(_Function, _Kernel(function, interpreted, options))
