@@ -258,10 +258,8 @@ def _with_faults(rows: pd.DataFrame, quotes: Quotes, rates: Quotes) -> pd.DataFr
     )
     for reason, has_it in faults.items():
         at = np.flatnonzero(is_priced & has_it & rows["is_open"])
-        status[at] = [
-            incomplete(row["instrument"], reason.format(**row))
-            for row in rows.iloc[at].to_dict("records")
-        ]
+        faulty = rows.iloc[at].to_dict("records") if len(at) else []
+        status[at] = [incomplete(row["instrument"], reason.format(**row)) for row in faulty]
         is_priced[at] = False
     return _with_unmeasured_spreads(rows.assign(status=status, is_priced=is_priced))
 

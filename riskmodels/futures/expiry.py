@@ -12,7 +12,7 @@ from typing import Final, cast
 
 import numpy as np
 import pandas as pd
-from pandas.tseries import holiday
+from dateutil.easter import easter
 
 MONTH_CODES: Final = "FGHJKMNQUVXZ"
 """The exchanges' letters for January to December."""
@@ -33,25 +33,31 @@ class ExpiryRule:
 
 @cache
 def _business_days() -> np.busdaycalendar:
-    def fixed(month: int, day: int, since: str | None = None) -> holiday.Holiday:
-        return holiday.Holiday(
-            "", month=month, day=day, start_date=since, observance=holiday.nearest_workday
-        )
+    """In numpy, since pandas' holiday rules take a tenth of a second of every command."""
 
-    rules = [
-        holiday.Holiday("", month=1, day=1, observance=holiday.sunday_to_monday),
-        holiday.USMartinLutherKingJr,
-        holiday.USPresidentsDay,
-        holiday.GoodFriday,
-        holiday.USMemorialDay,
-        fixed(6, 19, since="2022-01-01"),
-        fixed(7, 4),
-        holiday.USLaborDay,
-        holiday.USThanksgivingDay,
-        fixed(12, 25),
+    def dates(month: int, day: int, since: int = 1970) -> np.ndarray:
+        return np.array([date(year, month, day) for year in range(since, 2071)], "datetime64[D]")
+
+    def first_from(days: np.ndarray, weekday: str) -> np.ndarray:
+        return np.busday_offset(days, 0, roll="forward", weekmask=weekday)
+
+    def observed(days: np.ndarray, on_friday: bool = True) -> np.ndarray:
+        is_saturday, is_sunday = (np.is_busday(days, weekmask=name) for name in ("Sat", "Sun"))
+        return days + is_sunday.astype(int) - on_friday * is_saturday.astype(int)
+
+    holidays = [
+        observed(dates(1, 1), on_friday=False),
+        first_from(dates(1, 15, since=1986), "Mon"),  # Martin Luther King Day
+        first_from(dates(2, 15), "Mon"),  # Presidents' Day
+        np.array([easter(year) for year in range(1970, 2071)], "datetime64[D]") - 2,
+        first_from(dates(5, 25), "Mon"),  # Memorial Day
+        observed(dates(6, 19, since=2022)),
+        observed(dates(7, 4)),
+        first_from(dates(9, 1), "Mon"),  # Labor Day
+        first_from(dates(11, 22), "Thu"),  # Thanksgiving
+        observed(dates(12, 25)),
     ]
-    days = np.concatenate([rule.dates("1970-01-01", "2070-12-31") for rule in rules])
-    return np.busdaycalendar(holidays=days.astype("datetime64[D]"))
+    return np.busdaycalendar(holidays=np.concatenate(holidays))
 
 
 def is_business_day(days: pd.Series | pd.DatetimeIndex) -> np.ndarray:

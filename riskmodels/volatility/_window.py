@@ -14,14 +14,29 @@ _FLAT = 1e-9
 def checked_window(returns: FloatArray, shortest: int) -> tuple[FloatArray, float, float]:
     """The window as a contiguous array, with its mean and its variance (divisor n)."""
     window = _as_series(returns)
+    _require_length(window, shortest)
+    mean, variance = _moments(window)
+    _require_variation(mean, variance)
+    return window, mean, variance
+
+
+def require_window(returns: FloatArray, shortest: int) -> None:
+    """The same checks with no kernel, which a model that fits nothing then need not load."""
+    _require_length(returns, shortest)
+    with np.errstate(invalid="ignore", over="ignore"):
+        _require_variation(float(np.mean(returns)), float(np.var(returns)))
+
+
+def _require_length(window: FloatArray, shortest: int) -> None:
     if len(window) < shortest:
         raise FitError(f"window too short: {len(window)} returns, needs {shortest}")
-    mean, variance = _moments(window)
+
+
+def _require_variation(mean: float, variance: float) -> None:
     if not math.isfinite(variance):
         raise FitError("non-finite return in window")
     if math.sqrt(variance) <= _FLAT * abs(mean):
         raise FitError("flat window")
-    return window, mean, variance
 
 
 def checked_returns(returns: FloatArray) -> FloatArray:

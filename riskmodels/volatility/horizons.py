@@ -8,7 +8,7 @@ import numpy as np
 
 from riskmodels.conventions import FloatArray
 from riskmodels.volatility._recursion import smoothed
-from riskmodels.volatility._window import checked_returns, checked_window
+from riskmodels.volatility._window import checked_returns, require_window
 
 # Pooled over commodities before 2013, but the share of ranges over gold, equities and bonds.
 # `headline-1` rests on these, and its numbers must never change.
@@ -46,7 +46,7 @@ def daily_variance(returns: FloatArray, ranges: FloatArray, window: int) -> Floa
 
     Raises `FitError` if the first `window` returns are flat.
     """
-    checked_window(returns[:window], shortest=2)
+    require_window(returns[:window], shortest=2)
     squares, known = checked_returns(returns) ** 2, ranges > 0
     paired = np.flatnonzero(known[:window])
     if len(paired) < _LEAST_RANGES or not squares[paired].any():
