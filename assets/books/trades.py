@@ -25,14 +25,16 @@ class Trade(NamedTuple):
 
 def with_trades(
     positions: pd.DataFrame, trades: Iterable[Trade], resolver: Resolver, day: date
-) -> pd.DataFrame:
-    """`positions` are those of one date, as rows of book_statements."""
+) -> tuple[pd.DataFrame, list[str]]:
+    """One date's rows of book_statements after the trades, and the names of those traded."""
+    traded = []
     for trade in trades:
         if not math.isfinite(trade.size):
             raise UserError(f"The trade in {trade.name} needs a finite size.")
         positions, row = with_row_for(positions, trade, resolver, day)
         positions.loc[row, trade.unit] += trade.size
-    return positions
+        traded.append(positions["instrument"][row])
+    return positions, traded
 
 
 def with_row_for(
@@ -51,14 +53,22 @@ def with_row_for(
         return positions, same.index[0]
     if new.basis is None:
         raise UserError(_refusal(trade, new, resolver))
-    row = new._replace(instrument=f"trade: {new.instrument}")._asdict() | {trade.unit: 0.0}
+    is_taken = (positions["instrument"] == new.instrument).any()
+    row = new._asdict() | {
+        "instrument": new.instrument + " (trade)" * bool(is_taken),
+        trade.unit: 0.0,
+    }
     row |= {"date": pd.Timestamp(day), "is_stated": True, "is_money": True}
     rows = pd.DataFrame([row]).reindex(columns=positions.columns).dropna(axis=1)
     return pd.concat([positions, rows], ignore_index=True), len(positions)
 
 
+def reason_of(status: str) -> str:
+    return status.removeprefix("incomplete: ")
+
+
 def _refusal(trade: Trade, position: Position, resolver: Resolver) -> str:
-    reason = position.status.removeprefix("incomplete: ")
+    reason = reason_of(position.status)
     if position.member is None:
         return f"{reason}. Among the markets, {did_you_mean(trade.name, resolver.markets.listed)}"
     return f"{reason}. A trade takes its mark as in --lots '{trade.name}={trade.size:g}@1.25'."

@@ -12,7 +12,7 @@ from assets.books.scenario_forecasts import ScenarioSpec
 from assets.books.scenarios import read_scenarios
 from assets.books.statements.markets import Markets
 from assets.books.statements.resolving import Resolver
-from assets.books.trades import MOST_TRADES, Trade, with_row_for, with_trades
+from assets.books.trades import MOST_TRADES, Trade, reason_of, with_row_for, with_trades
 from assets.errors import UserError, did_you_mean
 from assets.settings import Settings
 from assets.settings.books import BookSettings, quotes_of, with_inherited
@@ -29,7 +29,6 @@ from riskmodels.statuses import NO_POSITIONS, STALE_FIGURE, join_statuses
 from warehouse.span import Span
 from warehouse.store import Store
 
-_ONE_LOT = "one lot of the hedge"
 _LATEST = """
     SELECT max(v.date) AS day, any_value(currency) AS currency,
            EXISTS (FROM latest_risk WHERE symbol = $1 AND is_stale) AS is_stale
@@ -120,8 +119,9 @@ class _LatestBook:
             raise UserError(f"{book.name} has weights, and a trade is in money. Set its value.")
 
     def figures(self, trades: Sequence[Trade]) -> Figures:
-        book = self._stored(with_trades(self._positions, trades, self._resolver, self.day))
-        holdings = self._holdings(book)
+        positions, traded = with_trades(self._positions, trades, self._resolver, self.day)
+        book = self._stored(positions)
+        holdings = self._holdings(book, traded)
         risk = forecast_holdings(holdings, book.markets, self._method).risk
         is_flat = risk["status"].str.endswith(NO_POSITIONS)
         risk.loc[is_flat, ["var", "es"]] = 0.0
@@ -145,15 +145,14 @@ class _LatestBook:
             raise UserError(
                 f"The tail probabilities are {', '.join(map(str, levels))}; choose one."
             )
-        positions = with_trades(self._positions, trades, self._resolver, self.day)
+        positions, traded = with_trades(self._positions, trades, self._resolver, self.day)
         positions, row = with_row_for(positions, hedge, self._resolver, self.day)
-        lot = positions.loc[[row]].assign(instrument=_ONE_LOT, lots=1.0)
+        name = f"{positions['instrument'][row]} (hedge)"
+        lot = positions.loc[[row]].assign(instrument=name, lots=1.0)
         book = self._stored(pd.concat([positions, lot], ignore_index=True))
-        holdings = self._holdings(book)
+        holdings = self._holdings(book, [*traded, name])
         [(day, exposures)] = Exposures.by_day(holdings)
-        is_lot = (holdings["instrument"] == _ONE_LOT).to_numpy()
-        if not is_lot[exposures.rows].any():
-            raise UserError(holdings["status"][is_lot].item().replace(_ONE_LOT, hedge.name))
+        is_lot = (holdings["instrument"] == name).to_numpy()
         one_lot = exposures.quantities * is_lot[exposures.rows]
         try:
             scenarios = self._method.scenarios(exposures, book.markets, day)
@@ -168,9 +167,12 @@ class _LatestBook:
         markets = self._reader.markets_of(positions, span, self._method.window)
         return StoredBook(positions, markets, span)
 
-    def _holdings(self, book: StoredBook) -> pd.DataFrame:
+    def _holdings(self, book: StoredBook, traded: Sequence[str]) -> pd.DataFrame:
         if (holdings := book.holdings()).empty:
             raise UserError(f"No market that would be left has a price on {self.day}.")
+        unpriced = holdings["status"][holdings["instrument"].isin(traded) & ~holdings["is_priced"]]
+        for status in unpriced:
+            raise UserError(reason_of(status).replace(" (hedge)", "") + ".")
         return holdings
 
     def _scenario_gains(self, book: StoredBook, holdings: pd.DataFrame) -> pd.DataFrame | None:

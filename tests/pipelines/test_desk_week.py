@@ -1,0 +1,84 @@
+"""A desk's first week, through the commands, on the project that `init --desk` writes."""
+
+import json
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from assets.books.examples import write_desk
+from tests.support import receivers
+
+MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (f"2024-06-{day}" for day in range(10, 15))
+RISK = """
+    SELECT tail_prob, var_amount, es_amount FROM book_risk
+    WHERE symbol = 'ENERGY' AND model = 'headline' ORDER BY tail_prob
+"""
+
+
+def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
+    settings = write_desk(desk.folder, date.fromisoformat(FRIDAY))
+    inbox = (desk.folder / "statements").rename(desk.folder / "not_yet")
+    (desk.folder / "statements").mkdir()
+
+    def command(*arguments):
+        return tailmill(*arguments, "--project", desk.folder)
+
+    def deliver(day, bought=0):
+        text = (inbox / f"{day}.csv").read_text()
+        trade = f"{day},WTI,CLF2025,{bought},,,,\n" if bought else ""
+        (desk.folder / "statements" / f"{day}.csv").write_text(text + trade)
+
+    def state():
+        return desk.rows("SELECT state FROM limit_usage WHERE is_latest")[0][0]
+
+    with receivers.webhook() as hook:
+        told = f'[operations]\nworkers = 1\nwebhook = "{hook.address}"\n'
+        (desk.folder / "tailmill.toml").write_text(settings.replace("[operations]\n", told))
+        for day in (MONDAY, TUESDAY):
+            deliver(day)
+        desk.build(TUESDAY, only="limit_checks")
+        assert state() == "ok"
+
+        deliver(WEDNESDAY, bought=120)
+        assert command("nightly", "--date", WEDNESDAY)[0] == 0
+        assert state() == "over"
+        assert "Limit breach: ENERGY, 99% VaR" in json.dumps(hook.received[-1])
+        code, said, _ = command("status")
+        assert code == 1
+        assert said.splitlines()[1].startswith("- Limit breach: ENERGY, 99% VaR")
+        causes = dict(
+            desk.rows(
+                f"SELECT cause, max(es_amount_change) FROM risk_changes WHERE date = '{WEDNESDAY}' GROUP BY ALL"
+            )
+        )
+        assert max(causes, key=causes.get) == "trades"
+        reported = desk.query("FROM reported_risk ORDER BY ALL")
+
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-100")[1]
+        assert ", over)" in said
+        assert said.endswith(", ok)\n")
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-100", "--format", "json")[1]
+        answer = pd.DataFrame(json.loads(said))
+        before = answer[["tail_prob", "var_before", "es_before"]]
+        assert before.to_numpy() == pytest.approx(desk.query(RISK).to_numpy(), rel=1e-12)
+        deliver(WEDNESDAY, bought=20)
+        desk.build(WEDNESDAY, only="limit_checks")
+        after = answer[["tail_prob", "var_after", "es_after"]]
+        assert after.to_numpy() == pytest.approx(desk.query(RISK).to_numpy(), rel=1e-12)
+        assert state() == "ok"
+
+        earned = f"SELECT pnl_amount FROM book_returns WHERE date = '{THURSDAY}'"
+        deliver(THURSDAY, bought=20)
+        desk.build(THURSDAY, only="limit_checks")
+        [(first_seen,)] = desk.rows(earned)
+        prices = pd.read_csv(desk.folder / "prices" / "wti.csv", index_col=["date", "contract"])
+        prices.loc[THURSDAY, "CLF2025"] += 0.25
+        prices.to_csv(desk.folder / "prices" / "wti.csv")
+        deliver(FRIDAY, bought=20)
+        assert command("nightly", "--date", FRIDAY)[0] == 0
+        assert desk.rows(earned)[0][0] - first_seen == pytest.approx(20 * 1000 * 0.25, abs=0.005)
+
+    on_record = desk.query(f"FROM reported_risk WHERE date <= '{WEDNESDAY}' ORDER BY ALL")
+    pd.testing.assert_frame_equal(on_record, reported)
+    assert state() == "ok"
