@@ -41,7 +41,9 @@ def lay_out(folder: Path, positions: int) -> None:
         held = _positions(random, pd.concat(latest), positions // BOOKS)
         rows = pd.concat(held.assign(date=day) for day in DAYS[-3:])
         rows.to_csv(folder / f"B{number}.csv", index=False)
-        settings += f'[[books]]\nname = "B{number}"\npath = "B{number}.csv"\nmodels = ["headline"]\n'
+        settings += (
+            f'[[books]]\nname = "B{number}"\npath = "B{number}.csv"\nmodels = ["headline"]\n'
+        )
     (folder / "tailmill.toml").write_text(settings)
 
 
@@ -57,10 +59,14 @@ def _contracts(random: np.random.Generator, common: np.ndarray) -> pd.DataFrame:
 def _positions(random: np.random.Generator, contracts: pd.DataFrame, count: int) -> pd.DataFrame:
     """Futures in several accounts once there are more of them than contracts, and options."""
     rows = contracts.iloc[np.resize(random.permutation(len(contracts)), count)].reset_index()
-    rows = rows.assign(account=rows.index // len(contracts), lots=random.choice([-7, -2, 3, 9], count))
+    rows = rows.assign(
+        account=rows.index // len(contracts), lots=random.choice([-7, -2, 3, 9], count)
+    )
     is_option = random.random(count) < _OPTION_SHARE
     strikes = (rows["close"] * random.uniform(0.9, 1.1, count)).round(1)
-    terms = pd.DataFrame({"strike": strikes, "type": "call", "expiry": "2024-07-15", "volatility": 0.3})
+    terms = pd.DataFrame(
+        {"strike": strikes, "type": "call", "expiry": "2024-07-15", "volatility": 0.3}
+    )
     return rows[["account", "symbol", "contract", "lots"]].join(terms[is_option])
 
 

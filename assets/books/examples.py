@@ -1,11 +1,13 @@
 """Made-up contracts and statements, for the demo's firm and for `tailmill init --desk`."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from assets.errors import UserError
 from riskmodels.futures.expiry import MONTH_CODES, last_trade_date, shift_business_days
 from riskmodels.futures.options import CALL, Option
 
@@ -14,6 +16,7 @@ _LAST_CRUDE_PRICE, _CALL_VOLATILITY = 70.0, 0.35
 _ROLL_DAYS = pd.Timedelta(days=12)
 _DEMO_DAYS, _DESK_DAYS, _DESK_STATEMENTS = 300, 800, 5
 
+DEMO_TICKERS = ("CO1 Comdty", "GC1 Comdty", "SI1 Comdty")
 DEMO_FIRM = """
 # A made-up firm of two desks. The sample has no contract months, so those of MADE_UP_CRUDE are
 # made up too: they follow the sample's Brent, with a random slope.
@@ -105,16 +108,19 @@ moves = {{ WTI = -0.25 }}       # the other markets move as their recent covaria
 
 
 def write_demo_firm(folder: Path, brent: pd.Series, gold: pd.Series, silver: pd.Series) -> None:
-    """The files that `DEMO_FIRM` names, from the sample's prices."""
+    """The files that `DEMO_FIRM` names, from the sample's prices of `DEMO_TICKERS`."""
     curve = _crude_curve(brent["2013":])
     days = curve.index[-_DEMO_DAYS:]
     metals = [
         _metal("GOLD", 8, gold.reindex(days).ffill(), 4000),
         _metal("SILVER", -4, silver.reindex(days).ffill(), 55),
     ]
-    _write(folder / "made_up" / "crude_contracts.csv", _contract_rows(curve))
-    _write(folder / "made_up" / "energy.csv", _energy(curve, days, "MADE_UP_CRUDE"))
-    _write(folder / "made_up" / "metals.csv", pd.concat(metals).sort_values("date", kind="stable"))
+    files = {
+        "made_up/crude_contracts.csv": _contract_rows(curve),
+        "made_up/energy.csv": _energy(curve, days, "MADE_UP_CRUDE"),
+        "made_up/metals.csv": pd.concat(metals).sort_values("date", kind="stable"),
+    }
+    _write(folder, files)
 
 
 def write_desk(folder: Path, last: date) -> str:
@@ -124,11 +130,14 @@ def write_desk(folder: Path, last: date) -> str:
     curve = _crude_curve(pd.Series(np.exp(0.015 * oil.cumsum()), days))
     gold = pd.Series(np.exp(0.008 * (0.3 * oil + own).cumsum()), days)
     closes = (2700 * gold / gold.iloc[-1]).round(1).rename("close")
-    _write(folder / "prices" / "wti.csv", _contract_rows(curve))
-    _write(folder / "prices" / "gold.csv", closes.rename_axis("date").reset_index())
+    files = {
+        "prices/wti.csv": _contract_rows(curve),
+        "prices/gold.csv": closes.rename_axis("date").reset_index(),
+    }
     for day, rows in _energy(curve, days[-_DESK_STATEMENTS:], "WTI").groupby("date"):
         hedge = pd.DataFrame([{"date": day, "symbol": "GOLD", "lots": 4}])
-        _write(folder / "statements" / f"{day:%Y-%m-%d}.csv", pd.concat([rows, hedge]))
+        files[f"statements/{day:%Y-%m-%d}.csv"] = pd.concat([rows, hedge])
+    _write(folder, files)
     return DESK.format(start=days[-_DESK_STATEMENTS].date())
 
 
@@ -184,7 +193,11 @@ def _code(month: pd.Period) -> str:
     return f"CL{MONTH_CODES[month.month - 1]}{month.year}"
 
 
-def _write(path: Path, rows: pd.DataFrame) -> None:
-    """Never over a user's file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    rows.to_csv(path, index=False, mode="x", lineterminator="\n")
+def _write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:
+    """Never beside a user's own, with which they could be mixed up."""
+    for taken in sorted({(folder / name).parent for name in files}):
+        if taken.exists():
+            raise UserError(f"{taken} exists. Move it away, or choose another --project.")
+    for name, rows in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        rows.to_csv(folder / name, index=False, lineterminator="\n")

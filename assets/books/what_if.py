@@ -11,6 +11,7 @@ from assets.books.reading import BookReader, StoredBook, read_positions, with_ra
 from assets.books.scenario_forecasts import ScenarioSpec
 from assets.books.scenarios import read_scenarios
 from assets.books.statements.markets import Markets
+from assets.books.statements.prices import StoredPrices
 from assets.books.statements.resolving import Resolver
 from assets.books.trades import MOST_TRADES, Trade, reason_of, with_row_for, with_trades
 from assets.errors import UserError, did_you_mean
@@ -64,7 +65,8 @@ def what_if(
     if len(trades) > MOST_TRADES:
         raise UserError(f"{len(trades):,} trades are given; give at most {MOST_TRADES:,}.")
     quotes = quotes_of(settings.markets, settings.all_indices)
-    shared = settings, store, BookReader(store), Markets(settings.markets, quotes, folder, store)
+    markets = Markets(settings.markets, quotes, folder, StoredPrices(store))
+    shared = settings, store, BookReader(store), markets
     book = _LatestBook(books[name], *shared)
     if hedge is not None:
         hedge = book.hedge(trades, hedge, tail_prob)

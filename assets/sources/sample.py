@@ -29,12 +29,16 @@ def load_sample(market: Market, request: LoadRequest) -> Delivery:
     ticker = str(market.ticker)
     if ticker not in table:
         raise SourceError(f"The sample has no ticker {ticker!r}; {did_you_mean(ticker, table)}")
-    closes = table[ticker].dropna()
+    closes = closes_of(ticker)
     caveats = [EVALUATION_ONLY] + [_LOST_RETURNS] * (ticker in _TICKERS_WITH_LOST_RETURNS)
     prices = pd.DataFrame({"date": closes.index, "close": closes.to_numpy()})
     if ticker in _RANGE_FILES:
         prices = prices.join(_highs_and_lows(ticker, closes), on="date")
     return Delivery(prices, "roll-adjusted close", " ".join(caveats))
+
+
+def closes_of(ticker: str) -> pd.Series:
+    return _price_table()[ticker].dropna()
 
 
 def sample_folder() -> Path:

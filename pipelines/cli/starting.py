@@ -33,6 +33,7 @@ def demo(
     ] = Path("demo"),
 ) -> None:
     """Run the whole graph on sample prices and print the latest risk."""
+    from assets.books import examples
     from assets.settings.templates import ready_markets, settings_text
     from assets.sources import sample
     from pipelines.report import REPORT_NAME
@@ -43,7 +44,9 @@ def demo(
         say(f"Using the settings already in {project.settings_file}.")
     else:
         markets = [m for m in ready_markets("sample") if m["symbol"] in _DEMO_MARKETS]
-        _write_settings(project, settings_text(sample.NOTICE, _DEMO_START, markets))
+        examples.write_demo_firm(project.folder, *map(sample.closes_of, examples.DEMO_TICKERS))
+        text = settings_text(sample.NOTICE, _DEMO_START, markets)
+        _write_settings(project, text + examples.DEMO_FIRM)
     building.backfill(project.folder)
     print_risk_table(project)
     say(f"\n{sample.NOTICE}")
@@ -55,12 +58,18 @@ def demo(
 def init(
     folder: ProjectOption = None,
     source: Annotated[Universe, typer.Option(help="Which markets to list.")] = Universe.SAMPLE,
+    desk: Annotated[
+        bool, typer.Option("--desk", help="A desk's book, limit and scenario, on made-up prices.")
+    ] = False,
 ) -> None:
     """Write a commented tailmill.toml."""
     from assets.settings.templates import OWN_FILES, ready_markets, settings_text
     from assets.sources import sample, yahoo
 
     project = Project.find(folder)
+    if desk:
+        _write_desk(project, source)
+        return
     if source is Universe.FILE:
         _write_settings(project, OWN_FILES)
         say(f"Wrote {project.settings_file}. Name your files in it, then: tailmill backfill")
@@ -72,8 +81,23 @@ def init(
     say(f"\n{notice}")
 
 
+def _write_desk(project: Project, source: Universe) -> None:
+    from assets.books.examples import write_desk
+
+    if source is Universe.YAHOO:
+        raise UserError("--desk writes its own price files. Leave out --source.")
+    _require_new(project)
+    _write_settings(project, write_desk(project.folder, date.today()))
+    say(f"Wrote {project.settings_file}, with made-up prices and statements.")
+    say("Next: tailmill backfill, and then open report.html")
+
+
 def _write_settings(project: Project, text: str) -> None:
+    _require_new(project)
     project.folder.mkdir(parents=True, exist_ok=True)
+    project.settings_file.write_text(text, encoding="utf-8")
+
+
+def _require_new(project: Project) -> None:
     if project.settings_file.exists():
         raise UserError(f"{project.settings_file} exists. Edit it, or choose another --project.")
-    project.settings_file.write_text(text, encoding="utf-8")

@@ -22,20 +22,22 @@ STALE_BOOKS = f"""
     ), causes AS (
         SELECT symbol, 1 AS rank, 'its positions did not load' AS cause FROM failed
         UNION ALL
-        SELECT symbol, 2, concat('the prices of ', string_agg(DISTINCT member, ', '
+        SELECT symbol, 2, concat('its last statement is of ', last_price_date) FROM ({LATE})
+        UNION ALL
+        SELECT symbol, 3, concat('the prices of ', string_agg(DISTINCT member, ', '
                                  ORDER BY member), ' are behind')
         FROM ({MARKETS_BEHIND})
         WHERE member IN (SELECT symbol FROM ({LATE}) UNION FROM failed) GROUP BY symbol
         UNION ALL
-        SELECT symbol, 3, concat('there is no price that day for ', string_agg(member, ', '
+        SELECT symbol, 4, concat('there is no price that day for ', string_agg(member, ', '
             ORDER BY member), '. If it was a holiday, give the market a calendar')
         FROM unpriced WHERE NOT is_excused GROUP BY symbol
         UNION ALL
-        SELECT symbol, 4, 'a contract or an exchange rate has no price that day'
+        SELECT symbol, 5, 'a contract or an exchange rate has no price that day'
         FROM stale JOIN status_codes USING (status) ANTI JOIN unpriced USING (symbol)
         WHERE code = 'unpriced'
         UNION ALL
-        SELECT symbol, 5, concat('its positions are of ', max(p.date))
+        SELECT symbol, 6, concat('its positions are of ', max(p.date))
         FROM stale JOIN book_positions p USING (symbol) WHERE p.date > stale.date GROUP BY ALL
     )
     SELECT symbol, max(date), arg_min(cause, rank) FROM stale JOIN causes USING (symbol)

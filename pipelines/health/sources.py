@@ -30,7 +30,7 @@ def stale_markets(warehouse: Connection) -> list[str]:
         "Stale: {} had no price after {}, and one was due for {}.",
         f"""
         SELECT string_agg(symbol, ', ' ORDER BY symbol), last_price_date, due_date
-        FROM ({LATE}) GROUP BY ALL ORDER BY ALL
+        FROM ({LATE}) ANTI JOIN books USING (symbol) GROUP BY ALL ORDER BY ALL
         """,
     )
 

@@ -47,12 +47,8 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         code, said, _ = command("status")
         assert code == 1
         assert said.splitlines()[1].startswith("- Limit breach: ENERGY, 99% VaR")
-        causes = dict(
-            desk.rows(
-                f"SELECT cause, max(es_amount_change) FROM risk_changes WHERE date = '{WEDNESDAY}' GROUP BY ALL"
-            )
-        )
-        assert max(causes, key=causes.get) == "trades"
+        largest = "SELECT arg_max(cause, es_amount_change) FROM risk_changes WHERE date = ?"
+        assert desk.rows(largest, WEDNESDAY) == [("trades",)]
         reported = desk.query("FROM reported_risk ORDER BY ALL")
 
         said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-100")[1]

@@ -22,7 +22,8 @@ QUALITY_FINDINGS = View(
     ) USING (symbol)
     UNION ALL
     SELECT symbol, due_date, 'late_data', 'warning', false,
-           concat('no price since ', last_price_date, '; trading days missed: ', days_late)
+           concat(if(symbol IN (SELECT symbol FROM books), 'no statement', 'no price'),
+                  ' since ', last_price_date, '; trading days missed: ', days_late)
     FROM source_status WHERE days_late > 0
     UNION ALL
     SELECT symbol, due_date, 'source_failed', 'error', false, failure

@@ -63,7 +63,7 @@ def test_new_markets_options_and_closed_positions_give_what_the_next_run_gives(
     built, ask, tmp_path
 ):
     [(call,)] = built.rows(
-        f"SELECT instrument FROM book_holdings WHERE symbol = 'ENERGY' AND date = '{DAY}' AND vega < 0"
+        "SELECT arg_max(instrument, date) FROM book_holdings WHERE symbol = 'ENERGY' AND vega < 0"
     )
     other, _ = ask("OTHER", "--amount", "WTI=200000", "--amount", "GOLD=50000")
     energy, _ = ask("ENERGY", "--lots", "GOLD=-4", "--lots", f"{call}=25")
