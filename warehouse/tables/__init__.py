@@ -16,6 +16,7 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "reported",
     "operations",
 )
 

@@ -160,3 +160,20 @@ BOOK_STRESS = Table(
         STATUS,
     ),
 )
+
+RISK_CHANGES = Table(
+    "risk_changes",
+    "Why each book's headline ES changed from its previous day. The causes sum to the change.",
+    key=(
+        BOOK,
+        TAIL_PROB,
+        DATE,
+        text("cause", "'trades', 'prices' or 'volatility and dependence'."),
+    ),
+    values=(
+        number("es_amount_change", "In the book's currency; NULL if the change cannot be split."),
+        day("previous_date", "The book's day before this one."),
+        text("status", "'ok', or why the split is incomplete or missing."),
+    ),
+    checks=("previous_date < date",),
+)
