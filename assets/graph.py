@@ -10,6 +10,7 @@ _MODULES = {
     "books": (
         *("positions", "holdings", "returns"),
         *("forecasts", "scenario_forecasts", "combinations", "stress"),
+        "changes",
     ),
     "backtests": (
         "backtests",

@@ -128,6 +128,9 @@ FIXED_VOLATILITY = _kind("fixed_volatility", "info", "options keep their implied
 NOT_OUTRIGHT = _kind(
     "not_applicable", "info", "it cannot see options or calendar spreads, as headline can"
 )
+NO_ES_BEFORE = _kind("no_forecast", "error", "the previous day has no ES")
+NO_ES_TODAY = _kind("no_forecast", "error", "the day has no ES")
+NOT_SPLIT = _kind("no_forecast", "error", "the previous positions have no ES at these prices ({})")
 NO_CRISIS = _kind("short_history", "info", "history starts in {}, after 2007")
 
 # Horizons
