@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-import dagster as dg
 import pandas as pd
 
 from assets.engine.dagster_assets import ONLY_MISSING_TAG, OPEN_ENDED_TAG
 from assets.engine.progress import Progress
+from assets.engine.selection import with_upstream
 from assets.errors import UserError, did_you_mean
 from assets.graph import GROUPS, STAGES
 from assets.project import Project
 from assets.settings import Settings, parse_settings
 from pipelines.after_run import FlagError, watch_run
 from pipelines.dagster_home import open_instance
-from pipelines.wiring import BACKFILL_JOB, NIGHTLY_JOB, build_definitions
+from pipelines.wiring import BACKFILL_JOB, NIGHTLY_JOB, asset_keys, build_definitions, chosen_assets
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -29,8 +29,9 @@ def backfill(
 ) -> None:
     """Build up to `end`. Rows from `start` on are recomputed; earlier ones only where missing."""
     with watch_run(project, (progress or Progress()).note):
-        selection = _select(groups)
+        _require_groups(groups)
         settings = _settings(project)
+        selection = asset_keys(with_upstream(STAGES, groups)) or chosen_assets(settings.operations)
         tags = _range_tags(settings, start, end)
         _execute(project, settings, BACKFILL_JOB, progress, tags=tags, asset_selection=selection)
 
@@ -40,7 +41,10 @@ def nightly(project: Project, day: date | None = None, progress: Progress | None
     with watch_run(project, (progress or Progress()).note):
         settings = _settings(project)
         key = _last_partition(settings, day).isoformat()
-        _execute(project, settings, NIGHTLY_JOB, progress, partition_key=key)
+        chosen = chosen_assets(settings.operations)
+        _execute(
+            project, settings, NIGHTLY_JOB, progress, partition_key=key, asset_selection=chosen
+        )
 
 
 def _range_tags(settings: Settings, start: date | None, end: date | None) -> dict[str, str]:
@@ -79,15 +83,10 @@ def _last_partition(settings: Settings, end: date | None) -> date:
     return last
 
 
-def _select(groups: Sequence[str]) -> list[dg.AssetKey] | None:
+def _require_groups(groups: Sequence[str]) -> None:
     for group in groups:
         if group not in GROUPS:
             raise FlagError(f"Unknown group {group!r}; {did_you_mean(group, GROUPS)}")
-    chosen: set[str] = set()
-    for stage in reversed(STAGES):
-        if stage.group in groups or stage.name in chosen:
-            chosen |= {stage.name, *(needed.name for needed in stage.upstream)}
-    return [dg.AssetKey(name) for name in chosen] or None
 
 
 def _execute(

@@ -13,7 +13,7 @@ import dagster as dg
 from dagster._core.storage.asset_check_execution_record import AssetCheckExecutionRecord
 from dagster._core.storage.dagster_run import NOT_FINISHED_STATUSES
 
-from assets.engine.stage import Stage
+from assets.engine.stage import CheckResult, Stage
 from assets.graph import STAGES
 from assets.market_data.raw_prices import LAST_RUN_CHECK, RAW_PRICES
 from assets.project import Project
@@ -21,11 +21,13 @@ from assets.published import open_published
 from pipelines import health
 from warehouse.span import Span
 from warehouse.store import Store
+from warehouse.tables.operations import LEFT_OUT_ASSETS
 
 WAREHOUSE_TAG = "warehouse"
 """On a run that succeeded: "rolled back" while the published warehouse lacks its work."""
 
 _AS_OF = "published_by"
+_LEFT_OUT = CheckResult(True, {"skipped": "operations.groups leaves this asset out"})
 _LAST_RUN = dg.AssetCheckKey(dg.AssetKey(RAW_PRICES.name), LAST_RUN_CHECK.name)
 
 
@@ -85,9 +87,12 @@ def mirror_checks(project: Project, instance: dg.DagsterInstance) -> None:
         return
     with open_published(project) as warehouse:
         store = Store(warehouse)
+        left_out = set(store.read(LEFT_OUT_ASSETS)["asset"])
         for key, (stage, check) in checks.items():
             if _run_behind(shown.get(key)) != runs[-1] and (span := _last_built(store, stage)):
-                result = check.evaluate(store, span)
+                # A stage that comes with a group is built in part, and its checks know which.
+                is_idle = stage.name in left_out and not stage.comes_with
+                result = _LEFT_OUT if is_idle else check.evaluate(store, span)
                 metadata = {**result.metadata, _AS_OF: runs[-1]}
                 instance.report_runless_asset_event(
                     dg.AssetCheckEvaluation(

@@ -1,7 +1,7 @@
 """Assembles a project's Dagster definitions: partitions, assets, jobs and the schedule."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import partial
 
@@ -16,6 +16,7 @@ from assets.engine.dagster_assets import (
 )
 from assets.engine.dagster_session import warehouse_resource
 from assets.engine.progress import Progress
+from assets.engine.selection import Selection
 from assets.graph import STAGES
 from assets.market_data.prices import with_user_checks
 from assets.project import Project
@@ -41,6 +42,15 @@ def weekday_partitions(start: date) -> dg.DailyPartitionsDefinition:
     return dg.DailyPartitionsDefinition(
         start_date=start.isoformat(), exclusions=["0 0 * * 0,6"], end_offset=1
     )
+
+
+def asset_keys(names: Iterable[str]) -> list[dg.AssetKey]:
+    return [dg.AssetKey(name) for name in sorted(names)]
+
+
+def chosen_assets(operations: Operations) -> list[dg.AssetKey] | None:
+    """None stands for all."""
+    return asset_keys(Selection(STAGES, operations.groups).built) if operations.groups else None
 
 
 def build_definitions(
@@ -78,7 +88,8 @@ def build_definitions(
         closed = context.scheduled_execution_time.date() - timedelta(behind)
         day = pd.offsets.BDay().rollback(pd.Timestamp(closed)).date().isoformat()
         tags = {} if behind else {DUE_TAG: "true"}
-        return dg.RunRequest(run_key=day, partition_key=day, tags=tags)
+        chosen = chosen_assets(operations)
+        return dg.RunRequest(run_key=day, partition_key=day, tags=tags, asset_selection=chosen)
 
     @dg.sensor(
         minimum_interval_seconds=_MIRROR_EVERY_SECONDS,

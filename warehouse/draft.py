@@ -1,6 +1,7 @@
 """All or nothing: a run writes a private copy, which becomes the warehouse by one link swap."""
 
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from warehouse import draft_folder
 from warehouse.connection import OLDEST_STORAGE, attach, connect_for_writing
 from warehouse.errors import DamageError, WarehouseError
 from warehouse.integrity import verify
+from warehouse.reported import enter
 from warehouse.schema import apply_schema
 from warehouse.snapshots import Snapshots
 from warehouse.store import Store
@@ -24,9 +26,16 @@ class Draft:
 
     Every commit in it leaves rows and coverage in step. So a draft that was cut short is taken up
     again by the next run with the same `purpose`, unless it is damaged or its base has changed.
+    `prepare` is called once in a draft's life, while it still holds just what was published.
     """
 
-    def __init__(self, project: Path, state: Path, purpose: str = "") -> None:
+    def __init__(
+        self,
+        project: Path,
+        state: Path,
+        purpose: str = "",
+        prepare: Callable[[Store], None] = lambda store: None,
+    ) -> None:
         self._snapshots = Snapshots(project, state)
         self._folder = state / "draft"
         self._path = self._folder / "draft.duckdb"
@@ -37,7 +46,7 @@ class Draft:
         resumed = self._reopen(label)
         self.is_resumed = resumed is not None
         try:
-            self._connection = resumed or self._start_afresh(label)
+            self._connection = resumed or self._start_afresh(label, prepare)
         except BaseException:
             self._remove()
             raise
@@ -46,6 +55,18 @@ class Draft:
             # A run that died while publishing has already written that it published.
             begun = datetime.fromtimestamp(self._label.stat().st_mtime, UTC).replace(tzinfo=None)
             self.store.query("UPDATE runs SET published_at = NULL WHERE started_at >= ?", begun)
+
+    def take_in_reported(self) -> None:
+        """Make reported_risk hold all that has been published, and nothing else."""
+        # A run that died while publishing has left its figures. One that was rolled back also
+        # counts as unpublished, and gets its rows again from the copy.
+        unpublished = "SELECT run_id FROM runs WHERE published_at IS NULL"
+        known = self._snapshots.reported.gather()
+        with self.store.transaction():
+            if self.is_resumed:
+                self.store.query(f"DELETE FROM reported_risk WHERE run_id IN ({unpublished})")
+            if known:
+                enter(self._connection, known)
 
     def publish(self) -> None:
         # Rows still in the write-ahead log would be left behind, and close() hides its errors.
@@ -89,7 +110,9 @@ class Draft:
             return None
         return connection
 
-    def _start_afresh(self, label: bytes) -> duckdb.DuckDBPyConnection:
+    def _start_afresh(
+        self, label: bytes, prepare: Callable[[Store], None]
+    ) -> duckdb.DuckDBPyConnection:
         self._remove()
         self._folder.mkdir(parents=True)
         draft_folder.make_writable(self._folder)
@@ -98,6 +121,7 @@ class Draft:
         connection = connect_for_writing(self._path)
         try:
             apply_schema(connection)
+            prepare(Store(connection))
         except BaseException:
             connection.close()
             raise

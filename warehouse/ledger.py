@@ -1,7 +1,7 @@
 """Coverage and provenance: how far each unit is built, and by which run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from warehouse.span import Span
 from warehouse.store import Scope, Store
-from warehouse.tables.operations import BUILDS, COVERAGE, RUNS
+from warehouse.tables.operations import BUILDS, COVERAGE, LEFT_OUT_ASSETS, RUNS
 
 
 def utc_now() -> datetime:
@@ -72,6 +72,10 @@ class Ledger:
             "settings": settings,
         }
         self._store.write(RUNS, pd.DataFrame([row]))
+
+    def note_left_out(self, groups_by_asset: Mapping[str, str]) -> None:
+        rows = pd.DataFrame(groups_by_asset.items(), columns=LEFT_OUT_ASSETS.column_names)
+        self._store.write(LEFT_OUT_ASSETS, rows)
 
     def note_forecast_symbols(self) -> None:
         self._store.query(

@@ -5,11 +5,15 @@ import shutil
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from warehouse.connection import PUBLISHED_NAME, damage_message
 from warehouse.disk import digest, flush
 from warehouse.errors import DamageError, WarehouseError
 from warehouse.integrity import is_warehouse, published_at, verify
+
+if TYPE_CHECKING:
+    from warehouse.reported import ReportedCopy
 
 SNAPSHOTS_KEPT = 3
 
@@ -37,6 +41,13 @@ class Snapshots:
         stat = self.published.stat()
         return f"{stat.st_size} {stat.st_mtime_ns}"
 
+    @property
+    def reported(self) -> "ReportedCopy":
+        # Imported here, since it would slow down the start of every query.
+        from warehouse.reported import ReportedCopy
+
+        return ReportedCopy(self._folder.parent, [self.published, *filter(None, [self._current()])])
+
     def damage(self) -> str | None:
         """What is wrong with the published file, with the remedy. It needs no lock."""
         if not (self.published.is_symlink() or self.published.exists()):
@@ -59,13 +70,13 @@ class Snapshots:
         for abandoned in set(known) - set(earlier):
             _remove(abandoned)
         self._point_at(snapshot)
+        self.reported.gather()
         _prune(earlier)
 
     def adopt(self, verified: Path) -> Path:
         """Move in a warehouse from elsewhere, and publish it. No snapshot is removed."""
-        # A name is never reused: DuckDB serves a path that it has open from memory.
-        stamps = f"{published_at(verified) or _now():{_STAMP}}_adopted_{_now():{_STAMP}}"
-        snapshot = self._move_in(verified, stamps)
+        with self.reported.completed(verified) as complete:
+            snapshot = self._move_in(complete, _adopted(published_at(verified) or _now()))
         self._point_at(snapshot)
         return snapshot
 
@@ -105,7 +116,7 @@ class Snapshots:
         damaged: list[Path] = []
         for snapshot in reversed(candidates):
             if not _damage(snapshot):
-                self._point_at(snapshot)
+                self._go_back_to(snapshot)
                 return damaged
             damaged.append(snapshot)
         problem = (
@@ -115,6 +126,13 @@ class Snapshots:
         if self.damage():
             remedy += f", or delete {self.published} and run `tailmill backfill` to build it anew"
         raise WarehouseError(f"{problem} {remedy}.")
+
+    def _go_back_to(self, snapshot: Path) -> None:
+        """Or to a copy of the same date, if it lacks figures that have been reported since."""
+        with self.reported.completed(snapshot) as complete:
+            if complete != snapshot:
+                snapshot = self._move_in(complete, _adopted(_moment(snapshot)))
+        self._point_at(snapshot)
 
     def _all(self) -> list[Path]:
         return sorted(path for path in self._folder.glob("*.duckdb") if _NAME.fullmatch(path.name))
@@ -187,6 +205,11 @@ def _now() -> datetime:
 
 def _moment(snapshot: Path) -> datetime:
     return datetime.strptime(_NAME.sub(r"\1", snapshot.name), _STAMP)
+
+
+def _adopted(moment: datetime) -> str:
+    # A name is never reused: DuckDB serves a path that it has open from memory.
+    return f"{moment:{_STAMP}}_adopted_{_now():{_STAMP}}"
 
 
 def _digest_file(snapshot: Path) -> Path:

@@ -30,6 +30,7 @@ from riskmodels.walk_forward import month_end_of
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import backtests as tables
+from warehouse.views.backtests import RED_LIGHTS
 
 _RECENT_DAYS = 250
 
@@ -84,7 +85,7 @@ def _evaluation_dates(days: pd.DatetimeIndex, span: Span) -> pd.DatetimeIndex:
 
 
 def _no_red_light(store: Store, span: Span) -> CheckResult:
-    red = store.query("SELECT DISTINCT symbol FROM traffic_lights WHERE zone = 'red' ORDER BY 1")
+    red = store.query(f"SELECT DISTINCT symbol FROM ({RED_LIGHTS}) ORDER BY 1")
     return CheckResult(red.empty, {"markets": ", ".join(red["symbol"]) or "none"})
 
 
@@ -98,4 +99,5 @@ BACKTESTS = Stage(
         Check("no_red_light", "No forecast in latest_risk is in the red zone.", _no_red_light),
     ),
     by_symbol=True,
+    comes_with="books",
 )

@@ -64,7 +64,7 @@ class Builder:
     def build(self, stage: Stage, request: Request) -> Built:
         """Build a stage, after whatever it lacks upstream. A stage is built once in a run."""
         if stage.name not in self._done:
-            for needed in stage.upstream:
+            for needed in self._plan.selection.upstream_of(stage):
                 self.build(needed, Request(request.end))
             self._done[stage.name] = self._build_tasks(stage, self._tasks(stage, request))
         return self._done[stage.name]

@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from assets.engine.selection import Selection
 from assets.engine.stage import Stage, UnitRef
 from assets.settings import Settings
 
@@ -17,6 +18,7 @@ class Plan:
     def __init__(self, stages: Sequence[Stage], settings: Settings) -> None:
         """`stages` lists every stage after its upstream."""
         self.stages = {stage.name: stage for stage in stages}
+        self.selection = Selection(stages, settings.operations.groups)
         self.units = {stage.name: stage.units(settings) for stage in stages}
         self.fingerprints: dict[UnitRef, str] = {}
         self._readers: dict[UnitRef, list[UnitRef]] = defaultdict(list)

@@ -24,6 +24,7 @@ from assets.settings import parse_settings
 from warehouse.draft import Draft
 from warehouse.ledger import Ledger, utc_now
 from warehouse.lock import writer_lock
+from warehouse.reported import has_unreported, report_latest
 from warehouse.salvage import enter_salvage, find_salvage
 from warehouse.store import Store
 
@@ -65,10 +66,13 @@ def open_run(
         ledger = Ledger(draft.store, run_id)
         ledger.open_run(code_version(), stored_text)
         context = Context(draft.store, project.folder, run_id, due_date, read_acceptances(project))
-        yield Run(Builder(Plan(stages, settings), context, ledger, fan_out, progress), draft.store)
+        plan = Plan(stages, settings)
+        ledger.note_left_out({stage.name: stage.group for stage in plan.selection.left_out})
+        yield Run(Builder(plan, context, ledger, fan_out, progress), draft.store)
         code_new_statuses(draft.store)
         ledger.note_forecast_symbols()
         ledger.close_run(fan_out.job_seconds)
+        report_latest(draft.store, run_id)
 
 
 @contextmanager
@@ -76,7 +80,8 @@ def _drafted(project: Project, purpose: str) -> Iterator[Draft]:
     draft = None
     try:
         salvage = find_salvage(project.folder, project.state_folder)
-        draft = Draft(project.folder, project.state_folder, purpose)
+        draft = Draft(project.folder, project.state_folder, purpose, _report_earlier_figures)
+        draft.take_in_reported()
         enter_salvage(draft.store, salvage)
         yield draft
         draft.publish()
@@ -93,6 +98,13 @@ def _drafted(project: Project, purpose: str) -> Iterator[Draft]:
     finally:
         if draft is not None:
             draft.set_aside()
+
+
+def _report_earlier_figures(store: Store) -> None:
+    """Those of a release that kept no log, before anything is rebuilt."""
+    if has_unreported(store):
+        code_new_statuses(store)  # Whether a figure is stale depends on them.
+        report_latest(store)
 
 
 def _is_out_of_space(error: Exception) -> bool:

@@ -132,6 +132,8 @@ class Stage(Generic[Spec]):
     """Whether a market's units share a task, because they share work."""
     monthly: bool = False
     """Whether all its rows are dated at month ends, so that most nights have nothing to do."""
+    comes_with: str = ""
+    """A group that brings it along in `operations.groups`, for the units that then have inputs."""
     skipped_note: str = ""
     """What to say when the settings give the stage nothing to do."""
     revision: int = 1

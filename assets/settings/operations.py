@@ -25,6 +25,13 @@ def _is_service(address: str) -> str:
     return address
 
 
+def _is_group(name: str) -> str:
+    from assets.graph import GROUPS  # The graph imports the settings.
+
+    require_known("group", name, GROUPS)
+    return name
+
+
 def _finite(seconds: object) -> object:
     """`inf` asks to wait for as long as it takes."""
     return _YEAR_SECONDS if seconds == float("inf") else seconds
@@ -33,6 +40,10 @@ def _finite(seconds: object) -> object:
 class Operations(Section):
     most_entries: ClassVar = {"notify": 20}
 
+    groups: (
+        Annotated[tuple[Annotated[Name, AfterValidator(_is_group)], ...], Field(min_length=1)]
+        | None
+    ) = None
     nightly_at: datetime.time = datetime.time(6, 0)
     timezone: str = "UTC"
     lock_wait_seconds: Annotated[float, Field(ge=0, le=_YEAR_SECONDS), BeforeValidator(_finite)] = (

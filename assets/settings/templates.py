@@ -53,6 +53,7 @@ symbols = {commodities}
 [operations]
 nightly_at = 06:00:00             # builds the last weekday that has closed
 timezone = "UTC"
+# groups = ["books"]              # builds only these and their upstream; the default is all
 # notify = ["${{RISK_CHAT}}"]       # who is told when something needs attention; see docs/alerts.md
 
 # To add a market of your own:

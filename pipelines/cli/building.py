@@ -24,7 +24,10 @@ def backfill(
     end: Annotated[date | None, date_option("--end", "Default: the latest data.")] = None,
     select: Annotated[
         list[str] | None,
-        typer.Option(metavar="GROUP", help="Only this group and its upstream. May be repeated."),
+        typer.Option(
+            metavar="GROUP",
+            help="Only this group and its upstream, whatever the settings choose. May be repeated.",
+        ),
     ] = None,
 ) -> None:
     """Build a range of dates. Any earlier dates that are missing are built too."""

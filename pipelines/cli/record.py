@@ -74,6 +74,7 @@ def forget(
     if symbol not in counts:
         raise UserError(f"Nothing of {symbol!r} is on record; {did_you_mean(symbol, counts)}")
     print(f"This would remove {counts[symbol]}, and every result that rests on them.")
+    print("The figures in reported_risk stay, as the record of what was published.")
     print("A source that is still in the settings starts again from what it holds now.")
     if not (yes or _is_confirmed(symbol)):
         raise UserError("Nothing was removed. To go ahead without being asked, add --yes.")
@@ -91,11 +92,12 @@ def _is_confirmed(symbol: str) -> bool:
 
 
 def _reach(warehouse: Connection) -> tuple[set[str], date]:
-    """The assets that are built, and how far the last run was asked to go."""
+    """The assets that are built, or none if the settings choose; and the last run's end."""
     [(built, due)] = warehouse.sql(
-        "SELECT list(DISTINCT asset), (SELECT max(due_date) FROM source_status) FROM coverage"
+        """SELECT list(DISTINCT asset), (SELECT max(due_date) FROM source_status) FROM coverage
+        WHERE NOT EXISTS (FROM left_out_assets)"""
     ).fetchall()
-    return set(built), due
+    return set(built or ()), due
 
 
 def _bring_up_to_date(project: Project, built: set[str], due: date) -> None:

@@ -7,7 +7,7 @@ if not: an alarm that is common is ignored.
 from duckdb import DuckDBPyConnection as Connection
 
 from assets.project import Project
-from pipelines.health import books, forecasts, runs, sources
+from pipelines.health import books, forecasts, left_out, runs, sources
 from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
@@ -38,6 +38,7 @@ def needing_attention(project: Project, warehouse: Connection) -> list[str]:
 def notes(warehouse: Connection) -> list[str]:
     """What `status` and the report mention below the verdict. It raises no alarm."""
     return [
+        *left_out.old_groups(warehouse),
         *sources.long_departed(warehouse),
         *books.findings(warehouse, "info"),
         *books.earlier_breaches(warehouse),

@@ -6,12 +6,15 @@ from pipelines.health.forecasts import MARKETS_BEHIND
 from pipelines.health.lines import RECENT, first_new_dates, lines
 from pipelines.health.sources import LATE
 from riskmodels.conventions import REGULATORY_TAIL_PROB
-from warehouse.views.forecasts import HELD
+from warehouse.views.forecasts import BOOKS_LEFT_OUT, HELD
+
+_LATEST = f"""(
+    FROM latest_risk SEMI JOIN books USING (symbol) WHERE symbol NOT IN ({BOOKS_LEFT_OUT})
+)"""
 
 STALE_BOOKS = f"""
     WITH stale AS (
-        SELECT DISTINCT symbol, date, status FROM latest_risk SEMI JOIN books USING (symbol)
-        WHERE is_stale
+        SELECT DISTINCT symbol, date, status FROM {_LATEST} WHERE is_stale
     ), failed AS (
         SELECT symbol FROM source_status WHERE failure IS NOT NULL
     ), unpriced AS (
@@ -52,9 +55,8 @@ def incomplete_books(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "The figures of {} for {} are {}.",
-        """
-        SELECT DISTINCT symbol, date, status
-        FROM latest_risk SEMI JOIN books USING (symbol) JOIN status_codes USING (status)
+        f"""
+        SELECT DISTINCT symbol, date, status FROM {_LATEST} JOIN status_codes USING (status)
         WHERE code = 'incomplete' ORDER BY ALL
         """,
     )
@@ -68,7 +70,7 @@ def findings(warehouse: Connection, severity: str) -> list[str]:
         f"""
         SELECT symbol, date, detail, rule FROM book_findings
         JOIN (SELECT symbol, max(date) AS date FROM book_values GROUP BY ALL) USING (symbol, date)
-        WHERE severity = '{severity}' ORDER BY ALL
+        WHERE severity = '{severity}' AND symbol NOT IN ({BOOKS_LEFT_OUT}) ORDER BY ALL
         """,
     )
 
@@ -90,7 +92,7 @@ def _breaches(warehouse: Connection, condition: str) -> list[str]:
         WITH reported AS (
             SELECT symbol, model,
                    arg_min(tail_prob, abs(tail_prob - {REGULATORY_TAIL_PROB})) AS level
-            FROM latest_risk SEMI JOIN books USING (symbol) GROUP BY ALL
+            FROM {_LATEST} GROUP BY ALL
         ), breaches AS (
             SELECT symbol, outcome_date AS date, loss, tail_prob, var
             FROM forecast_outcomes JOIN reported USING (symbol, model)

@@ -2,11 +2,14 @@
 
 from duckdb import DuckDBPyConnection as Connection
 
+from pipelines.health.left_out import ASSETS_LEFT_OUT, FORECASTS_LEFT_OUT
 from pipelines.health.lines import RECENT, lines
+from warehouse.views.backtests import RED_LIGHTS
 from warehouse.views.forecasts import HELD
 
 _LATEST = f"""
-    SELECT * FROM risk_forecasts WHERE {RECENT} QUALIFY date = max(date) OVER (PARTITION BY symbol)
+    SELECT * FROM risk_forecasts WHERE {RECENT} AND symbol NOT IN ({FORECASTS_LEFT_OUT})
+    QUALIFY date = max(date) OVER (PARTITION BY symbol)
 """
 
 MARKETS_BEHIND = f"""
@@ -39,9 +42,9 @@ def no_forecasts(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "No market has a forecast through {}. Check start and forecasts.window against the prices.",
-        """
+        f"""
         SELECT max(through_date) FROM coverage WHERE asset = 'risk_forecasts'
-            AND year(through_date) > 1800
+            AND year(through_date) > 1800 AND asset NOT IN ({ASSETS_LEFT_OUT})
         HAVING count(*) > 0 AND NOT EXISTS (FROM risk_forecasts)
         """,
     )
@@ -51,11 +54,11 @@ def lost_forecasts(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "{} had a forecast, and now has none{}.",
-        """
+        f"""
         SELECT symbol, coalesce(' (' || min(note) || ')', '')
         FROM markets SEMI JOIN forecast_symbols USING (symbol) ANTI JOIN latest_risk USING (symbol)
         LEFT JOIN coverage ON asset = 'risk_forecasts' AND (scope ->> 'symbol') = symbol
-        GROUP BY symbol ORDER BY symbol
+        WHERE symbol NOT IN ({FORECASTS_LEFT_OUT}) GROUP BY symbol ORDER BY symbol
         """,
     )
 
@@ -94,8 +97,5 @@ def red_lights(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "Red light: {} {} has {} breaches of its {:.1%} VaR in {} days.",
-        """
-        SELECT symbol, side, breaches, tail_prob, n FROM traffic_lights
-        WHERE zone = 'red' ORDER BY ALL
-        """,
+        f"SELECT symbol, side, breaches, tail_prob, n FROM ({RED_LIGHTS}) ORDER BY ALL",
     )

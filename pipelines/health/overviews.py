@@ -4,6 +4,7 @@ OVERVIEWS = {
     "Coverage": """
         SELECT asset, count(*) AS units, min(through_date) AS through FROM coverage
         LEFT JOIN (SELECT asset, min(built_at) AS built_at FROM builds GROUP BY asset) USING (asset)
+        ANTI JOIN left_out_assets USING (asset)
         GROUP BY asset ORDER BY min(built_at)
     """,
     "Quality findings (the view quality_findings has them all)": """

@@ -77,7 +77,7 @@ def lagging_assets(warehouse: Connection) -> list[str]:
         """
         SELECT asset, if(year(min(through_date)) < 1800, 'outdated by new settings',
                          concat('built only through ', min(through_date)))
-        FROM coverage GROUP BY asset
+        FROM coverage ANTI JOIN left_out_assets USING (asset) GROUP BY asset
         HAVING min(through_date) < (SELECT max(through_date) FROM coverage) ORDER BY asset
         """,
     )

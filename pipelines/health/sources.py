@@ -5,6 +5,7 @@ import shlex
 from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.lines import RECENT, first_new_dates, lines
+from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
 LATE = """
     SELECT * FROM source_status
@@ -17,9 +18,9 @@ def source_failures(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "{} {}: {}",
-        """
+        f"""
         SELECT symbol, if(is_held, 'is held', 'failed to load'), failure FROM source_status
-        WHERE failure IS NOT NULL ORDER BY symbol
+        WHERE failure IS NOT NULL AND symbol NOT IN ({BOOKS_LEFT_OUT}) ORDER BY symbol
         """,
     )
 

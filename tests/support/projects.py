@@ -92,12 +92,12 @@ class Desk:
             return warehouse.execute(sql, parameters).fetchall()
 
     def contents(self):
-        """Every declared table and view but the logs, so that new ones are covered unasked."""
+        """Every declared table and view but the logs and their views, so new ones are covered."""
         with connect(self.folder) as warehouse:
             contents = {
                 declared.name: warehouse.sql(f"FROM {declared.name} ORDER BY ALL").df()
                 for declared in (*RESULT_TABLES, *VIEWS)
-                if declared.name != "provenance"
+                if declared.name not in ("provenance", "reported_backtest")
             }
         for name, columns in _OF_THE_REQUEST.items():
             contents[name][columns] = pd.NaT

@@ -27,6 +27,14 @@ COVERAGE = Table(
     kind=Kind.CURRENT,
 )
 
+LEFT_OUT_ASSETS = Table(
+    "left_out_assets",
+    "What operations.groups left out at the last run. Their rows end where coverage says.",
+    key=(_ASSET,),
+    values=(text("asset_group", "Its group, as `--select` takes it."),),
+    kind=Kind.CURRENT,
+)
+
 RUNS = Table(
     "runs",
     "Every run whose work is in the warehouse.",

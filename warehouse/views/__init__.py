@@ -12,6 +12,7 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "reported",
     "operations",
 )
 

@@ -3,6 +3,7 @@
 from warehouse.declarations import View, count, number, text
 from warehouse.tables.backtests import FROZEN_BACKTESTS, MODEL_SCORES, STAND_INS
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, SYMBOL, TAIL_PROB
+from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
 TRAFFIC_LIGHTS = View(
     "traffic_lights",
@@ -25,6 +26,14 @@ TRAFFIC_LIGHTS = View(
     QUALIFY date = max(date) OVER (PARTITION BY symbol)
     """,
 )
+
+RED_LIGHTS = f"""
+    FROM traffic_lights WHERE zone = 'red' AND symbol NOT IN ({BOOKS_LEFT_OUT}) AND (
+        symbol IN (SELECT symbol FROM books)
+        OR 'backtests' NOT IN (SELECT asset FROM left_out_assets)
+    )
+"""
+"""Those that are kept up to date. A book's are wherever the book is."""
 
 REJECTION_SHARES = View(
     "rejection_shares",

@@ -20,6 +20,20 @@ HELD = """
 """
 """The markets in each book's latest positions."""
 
+BOOKS_LEFT_OUT = "SELECT symbol FROM books, left_out_assets WHERE asset = 'book_positions'"
+
+OUTCOMES = """
+    FROM (
+        SELECT symbol, lag(date) OVER (PARTITION BY symbol ORDER BY date) AS date,
+               date AS outcome_date, coalesce(log_return, simple_return) AS move,
+               NULL AS pnl_amount, status IN ('ok', 'non_positive_price') AS is_scored
+        FROM returns
+        UNION ALL
+        SELECT symbol, held_from, date, simple_return, pnl_amount, true FROM book_returns
+    ) WHERE is_scored AND move IS NOT NULL
+"""
+"""The moves that test a forecast, by that forecast's date."""
+
 _VAR, _ES = RISK_FORECASTS["var"], RISK_FORECASTS["es"]
 
 FORECAST_OUTCOMES = View(
@@ -34,17 +48,10 @@ FORECAST_OUTCOMES = View(
         flag("breach", "Whether the loss exceeded VaR."),
         STATUS,
     ),
-    """
-    WITH moves AS (
-        SELECT symbol, lag(date) OVER (PARTITION BY symbol ORDER BY date) AS date,
-               date AS outcome_date, coalesce(log_return, simple_return) AS move, status
-        FROM returns
-        UNION ALL
-        SELECT symbol, held_from, date, simple_return, 'ok' FROM book_returns
-    ), losses AS (
+    f"""
+    WITH losses AS (
         SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
-        FROM risk_forecasts f JOIN moves m USING (symbol, date)
-        WHERE m.status IN ('ok', 'non_positive_price') AND m.move IS NOT NULL
+        FROM risk_forecasts f JOIN ({OUTCOMES}) m USING (symbol, date)
     )
     SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
     FROM losses
@@ -90,6 +97,8 @@ LATEST_RISK = View(
             SELECT symbol, date FROM book_positions
             UNION ALL
             SELECT symbol, date FROM book_statements
+            UNION ALL
+            SELECT symbol, (SELECT max(through_date) FROM coverage) FROM ({BOOKS_LEFT_OUT})
         ) GROUP BY symbol
     )
     SELECT symbol, side, tail_prob, date, model, var, es, status,

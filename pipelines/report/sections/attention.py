@@ -6,6 +6,7 @@ from typing import Any
 from pipelines import health
 from pipelines.health.books import STALE_BOOKS
 from pipelines.health.forecasts import MARKETS_BEHIND
+from pipelines.health.left_out import FORECASTS_LEFT_OUT
 from pipelines.health.sources import LATE
 from pipelines.report.blocks import (
     MISSING,
@@ -32,7 +33,7 @@ _LIGHTS = """
 """
 _STALE = f"""
     SELECT symbol FROM latest_risk ANTI JOIN books USING (symbol)
-    WHERE is_stale AND symbol IN (
+    WHERE is_stale AND symbol NOT IN ({FORECASTS_LEFT_OUT}) AND symbol IN (
         SELECT symbol FROM ({MARKETS_BEHIND})
         WHERE member IN (SELECT symbol FROM markets WHERE source <> 'sample')
     )
@@ -49,6 +50,10 @@ _SUSPECT = f"""
     SELECT symbol FROM quality_findings WHERE severity <> 'info' AND rule <> 'late_data'
         AND (date > ?::DATE - 7 OR rule = 'source_failed')
     ORDER BY symbol
+"""
+_ABSENT = f"""
+    FROM markets ANTI JOIN latest_risk USING (symbol)
+    WHERE symbol NOT IN ({FORECASTS_LEFT_OUT}) ORDER BY symbol
 """
 _MOST_ROWS = 10
 _PAST = (
@@ -107,7 +112,7 @@ def _alerts(reading: Reading) -> list[Block]:
         problems = [*health.failed_run(reading.project), *problems]
     if stale := reading.rows(f"FROM ({_STALE}) ORDER BY symbol"):
         problems.append(f"Stale forecasts: {', '.join(row.symbol for row in stale)}.")
-    if absent := reading.rows("FROM markets ANTI JOIN latest_risk USING (symbol) ORDER BY symbol"):
+    if absent := reading.rows(_ABSENT):
         problems.append(f"No forecast yet: {', '.join(row.symbol for row in absent)}.")
     return [Note(problem, "alert") for problem in problems]
 
