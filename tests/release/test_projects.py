@@ -11,6 +11,7 @@ from assets.graph import STAGES
 from assets.sources import sample
 from tests.release.make_project import BUILT_TO, PRICED_TO, stand_in_for_outside_sources
 from tests.support.projects import Desk, assert_same_contents
+from warehouse.snapshots import Snapshots
 
 ARCHIVES = sorted(Path(__file__).parent.glob("projects/*.tar.xz"))
 
@@ -81,6 +82,23 @@ def test_its_statuses_have_codes_before_and_after_a_run(released, tailmill):
     assert rows.split() == ["code,severity", "repeated_forecast,warning"]
     released.build(BUILT_TO, only="raw_prices")
     assert released.rows(query) == [("repeated_forecast", "warning")]
+
+
+def test_its_last_figures_are_logged_before_a_rebuild_and_outlive_a_rollback(released):
+    figures = "SELECT symbol, side, tail_prob, date, var, es, status FROM {} ORDER BY ALL"
+    published = released.rows(figures.format("(FROM latest_risk WHERE var IS NOT NULL)"))
+    last_run = released.rows("SELECT arg_max(run_id, published_at), max(published_at) FROM runs")
+    money = released.rows("SELECT es_amount FROM book_risk WHERE model = 't-copula-dcc' ORDER BY 1")
+    released.write_settings("2020-01-15", {"OTHER": {"source": "file", "path": "gold.csv"}})
+    released.build(BUILT_TO, only="raw_prices")
+    assert released.rows("FROM latest_risk") == []
+
+    Snapshots(released.folder, released.folder / ".tailmill").roll_back()
+    assert released.rows("FROM warehouse_format") == [(1,)]
+    assert released.rows(figures.format("reported_risk")) == published != []
+    assert released.rows("SELECT DISTINCT run_id, published_at FROM reported_risk") == last_run
+    logged = "SELECT es_amount FROM reported_risk WHERE symbol = 'DESK' ORDER BY 1"
+    assert released.rows(logged) == money != []
 
 
 def test_its_history_is_on_record_before_new_settings_or_short_files_can_lose_it(released):
