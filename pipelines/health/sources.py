@@ -7,9 +7,10 @@ from duckdb import DuckDBPyConnection as Connection
 from pipelines.health.lines import RECENT, first_new_dates, lines
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
-LATE = """
+LATE = f"""
     SELECT * FROM source_status
     WHERE days_late > 0 AND symbol NOT IN (SELECT symbol FROM markets WHERE source = 'sample')
+        AND symbol NOT IN ({BOOKS_LEFT_OUT})
 """
 """The sample ends, and owes no later price."""
 
