@@ -29,7 +29,8 @@ COVERAGE = Table(
 
 LEFT_OUT_ASSETS = Table(
     "left_out_assets",
-    "What operations.groups left out at the last run. Their rows end where coverage says.",
+    "What operations.groups left out at the last run, in whole or part. Coverage says how far "
+    "each is built.",
     key=(_ASSET,),
     values=(text("asset_group", "Its group, as `--select` takes it."),),
     kind=Kind.CURRENT,
