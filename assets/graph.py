@@ -10,7 +10,7 @@ _MODULES = {
     "books": (
         *("positions", "holdings", "returns"),
         *("forecasts", "scenario_forecasts", "combinations", "stress"),
-        *("scenarios", "limits"),
+        *("changes", "scenarios", "limits"),
     ),
     "backtests": (
         "backtests",

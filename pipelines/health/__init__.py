@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from duckdb import DuckDBPyConnection as Connection
 
 from assets.project import Project
-from pipelines.health import books, forecasts, limits, runs, sources
+from pipelines.health import books, forecasts, left_out, limits, runs, sources
 from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
@@ -51,6 +51,7 @@ def is_failing(attention: Sequence[str], warehouse: Connection) -> bool:
 def notes(warehouse: Connection) -> list[str]:
     """What `status` and the report mention below the verdict. It raises no alarm."""
     return [
+        *left_out.old_groups(warehouse),
         *sources.long_departed(warehouse),
         *books.findings(warehouse, "info"),
         *limits.incomplete_scenarios(warehouse),

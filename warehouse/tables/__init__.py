@@ -18,6 +18,7 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "reported",
     "operations",
 )
 

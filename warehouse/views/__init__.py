@@ -13,6 +13,7 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "reported",
     "operations",
 )
 
