@@ -5,6 +5,7 @@ from duckdb import DuckDBPyConnection as Connection
 from pipelines.health.lines import lines
 from pipelines.words import share_used, used_and_allowed
 from riskmodels.statuses import kinds_of
+from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
 _OF_THE_SHARE = {"over_limit", "near_limit"}
 
@@ -53,7 +54,8 @@ def _limits(warehouse: Connection, title: str, condition: str) -> list[str]:
     rows = warehouse.sql(
         f"""
         SELECT symbol, name, date, status, scenario, share, used, allowed, measure, currency
-        FROM limit_usage WHERE is_latest AND {condition} ORDER BY share DESC, symbol, name
+        FROM limit_usage WHERE is_latest AND {condition} AND symbol NOT IN ({BOOKS_LEFT_OUT})
+        ORDER BY share DESC, symbol, name
         """
     ).fetchall()
     found = []

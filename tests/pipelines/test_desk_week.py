@@ -40,7 +40,7 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         desk.build(TUESDAY, only="limit_checks")
         assert state() == "ok"
 
-        deliver(WEDNESDAY, bought=120)
+        deliver(WEDNESDAY, bought=170)
         assert command("nightly", "--date", WEDNESDAY)[0] == 0
         assert state() == "over"
         assert "Limit breach: ENERGY, 99% VaR" in json.dumps(hook.received[-1])
@@ -51,10 +51,10 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         assert desk.rows(largest, WEDNESDAY) == [("trades",)]
         reported = desk.query("FROM reported_risk ORDER BY ALL")
 
-        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-100")[1]
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-150")[1]
         assert ", over)" in said
         assert said.endswith(", ok)\n")
-        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-100", "--format", "json")[1]
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-150", "--format", "json")[1]
         answer = pd.DataFrame(json.loads(said))
         before = answer[["tail_prob", "var_before", "es_before"]]
         assert before.to_numpy() == pytest.approx(desk.query(RISK).to_numpy(), rel=1e-12)

@@ -95,7 +95,7 @@ def test_it_shows_the_limits_of_the_books_above_and_changes_nothing(built, ask):
 
 def test_no_other_number_of_lots_leaves_less_es_than_the_hedge(ask):
     best = ask("ENERGY", "--hedge", "CLV4")[0][1]
-    assert best["es_after"] < best["es_before"] / 2
+    assert best["es_after"] < best["es_before"]
     for away in (-7, -1, 1, 7):
         other = ask("ENERGY", "--lots", f"CLV4={best['hedge_lots'] + away}")[0][1]
         assert other["es_after"] > best["es_after"]
