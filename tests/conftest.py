@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,25 @@ def _offline():
 
     with pytest.MonkeyPatch.context() as patch:
         keep_offline(patch)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _empty_warehouse_made_once(tmp_path_factory):
+    """Declaring every table takes half a second, and hundreds of tests start from nothing."""
+    from warehouse import connection, draft, schema
+
+    empty = tmp_path_factory.mktemp("empty") / "draft.duckdb"
+    with connection.connect_for_writing(empty) as fresh:
+        schema.apply_schema(fresh)
+
+    def connect_for_writing(path):
+        if not path.exists():
+            shutil.copyfile(empty, path)
+        return connection.connect_for_writing(path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(draft, "connect_for_writing", connect_for_writing)
         yield
 
 

@@ -1,11 +1,12 @@
 """Brings a database to the declared layout: tables, views, comments and the format version."""
 
+import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 
 import duckdb
 
 from warehouse.declarations import Table, View
-from warehouse.migrations import current_format, migrate
+from warehouse.migrations import current_format, migrate, stored_format
 from warehouse.tables import TABLES
 from warehouse.views import VIEWS
 
@@ -22,9 +23,39 @@ def apply_schema(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def _apply(connection: duckdb.DuckDBPyConnection) -> None:
+    if _is_current(connection):
+        return
     for view in reversed(VIEWS):
         connection.execute(f"DROP VIEW IF EXISTS {view.name}")
     migrate(connection)
+    statements = _table_statements(connection)
+    for view in VIEWS:
+        # Named inside the query: DuckDB versions spell unnamed expressions differently, and an
+        # older one refuses a view whose stored names it would not have chosen.
+        names = quoted(view.column_names)
+        rows = f"({view.query}) {_alias(view)}({names})"
+        statements.append(f"CREATE VIEW {view.name} AS SELECT {names} FROM {rows}")
+        statements += _comment_statements("VIEW", view, {})
+    statements.append("DELETE FROM warehouse_format")
+    statements.append(f"INSERT INTO warehouse_format VALUES ({current_format()})")
+    connection.execute(";\n".join(statements))
+
+
+def _is_current(connection: duckdb.DuckDBPyConnection) -> bool:
+    views = dict(connection.execute("SELECT view_name, sql FROM duckdb_views()").fetchall())
+    return (
+        all(_alias(view) in views.get(view.name, "") for view in VIEWS)
+        and stored_format(connection) == current_format()
+        and not _table_statements(connection)
+    )
+
+
+def _alias(view: View) -> str:
+    """DuckDB rewrites a view's text, so the view carries a hash of its declaration instead."""
+    return "v" + hashlib.sha256(repr(view).encode()).hexdigest()[:12]
+
+
+def _table_statements(connection: duckdb.DuckDBPyConnection) -> list[str]:
     stored = connection.execute(
         """
         SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal
@@ -43,17 +74,7 @@ def _apply(connection: duckdb.DuckDBPyConnection) -> None:
                 if (table.name, column.name) not in comments
             ]
         statements += _comment_statements("TABLE", table, comments)
-    for view in VIEWS:
-        # Named inside the query: DuckDB versions spell unnamed expressions differently, and an
-        # older one refuses a view whose stored names it would not have chosen.
-        names = quoted(view.column_names)
-        statements.append(
-            f"CREATE VIEW {view.name} AS SELECT {names} FROM ({view.query}) v({names})"
-        )
-        statements += _comment_statements("VIEW", view, {})
-    statements.append("DELETE FROM warehouse_format")
-    statements.append(f"INSERT INTO warehouse_format VALUES ({current_format()})")
-    connection.execute(";\n".join(statements))
+    return statements
 
 
 def quoted(names: Sequence[str]) -> str:

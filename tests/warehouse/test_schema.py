@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import duckdb
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from warehouse.schema import apply_schema
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables.forecasts import RISK_FORECASTS
+from warehouse.views import VIEWS
 
 # Scripts are written against these names.
 CORE = {
@@ -90,3 +93,22 @@ def test_bad_rows_are_refused_and_the_stored_ones_survive(connection, rows, erro
     with pytest.raises(error), store.transaction():
         store.write(RISK_FORECASTS, rows, [{"symbol": "A"}], Span(last=pd.Timestamp("2021-12-31")))
     assert len(store.read(RISK_FORECASTS)) == 1
+
+
+def test_a_view_is_made_again_only_if_it_is_missing_or_declared_otherwise(monkeypatch):
+    connection = duckdb.connect()
+    apply_schema(connection)
+    made = "SELECT view_oid FROM duckdb_views() WHERE view_name = 'latest_risk'"
+    first = connection.sql(made).fetchall()
+    apply_schema(connection)
+    assert connection.sql(made).fetchall() == first
+
+    connection.execute("DROP VIEW latest_risk")
+    apply_schema(connection)
+    assert connection.sql(made).fetchall()
+
+    last = VIEWS[-1]
+    changed = replace(last, query=f"FROM ({last.query}) LIMIT 12345")
+    monkeypatch.setattr("warehouse.schema.VIEWS", (*VIEWS[:-1], changed))
+    apply_schema(connection)
+    assert connection.sql("FROM duckdb_views() WHERE sql LIKE '%LIMIT 12345%'").fetchall()
