@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assets.settings.forecasts import DEFAULT_MODELS
 from assets.settings.templates import ready_markets
 from benchmarks.catalogue import START, WINDOW, Market, outcomes, read_markets
 from benchmarks.sample import CLASSES, sample_groups, sample_returns
@@ -26,7 +25,7 @@ from riskmodels.forecasting.rolling import roll_forward
 
 TAIL_PROBS = (0.01, 0.025)
 MAIN_MODELS = ("headline", "headline-1", "garch-fhs")
-OTHER_RIVALS = (*DEFAULT_MODELS, "garch-kernel", "gjr-fhs", "gjr-skewt", "gjr-kernel")
+OTHER_RIVALS = ("garch-evt", "garch-skewt", "gjr-fhs")
 FRANC, FRANC_FREED = "SF1 Curncy", pd.Timestamp("2015-01-15")
 
 
@@ -86,7 +85,8 @@ def by_class(results: pd.DataFrame) -> pd.DataFrame:
     groups = pd.concat([table, all_futures]).groupby("class")
     summary = groups.sum()
     summary["lead"] = groups.mean()["lead"]
-    return summary.assign(cases=groups.size())
+    summary["cases", ""] = groups.size()
+    return summary
 
 
 def by_rival(results: pd.DataFrame) -> pd.DataFrame:
@@ -95,7 +95,7 @@ def by_rival(results: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"lead": leads.mean(), "wins": (leads > 0).sum()}).sort_values("lead")
 
 
-def excess_after_the_shock() -> pd.Series:
+def excess_after_the_shock() -> pd.DataFrame:
     """The franc's VaR 18 to 42 months after its cap ended, over the same without that day."""
     returns = sample_returns()[FRANC]["2010":"2018"]
     first, last = (FRANC_FREED + pd.DateOffset(months=months) for months in (18, 42))

@@ -30,8 +30,9 @@ _OWN_PRIOR_SHARE = 0.25
 _RUN_DECAY = 0.86
 # Between the absolute move, which is steadier, and its square, which says more of the tail.
 _POWER = 1.5
+# From a standing start, a step in so high a power would overshoot a strong pattern.
+_FIRST_POWER = 0.5
 _LARGEST_SIZE, _LARGEST_FACTOR = 9.0, 4.0
-_SCORING_STEPS = 2
 
 
 def volatility_factors(following: FloatArray, dates: pd.DatetimeIndex, blend: Blend) -> FloatArray:
@@ -47,16 +48,16 @@ def volatility_factors(following: FloatArray, dates: pd.DatetimeIndex, blend: Bl
     rows -= rows[:, : len(following)].mean(axis=1, keepdims=True)
     past, sizes = rows[:, : len(following)], np.abs(following)
 
-    information, surprises = past @ past.T, _surprises(sizes)
+    information, surprises = past @ past.T, _surprises(sizes, _POWER)
     # Without a pattern, each of these averages one.
     evidence = (past @ surprises) ** 2 / (1 + information.diagonal() * surprises.var())
     priors = _calendar_priors(calendar, evidence, len(sizes))
     penalty = np.array(priors + [_STATE_PRIOR_DAYS[name] for name in state])
-    slopes, ridge = np.zeros(len(rows)), information + np.diag(penalty)
-    for step in range(_SCORING_STEPS):
-        if step:
-            surprises = _surprises(sizes * np.exp(-slopes @ past))
-        slopes += np.linalg.solve(ridge, past @ surprises - penalty * slopes)
+    ridge = information + np.diag(penalty)
+    # Two steps of Fisher scoring.
+    slopes = np.linalg.solve(ridge, past @ _surprises(sizes, _FIRST_POWER))
+    remaining = _surprises(sizes * np.exp(-slopes @ past), _POWER)
+    slopes += np.linalg.solve(ridge, past @ remaining - penalty * slopes)
     limit = math.log(_LARGEST_FACTOR)
     return np.exp((slopes @ rows).clip(-limit, limit))
 
@@ -73,11 +74,11 @@ def _state(blend: Blend) -> dict[str, FloatArray]:
     }
 
 
-def _surprises(sizes: FloatArray) -> FloatArray:
+def _surprises(sizes: FloatArray, power: float) -> FloatArray:
     """To first order, how far the log of volatility fell short on each day."""
     capped = np.minimum(sizes, _LARGEST_SIZE * sizes.mean())
-    powers = capped**_POWER
-    return (powers / powers.mean() - 1) / _POWER
+    powers = capped**power
+    return (powers / powers.mean() - 1) / power
 
 
 def _calendar_priors(

@@ -1,15 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
-from riskmodels.conventions import FitError
-from riskmodels.distributions import SkewedT
 from riskmodels.forecasting import forecast_risk
 from riskmodels.forecasting.rolling import roll_forward
-from riskmodels.headline.patterns import carry_over, volatility_factors
-from riskmodels.headline.tail import shrunk_tail
-from riskmodels.volatility.horizons import Horizons
+from riskmodels.headline.blend import Blend
+from riskmodels.headline.calendar import calendar_rows
+from riskmodels.headline.moves import carry_over, without_one_offs
+from riskmodels.headline.patterns import volatility_factors
+from riskmodels.headline.tail import ShrunkQuantiles
 from tests.support.markets import garch_returns
 
 RETURNS = garch_returns(260, seed=2)
@@ -22,16 +22,55 @@ def run(returns, window=200, **options):
 
 
 def test_the_blend_matches_a_plain_loop():
-    returns = RETURNS.to_numpy()
+    returns = RETURNS.mask(np.arange(260) == 230, 0.3).to_numpy()
     level = np.mean(returns[:200] ** 2)
-    fast = slow = (level + np.mean(returns[:60] ** 2)) / 2
-    drift, expected = 0.0, []
+    fast = medium = slow = variance = (level + np.mean(returns[:60] ** 2)) / 2
+    variance, drift, expected = 0.1 * level + 0.9 * variance, 0.0, []
     for move in returns:
-        fast, slow = 0.9 * fast + 0.1 * move**2, 0.985 * slow + 0.015 * move**2
-        drift = 0.97 * drift + move
-        expected.append(0.14 * level + 0.48 * fast + 0.32 * slow + 0.06 * 0.0591 * drift**2)
-    blend = Horizons.of(returns, np.nan * returns, 200).blend
-    np.testing.assert_allclose(blend[1:] ** 2, expected)
+        drift = 0.975 * drift + np.clip(move / variance**0.5, -3, 3)
+        capped = min(move**2, 16 * max(fast, level))
+        fast = 0.6 * fast + 0.4 * move**2
+        medium, slow = 0.89 * medium + 0.11 * capped, 0.986 * slow + 0.014 * capped
+        variance = 0.1 * level + 0.1 * fast + 0.45 * medium + 0.35 * slow
+        expected.append(variance * (1 + 0.07 * (1 - 0.975**2) * drift**2))
+    np.testing.assert_allclose(Blend.of(returns, np.nan * returns, 200).with_trend() ** 2, expected)
+
+
+@pytest.mark.parametrize("units", [1e-7, 3e9])
+def test_risk_is_in_the_units_of_the_series(units):
+    scaled = run(units * RETURNS)[["var", "es"]]
+    np.testing.assert_allclose(scaled / units, run(RETURNS)[["var", "es"]], rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_one_shock_in_a_calm_market_is_forgotten_within_18_months(seed):
+    calm = 0.6 * garch_returns(1900, seed)
+    shocked, day = calm.mask(np.arange(1900) == 950, 0.17), calm.index[950]
+    later = slice(day + pd.DateOffset(months=18), day + pd.DateOffset(months=42))
+    options = {"window": 1000, "refit": "monthly", "tail_probs": [0.01, 0.025]}
+
+    def excess(model):
+        one, other = (run(each, models=model, **options)["var"][later] for each in (shocked, calm))
+        return (one / other - 1).groupby(["side", "tail_prob"], observed=True).mean()
+
+    assert excess("headline").abs().max() < 0.1 < excess("headline-1").min()
+
+
+def test_huge_moves_are_cut_only_while_they_are_rare():
+    moves = np.ones(1000)
+    moves[:2] = -500, 500
+    assert without_one_offs(moves)[:2] == pytest.approx([-12 * 1.998, 12 * 1.998])
+    moves[:20] = 500
+    np.testing.assert_array_equal(without_one_offs(moves), moves)
+
+
+def test_a_series_that_seldom_moves_is_still_covered():
+    rng = np.random.default_rng(7)
+    gains = rng.normal(size=5000).round(1) * (rng.random(5000) < 0.1)
+    gains = pd.Series(gains, pd.bdate_range("2000-01-03", periods=5000))
+    var = run(gains, window=1000, refit="yearly", tail_probs=[0.01])["var"].unstack([1, 2])
+    breaches = gains.to_numpy()[1000:, None] * [-1, 1] > var[:-1].to_numpy()
+    assert 0.005 < breaches.mean() < 0.015
 
 
 def test_ranges_that_say_no_more_than_the_returns_change_nothing():
@@ -67,37 +106,77 @@ def test_a_time_zone_does_not_move_the_calendar():
 
 
 @pytest.mark.parametrize(
+    ("event", "days"),
+    [
+        ("jobs_report", ["2023-08-04", "2023-09-01"]),
+        ("quarter_end", ["2023-09-29"]),
+        ("month_end", ["2023-08-31", "2023-09-29"]),
+        ("gas_expiry", ["2023-08-29", "2023-09-27"]),
+        ("crude_expiry", ["2023-08-22", "2023-09-20"]),
+    ],
+)
+def test_events_are_marked_on_the_eve_of_their_published_dates(event, days):
+    closes = pd.bdate_range("2023-08-01", "2023-10-02")
+    [marks] = calendar_rows(closes, (event,))[event]
+    assert closes[1:][marks[:-1] > 0].strftime("%Y-%m-%d").tolist() == days
+
+
+def factors_for(is_wild, times):
+    """Whether each day after the window is wild, the factor on its eve, and the window's sizes."""
+    days = pd.bdate_range("2000-01-03", periods=1600)
+    wild, flat = is_wild(days), np.ones(1600)
+    z = np.random.default_rng(3).normal(size=1600) * np.where(wild, times, 1)
+    factors = volatility_factors(z[1:1000], days, Blend(0 * flat, 1.0, flat, flat, flat))
+    return wild[1001:], factors[1000:-1], pd.Series(abs(z[:1000]), wild[:1000])
+
+
+@pytest.mark.parametrize(
     "is_wild",
     [
         lambda days: days.day_of_week == 3,
         lambda days: days.month.isin([6, 7, 8]),
         lambda days: days.day.isin(range(9, 14)),
+        lambda days: days == days + pd.offsets.BMonthEnd(0),
     ],
-    ids=["thursdays", "summers", "report days"],
+    ids=["thursdays", "summers", "report days", "expiries"],
 )
 def test_a_calendar_pattern_is_learnt_for_the_eve_of_its_days(is_wild):
-    days = pd.bdate_range("2000-01-03", periods=3300)
-    wild = is_wild(days)
-    z = np.random.default_rng(3).normal(size=3300) * np.where(wild, 2, 1)
-    factors = volatility_factors(z, days, Horizons(np.ones(3301), np.ones(3301)), 3000)[3000:-1]
-    assert 1.25 < factors[wild[3001:]].mean() / factors[~wild[3001:]].mean() < 2
+    wild, factors, sizes = factors_for(is_wild, times=3)
+    seen = sizes[True].mean() / sizes[False].mean()
+    assert 0.6 * seen < factors[wild].mean() / factors[~wild].mean() < 1.1 * seen
+
+
+def test_no_calendar_is_made_of_noise():
+    _, factors, _ = factors_for(lambda days: days.day < 0, times=1)
+    assert np.log(factors).std() < 0.06
 
 
 def test_carry_over_moves_from_the_pooled_value_to_the_markets_own():
     noise = np.random.default_rng(4).normal(size=100_001)
     z = noise[1:] - 0.1 * noise[:-1]
-    assert carry_over(z, 100)[0] == pytest.approx(0.12, abs=0.03)
-    assert carry_over(z, 100_000)[0] == pytest.approx(-0.1, abs=0.01)
+    assert carry_over(z, 100, 0.14, 1000) == pytest.approx(0.12, abs=0.03)
+    assert carry_over(z, 100_000, 0.14, 1000) == pytest.approx(-0.1, abs=0.01)
 
 
-def test_the_tail_moves_from_the_pooled_shape_to_the_markets_own():
-    draws = 1.2 * SkewedT(12, -0.4).quantile(np.random.default_rng(5).uniform(size=20_000))
-    short, long = shrunk_tail(draws[:100]), shrunk_tail(draws)
-    own = SkewedT.fit(stats.zscore(draws[:100]))
-    assert 1 / short.law.nu - 1 / 7 == pytest.approx((1 / own.nu - 1 / 7) * 100 / 750)
-    assert short.law.lam == pytest.approx(own.lam * 100 / 750)
-    assert (long.law.nu, long.law.lam) == pytest.approx((12, -0.4), rel=0.15)
-    assert long.scale == pytest.approx(1.2, rel=0.03)
+def test_the_tail_moves_from_the_pooled_t_to_the_markets_own():
+    draws, p = np.random.default_rng(5).exponential(size=200_000), np.array([0.01, 0.5, 0.99])
+    own, pooled = stats.expon.ppf(p) - 1, stats.t.ppf(p, 6) * (4 / 6) ** 0.5
+    assert ShrunkQuantiles.fit(draws).quantile(p) / 1.01 == pytest.approx(own, rel=0.02)
+    few = draws[:450]
+    own = np.quantile(few - few.mean(), p, method="weibull")
+    halfway = 1.01 * (own + few.std() * pooled) / 2
+    assert ShrunkQuantiles.fit(few).quantile(p) == pytest.approx(halfway, rel=0.005)
+
+
+@pytest.mark.parametrize("p", [1e-4, 0.025, 0.3, 0.5])
+@pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])
+def test_the_tail_agrees_with_its_own_cdf_by_quadrature(p, side, sign):
+    law = ShrunkQuantiles.fit(np.random.default_rng(6).exponential(size=80).round(1))
+    [var], [es] = law.tail_risk([p], side)
+    losses = var + np.append(0, np.geomspace(1e-6, 1e3, 20_000))
+    beyond = np.abs((sign > 0) - law.cdf(sign * losses))
+    assert beyond[0] == pytest.approx(p)
+    assert var + integrate.trapezoid(beyond, losses) / p == pytest.approx(es, rel=1e-5)
 
 
 def test_pits_are_uniform_and_agree_with_var():
@@ -128,19 +207,6 @@ def test_any_market_has_risk_at_any_level_from_its_first_window(returns):
     assert len(rows) == 161 * 2 * 4
     assert ((rows["es"] >= rows["var"]) & (rows["var"] > 0)).all()
     assert rows["status"].str.contains("VaR raised").any()
-
-
-def test_a_failed_tail_leaves_the_pooled_shape_and_says_so(monkeypatch):
-    def fail(sample):
-        raise FitError("no maximum")
-
-    monkeypatch.setattr(SkewedT, "fit", fail)
-    rows = run(RETURNS, tail_probs=[0.025])
-    assert set(rows["status"]) == {"tail failed (no maximum); used the pooled shape"}
-    by_day = rows.groupby("date")[["var", "es"]].sum()
-    quantile = stats.t.ppf(0.975, 7)
-    shortfall = stats.t.expect(args=(7,), lb=quantile, conditional=True)
-    np.testing.assert_allclose(by_day["es"] / by_day["var"], shortfall / quantile)
 
 
 def test_a_flat_window_has_no_forecast_and_says_why():
