@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 
+from warehouse.declarations import Table
 from warehouse.span import Span
 from warehouse.store import Scope, Store
 from warehouse.tables.operations import BUILDS, COVERAGE, LEFT_OUT_ASSETS, RUNS
@@ -26,13 +27,13 @@ class Coverage:
     note: str | None = None
 
 
-class Ledger:
-    """Written in the same transaction as the rows that it describes."""
+class Units:
+    """A table of coverage, and its entries by asset and unit."""
 
-    def __init__(self, store: Store, run_id: str) -> None:
+    def __init__(self, store: Store, table: Table) -> None:
         self._store = store
-        self._run_id = run_id
-        self.coverage = {
+        self._table = table
+        self.entries = {
             (row.asset, row.unit): Coverage(
                 row.asset,
                 row.unit,
@@ -41,18 +42,29 @@ class Ledger:
                 row.through_date.date(),
                 None if pd.isna(row.note) else row.note,
             )
-            for row in store.read(COVERAGE).itertuples()
+            for row in store.read(table).itertuples()
         }
 
     def update(self, entries: Sequence[Coverage]) -> None:
         rows = pd.DataFrame([vars(entry) | {"scope": json.dumps(entry.scope)} for entry in entries])
-        self._store.write(COVERAGE, rows, _scopes(entries))
-        self.coverage |= {(entry.asset, entry.unit): entry for entry in entries}
+        self._store.write(self._table, rows, _scopes(entries))
+        self.entries |= {(entry.asset, entry.unit): entry for entry in entries}
 
     def forget(self, entries: Sequence[Coverage]) -> None:
-        self._store.delete(COVERAGE, _scopes(entries))
+        self._store.delete(self._table, _scopes(entries))
         for entry in entries:
-            del self.coverage[entry.asset, entry.unit]
+            del self.entries[entry.asset, entry.unit]
+
+
+class Ledger:
+    """Written in the same transaction as the rows that it describes."""
+
+    def __init__(self, store: Store, run_id: str) -> None:
+        self._store = store
+        self._run_id = run_id
+        self._units = Units(store, COVERAGE)
+        self.coverage = self._units.entries
+        self.update, self.forget = self._units.update, self._units.forget
 
     def record_build(self, entries: Sequence[Coverage], span: Span) -> None:
         self.update(entries)

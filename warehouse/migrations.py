@@ -14,11 +14,14 @@ from warehouse.errors import WarehouseError
 Step = Callable[[duckdb.DuckDBPyConnection], None]
 
 
-def _start_the_record(connection: duckdb.DuckDBPyConnection) -> None:
-    connection.execute((files("warehouse") / "to_format_2.sql").read_text(encoding="utf-8"))
+def _script(name: str) -> Step:
+    def step(connection: duckdb.DuckDBPyConnection) -> None:
+        connection.execute((files("warehouse") / name).read_text(encoding="utf-8"))
+
+    return step
 
 
-STEPS: list[Step] = [_start_the_record]
+STEPS: list[Step] = [_script("to_format_2.sql"), _script("to_format_3.sql")]
 """The first leads from format 1 to format 2."""
 
 

@@ -1,6 +1,6 @@
 """The one reader and writer of declared tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -50,9 +50,19 @@ class Store:
         sql = f"SELECT {quoted(columns)} FROM {table.name} WHERE {where} ORDER BY {order}"
         return self.query(sql, *parameters)
 
-    def delete(self, table: Table, scopes: Sequence[Scope], span: Span = ALL_DATES) -> None:
+    def delete(
+        self,
+        table: Table,
+        scopes: Sequence[Scope],
+        span: Span = ALL_DATES,
+        spared: Collection[str] = (),
+    ) -> None:
+        """Rows of the `spared` models stay."""
         if table.kind is not Kind.LOG:
             where, parameters = _condition(table, scopes, span)
+            for column in {"model", "rival"} & set(table.column_names) if spared else ():
+                where += f" AND {column} NOT IN ({_marks(len(spared))})"
+                parameters += spared
             self._connection.execute(f"DELETE FROM {table.name} WHERE {where}", parameters)
 
     def write(
@@ -61,12 +71,13 @@ class Store:
         rows: pd.DataFrame | Sequence[pd.DataFrame],
         scopes: Sequence[Scope] = ({},),
         span: Span = ALL_DATES,
+        spared: Collection[str] = (),
     ) -> None:
         """Make `rows` the table's content within the scopes and span; a log only gains them.
 
         Columns are matched by name. Call it inside a transaction.
         """
-        self.delete(table, scopes, span)
+        self.delete(table, scopes, span, spared)
         frames = [rows] if isinstance(rows, pd.DataFrame) else rows
         parts = [_typed(table, frame) for frame in frames if not frame.empty]
         if not parts:

@@ -15,6 +15,7 @@ from assets.engine.fan_out import FanOut
 from assets.engine.plan import Plan
 from assets.engine.progress import Progress
 from assets.engine.recorder import Recorder, Result
+from assets.engine.retired import UPGRADE_NOTE
 from assets.engine.stage import Context, Stage, Task, Unit
 from riskmodels.walk_forward import month_ends
 from warehouse.ledger import Ledger
@@ -58,8 +59,12 @@ class Builder:
         self._done: dict[str, Built] = {}
         # What is outdated is rebuilt as far as it went before, whatever range is asked for.
         self._reach = self._recorder.reach()
+        cause = "The new settings outdate"
+        if self._recorder.retired.are_new:
+            progress.note(UPGRADE_NOTE)
+            cause = "The upgrade outdates"
         for name, units in self._recorder.drop_outdated().items():
-            progress.note(f"The new settings outdate {units} of the units of {name}.")
+            progress.note(f"{cause} {units} of the units of {name}.")
 
     def build(self, stage: Stage, request: Request) -> Built:
         """Build a stage, after whatever it lacks upstream. A stage is built once in a run."""

@@ -10,8 +10,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from assets.engine.selection import Selection
-from assets.engine.stage import Stage, UnitRef
+from assets.engine.stage import Stage, Unit, UnitRef, unit_name
 from assets.settings import Settings
+
+# A fingerprint stands for a design, and stays with it when its name passes to a new one.
+_HASHED_MODELS = {"headline-1": "headline", "headline": "headline-2"}
 
 
 class Plan:
@@ -29,7 +32,7 @@ class Plan:
                 # no history.
                 own = unit.name if stage.is_source else [stage.revision, unit.spec]
                 upstream = sorted(self.fingerprints[needed] for needed in unit.inputs)
-                self.fingerprints[ref] = _fingerprint([ref, own, upstream])
+                self.fingerprints[ref] = _fingerprint([(stage.name, _hashed(unit)), own, upstream])
                 for needed in unit.inputs:
                     self._readers[needed].append(ref)
 
@@ -41,6 +44,12 @@ class Plan:
             found |= new
             pending += new
         return found
+
+
+def _hashed(unit: Unit) -> str:
+    return unit_name(
+        *(_HASHED_MODELS.get(v, v) if key == "model" else v for key, v in unit.scope.items())
+    )
 
 
 def _fingerprint(content: Any) -> str:

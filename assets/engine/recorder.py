@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from assets.engine.plan import Plan
+from assets.engine.retired import Retired
 from assets.engine.stage import Output, Stage, Task, UnitRef
 from warehouse.declarations import Kind, Table
 from warehouse.ledger import Coverage, Ledger
-from warehouse.span import BEGINNING, Span
-from warehouse.store import Store
+from warehouse.span import ALL_DATES, BEGINNING, Span
+from warehouse.store import Scope, Store
 
 _NOTHING_BUILT = BEGINNING - timedelta(days=1)
 
@@ -21,6 +22,7 @@ class Recorder:
         self._plan = plan
         self._store = store
         self._ledger = ledger
+        self.retired = Retired(plan, store, ledger)
 
     def through(self, ref: UnitRef) -> date:
         entry = self._ledger.coverage.get(ref)
@@ -56,15 +58,18 @@ class Recorder:
 
     def drop_outdated(self, also: Collection[UnitRef] = ()) -> dict[str, int]:
         """Remove units that the settings no longer ask for, or ask for differently."""
-        outdated = [
-            entry
-            for ref, entry in self._ledger.coverage.items()
-            if self._plan.fingerprints.get(ref) != entry.fingerprint or ref in also
-        ]
         with self._store.transaction():
+            for entry in self.retired.return_to_coverage({unit for _, unit in also}):
+                first = entry.through_date + timedelta(days=1)
+                self._delete_from(self._plan.stages[entry.asset], [entry], first)
+            outdated = [
+                entry
+                for ref, entry in self._ledger.coverage.items()
+                if self._plan.fingerprints.get(ref) != entry.fingerprint or ref in also
+            ]
             for stage, entries in self._by_stage(outdated):
                 for table in stage.tables:
-                    self._store.delete(table, [entry.scope for entry in entries])
+                    self._delete(table, entries, ALL_DATES)
                 self._ledger.forget(entries)
             # Those still wanted stay listed, so that a run which leaves them out shows as behind.
             if unbuilt := [
@@ -85,7 +90,7 @@ class Recorder:
             frames = [span.clip(frame) for frame in frames]
         if replaced:
             scopes = [unit.scope for task in replaced for unit in task.units]
-            self._store.write(table, frames, scopes, span)
+            self._store.write(table, frames, scopes, span, self._spared(scopes))
         return sum(map(len, frames))
 
     def _entries(self, stage: Stage, span: Span, task: Task, output: Output) -> Iterator[Coverage]:
@@ -102,6 +107,7 @@ class Recorder:
         refs = self._plan.downstream_of((entry.asset, entry.unit) for entry in changed)
         reached = [self._ledger.coverage[ref] for ref in refs if self.through(ref) >= first]
         eve = first - timedelta(days=1)
+        self.retired.rewind({unit for _, unit in refs}, eve)
         for stage, entries in self._by_stage(reached):
             self._delete_from(stage, entries, first)
             self._ledger.update([replace(entry, through_date=eve) for entry in entries])
@@ -109,7 +115,15 @@ class Recorder:
     def _delete_from(self, stage: Stage, entries: Sequence[Coverage], first: date) -> None:
         for table in stage.tables:
             if table.kind is Kind.DATED:
-                self._store.delete(table, [entry.scope for entry in entries], Span(first))
+                self._delete(table, entries, Span(first))
+
+    def _delete(self, table: Table, entries: Sequence[Coverage], span: Span) -> None:
+        scopes = [entry.scope for entry in entries]
+        self._store.delete(table, scopes, span, self._spared(scopes))
+
+    def _spared(self, scopes: Sequence[Scope]) -> set[str]:
+        """A unit that spans a market's models must leave the rows of the retired ones."""
+        return set() if "model" in scopes[0] else self.retired.models
 
     def _by_stage(self, entries: Sequence[Coverage]) -> Iterator[tuple[Stage, list[Coverage]]]:
         for name, stage in self._plan.stages.items():

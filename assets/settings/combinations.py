@@ -10,6 +10,8 @@ from riskmodels.combination import RULES
 from riskmodels.combination.learning import FEWEST_DAYS, CombinationSpec, rule_schedule
 from riskmodels.walk_forward import Schedule
 
+_HEADLINES = ("headline", "headline-1")
+
 
 class Combinations(Section):
     rules: tuple[str, ...] = ()
@@ -21,7 +23,7 @@ class Combinations(Section):
     costly_refit: Schedule = "yearly"
 
     def members_among(self, models: Sequence[str]) -> tuple[str, ...]:
-        return self.members or tuple(model for model in models if model != "headline")
+        return self.members or tuple(model for model in models if model not in _HEADLINES)
 
     def methods(self, models: Sequence[str]) -> list[CombinationSpec]:
         """One for each rule, given the models of [forecasts]. None if those are too few."""

@@ -37,6 +37,7 @@ CANNOT_LEAK = {
     "reported_risk": "a log of what latest_risk, which is compared, held when each run published",
     "reported_backtest": "joins that log to outcomes and forecasts, which are compared",
     "left_out_assets": "repeats a setting",
+    "retired_units": "only an upgrade fills it, from coverage; tests/release checks its rows",
     "forecast_symbols": "a log of names, which only `status` reads",
     "deliveries": "a log of loads; what stages take from it is in raw_prices and book_positions",
     "served_prices": "the rows of those loads, kept as they came",

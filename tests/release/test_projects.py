@@ -5,9 +5,13 @@ import tarfile
 from pathlib import Path
 
 import duckdb
+import pandas as pd
 import pytest
 
+from assets.engine.progress import Progress
+from assets.engine.run import open_run
 from assets.graph import STAGES
+from assets.project import Project
 from assets.sources import sample
 from tests.release.make_project import BUILT_TO, PRICED_TO, stand_in_for_outside_sources
 from tests.support.projects import Desk, assert_same_contents
@@ -24,8 +28,9 @@ LATEST_ROWS_MOVE_ON = {
     *("portfolio_frontier_weights", "momentum_performance", "momentum_regressions"),
     *("momentum_sharpe_tests", "momentum_snooping_tests"),
 }
-COUNTING_STAND_INS = ("backtests", "regime_backtests")
-STAND_INS = ["fallback_days", "repeated_days"]
+NAMING_MODELS = {"model", "rival", "series", "unit"}
+PROTECTION = {"protection_paths", "protection_performance"}
+REST_ON_HEADLINE = {"model_scores", "diagnostics", *PROTECTION}
 
 
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name.partition(".")[0])
@@ -131,30 +136,101 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
     assert code == 0, said
 
     after = stored_tables(released)
-    units = ["asset", "unit", "fingerprint"]
-    assert len(before["coverage"][units].merge(after["coverage"])) == len(before["coverage"])
+    assert said.count("headline has a new design, so it is rebuilt") == 1
+    assert "kept as headline-1" in said
+    units = before["coverage"][["asset", "unit", "fingerprint"]]
+    rebuilt = units["unit"].str.endswith("| headline") | units["asset"].isin(REST_ON_HEADLINE)
+    rebuilt &= units["unit"] != "DESK"
+    assert units.merge(after["coverage"])["unit"].tolist() == units["unit"][~rebuilt].tolist()
     new_builds = after["builds"][~after["builds"]["run_id"].isin(before["runs"]["run_id"])]
     daily = new_builds[new_builds["asset"].isin(["raw_prices", "book_positions", "risk_forecasts"])]
+    daily = daily[~daily["unit"].str.endswith("| headline")]
     assert str(daily["first_date"].min().date()) == "2020-03-27", "nothing was restated"
-    for name in before.keys() - PRESENT_STATE:
-        old = before[name]
+    for name in before.keys() - PRESENT_STATE - PROTECTION:
+        old = renamed(before[name])
+        if name == "model_scores":  # The other models have a new rival.
+            old = of_the_first_headline(old)
+            assert_same_rows(of_the_first_headline(after[name]), old)
         if name in LATEST_ROWS_MOVE_ON:
             old = old[old["date"] < old["date"].max()]
         kept = old.merge(after[name][old.columns].drop_duplicates())
         assert len(kept) == len(old), name
     assert str(after["risk_forecasts"]["date"].max().date()) == PRICED_TO
+    assert released.rows("SELECT DISTINCT model FROM latest_risk WHERE symbol <> 'DESK'") == [
+        ("headline",)
+    ]
+    assert released.rows("SELECT DISTINCT asset FROM provenance WHERE unit = 'OIL | headline-1'")
 
-    (fresh.folder / "warehouse.duckdb").unlink()
-    shutil.rmtree(fresh.folder / ".tailmill")
-    fresh.build(PRICED_TO)
-    carried_on, rebuilt = released.contents(), fresh.contents()
-    for name in COUNTING_STAND_INS:
-        # The release did not count these days, and an old row must not claim that there were none.
-        is_old = carried_on[name]["date"] < before[name]["date"].max()
-        assert carried_on[name].loc[is_old, STAND_INS].isna().all(axis=None)
-        for rows in (carried_on[name], rebuilt[name]):
-            rows[STAND_INS] = rows[STAND_INS].astype(float).mask(is_old, axis=0)
-    assert_same_contents(reproducible(carried_on), reproducible(rebuilt))
+    built_afresh(fresh)
+    upgraded = {
+        name: rows.drop(of_the_first_headline(rows).index).reset_index(drop=True)
+        for name, rows in released.contents().items()
+    }
+    assert "headline-1" not in set(released.query("FROM leaderboard_history")["model"])
+    assert_same_contents(reproducible(upgraded), reproducible(fresh.contents()))
+
+
+def test_the_first_headline_waits_and_is_carried_on_once_it_is_listed(released, tmp_path):
+    before = renamed(stored_tables(released)["risk_forecasts"])
+    reported = "SELECT model, date::TEXT FROM latest_risk WHERE symbol = ? GROUP BY ALL"
+    released.build(BUILT_TO, only="raw_prices")
+    assert released.rows(reported, "OIL") == [("headline-1", BUILT_TO)]
+
+    prices = pd.read_csv(released.folder / "gold.csv", index_col=0)
+    prices.loc["2020-03-24"] *= 1.002
+    prices.to_csv(released.folder / "gold.csv")
+    released.build(BUILT_TO, only="raw_prices")
+    kept = of_the_first_headline(stored_tables(released)["risk_forecasts"])
+    assert_same_rows(kept, of_the_first_headline(before))
+    assert released.rows(reported, "GOLD") == [("garch-fhs", "2020-03-23")]
+
+    released.edit_settings('"headline"]', '"headline-1"]')
+    fresh = released.copy_to(tmp_path / "fresh")
+    released.build(PRICED_TO, only="backtests")
+    resumed = """SELECT unit, max(first_date)::TEXT FROM builds WHERE asset = 'risk_forecasts'
+        AND unit IN ('GOLD | headline-1', 'OIL | headline-1') GROUP BY unit ORDER BY unit"""
+    assert [first for _, first in released.rows(resumed)] == ["2020-03-24", "2020-03-27"]
+    built_afresh(fresh, only="backtests")
+    names = ["risk_forecasts", "forecast_pits", "model_parameters", "backtests", "retired_units"]
+    carried, whole = (reproducible(each.contents()) for each in (released, fresh))
+    assert_same_contents(*({name: each[name] for name in names} for each in (carried, whole)))
+
+
+def test_the_first_headline_goes_with_a_market_that_is_dropped_or_forgotten(released):
+    released.edit_settings(
+        '{ symbol = "FUND", source = "yahoo", ticker = "FUND", sector = "equity" },', ""
+    )
+    released.edit_settings('pairs = [["GOLD", "FUND"]], ', "")
+    released.edit_settings("regressions =", "# regressions =")
+    with open_run(Project(released.folder), STAGES, "run", None, Progress()) as run:
+        run.builder.drop_source("GOLD")
+    for name in ("risk_forecasts", "backtests", "model_scores"):
+        kept = of_the_first_headline(released.query(f"FROM {name}"))
+        assert set(kept["symbol"]) == {"OIL", "SILVER"}, name
+
+
+def built_afresh(project, only=None):
+    (project.folder / "warehouse.duckdb").unlink()
+    shutil.rmtree(project.folder / ".tailmill")
+    project.build(PRICED_TO, only)
+
+
+def renamed(rows):
+    return rows.replace(
+        {name: {r"\bheadline$": "headline-1"} for name in NAMING_MODELS}, regex=True
+    )
+
+
+def of_the_first_headline(rows):
+    is_named = pd.Series(False, rows.index)
+    for name in NAMING_MODELS & set(rows):
+        is_named |= rows[name].astype(str).str.endswith("headline-1")
+    return rows[is_named]
+
+
+def assert_same_rows(found, expected):
+    assert len(expected)
+    assert len(found.merge(expected)) == len(found) == len(expected)
 
 
 def reproducible(contents):

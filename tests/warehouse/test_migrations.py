@@ -51,6 +51,24 @@ def test_every_released_table_keeps_its_rows_and_columns(tmp_path, layout):
             assert set(warehouse.table(table.name).columns) == set(table.column_names)
 
 
+def test_the_rows_of_the_released_headline_take_its_new_name_in_every_table(tmp_path):
+    released = older_warehouse(tmp_path)
+    of_other_models = ("combination_", "dynamic_copula", "frozen_", "es_contributions")
+    named = [
+        (table, column)
+        for table, columns in released.items()
+        for column in {"model", "rival"} & set(columns)
+        if not table.startswith(of_other_models)
+    ]
+    assert len(named) == 8
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as old:
+        for table, column in named:
+            old.execute(f"UPDATE {table} SET {column} = 'headline'")
+    with upgrade(tmp_path) as warehouse:
+        for table, column in named:
+            assert warehouse.sql(f"SELECT {column} FROM {table}").fetchall() == [("headline-1",)]
+
+
 def test_steps_run_in_order_and_once_and_new_columns_are_added(tmp_path, monkeypatch):
     older_warehouse(tmp_path)
     steps = [

@@ -5,6 +5,7 @@ import pytest
 from warehouse.schema import apply_schema
 from warehouse.span import Span
 from warehouse.store import Store
+from warehouse.tables.backtests import DIEBOLD_MARIANO
 from warehouse.tables.forecasts import RISK_FORECASTS
 
 # Scripts are written against these names.
@@ -40,6 +41,17 @@ def forecast(**changes):
 @pytest.mark.parametrize("name", CORE)
 def test_core_tables_have_their_columns(connection, name):
     assert set(CORE[name].split()) <= set(connection.sql(f"FROM {name}").columns)
+
+
+def test_a_spared_model_stays_on_either_side_of_a_comparison(connection):
+    connection.execute(
+        """INSERT INTO diebold_mariano (symbol, side, tail_prob, date, model, rival)
+        SELECT 'A', 'long', 0.01, '2021-03-01', *
+        FROM (VALUES ('old', 'hs'), ('hs', 'old'), ('hs', 'new'))"""
+    )
+    Store(connection).delete(DIEBOLD_MARIANO, [{"symbol": "A"}], spared={"old"})
+    kept = connection.sql("SELECT model, rival FROM diebold_mariano ORDER BY model")
+    assert kept.fetchall() == [("hs", "old"), ("old", "hs")]
 
 
 def test_every_table_view_and_column_has_a_comment(connection):

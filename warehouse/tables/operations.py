@@ -36,6 +36,15 @@ LEFT_OUT_ASSETS = Table(
     kind=Kind.CURRENT,
 )
 
+RETIRED_UNITS = Table(
+    "retired_units",
+    "Units of a model that an upgrade replaced. Their rows are kept, and carried on if the "
+    "settings list it. Any after through_date rest on prices that were restated since.",
+    key=COVERAGE.key,
+    values=COVERAGE.values,
+    kind=Kind.CURRENT,
+)
+
 RUNS = Table(
     "runs",
     "Every run whose work is in the warehouse.",

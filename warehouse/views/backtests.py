@@ -5,6 +5,9 @@ from warehouse.tables.backtests import FROZEN_BACKTESTS, MODEL_SCORES, STAND_INS
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, SYMBOL, TAIL_PROB
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
+# A retired model's ranks were won in another field.
+_CURRENT_SCORES = "model_scores ANTI JOIN retired_units ON unit = symbol || ' | ' || model"
+
 TRAFFIC_LIGHTS = View(
     "traffic_lights",
     "The Basel zone, over the last 250 days, of each forecast in latest_risk.",
@@ -62,8 +65,9 @@ BEST_MODELS = View(
     "best_models",
     "Each symbol's newest leaderboard, best model first.",
     MODEL_SCORES.columns,
-    """
-    SELECT * FROM model_scores QUALIFY date = max(date) OVER (PARTITION BY symbol)
+    f"""
+    SELECT * FROM {_CURRENT_SCORES}
+    QUALIFY date = max(date) OVER (PARTITION BY symbol)
     ORDER BY symbol, side, tail_prob, rank NULLS LAST, model
     """,
 )
@@ -87,11 +91,11 @@ LEADERBOARD_HISTORY = View(
         count("times_in_mcs", "Markets whose model confidence set holds it."),
         number("mean_mcs_p_value", "Its mean p-value in those tests."),
     ),
-    """
+    f"""
     WITH scores AS (
         SELECT *, count(DISTINCT symbol) FILTER (rank IS NOT NULL)
                       OVER (PARTITION BY side, tail_prob, date) AS all_markets
-        FROM model_scores WHERE is_market
+        FROM {_CURRENT_SCORES} WHERE is_market
     )
     SELECT side, tail_prob, date, model, count(rank)::INTEGER, avg(rank),
            CASE WHEN count(rank) = max(all_markets) THEN avg(mean_fz0) END,

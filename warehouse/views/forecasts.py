@@ -6,7 +6,7 @@ from warehouse.tables.forecasts import RISK_FORECASTS
 from warehouse.tables.market_data import MARKETS
 from warehouse.views.market_data import LATELY
 
-PREFERRED_MODELS = ("headline", "garch-fhs", "t-copula-dcc")
+PREFERRED_MODELS = ("headline", "headline-1", "garch-fhs", "t-copula-dcc")
 """The first of these that a market or a book has is the one reported."""
 
 HELD = """
@@ -60,8 +60,8 @@ FORECAST_OUTCOMES = View(
 
 LATEST_RISK = View(
     "latest_risk",
-    "Each market's newest forecast: from headline, else garch-fhs, else the first model by name. "
-    "A book without those two has that of t-copula-dcc, if it has that model.",
+    "Each market's newest forecast: from headline, else headline-1, else garch-fhs, else the first "
+    "model by name. A book without those two has that of t-copula-dcc, if it has that model.",
     (
         SYMBOL,
         SIDE,
@@ -76,11 +76,13 @@ LATEST_RISK = View(
     ),
     f"""
     WITH newest AS (
-        SELECT symbol, model, max(date) AS date FROM risk_forecasts GROUP BY symbol, model
+        SELECT symbol, model, date
+        FROM (SELECT symbol, model, max(date) AS date FROM risk_forecasts GROUP BY symbol, model)
+        ANTI JOIN retired_units
+            ON asset = 'risk_forecasts' AND unit = symbol || ' | ' || model AND date > through_date
         QUALIFY row_number() OVER (
             PARTITION BY symbol
-            ORDER BY max(date) DESC, list_position({list(PREFERRED_MODELS)}, model) NULLS LAST,
-                     model
+            ORDER BY date DESC, list_position({list(PREFERRED_MODELS)}, model) NULLS LAST, model
         ) = 1
     ), behind AS (
         SELECT symbol FROM source_status WHERE days_late > 0 OR failure IS NOT NULL

@@ -19,7 +19,7 @@ PROVENANCE = View(
     SELECT asset, unit, first_date, last_date, built_at, run_id, fingerprint, code_version,
            origin, settings
     FROM builds
-    JOIN coverage USING (asset, unit, fingerprint)
+    JOIN (FROM coverage UNION ALL BY NAME FROM retired_units) USING (asset, unit, fingerprint)
     JOIN runs USING (run_id)
     LEFT JOIN source_status ON symbol = json_extract_string(scope, '$.symbol')
     """,
