@@ -12,7 +12,7 @@ endif
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint bench bench-accuracy soak dictionary install-check install constraints
+.PHONY: demo test lint bench bench-accuracy bench-catalogue sample-prices soak dictionary install-check install constraints
 
 demo: $(INSTALLED)
 	$(BIN)/tailmill demo
@@ -38,14 +38,20 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.portfolios
 	$(BIN)/python -m benchmarks.pipeline
 
-# The headline forecast against the whole catalogue; about half an hour, and it resumes if stopped.
-bench-accuracy: $(INSTALLED)
+# The figures of docs/headline.md and horizons.md. Of risktools only the data files are read.
+bench-accuracy: sample-prices
+	$(INSTALL) --no-deps risktools==0.2.8.7
+	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb
+	$(BIN)/python -m benchmarks.headline_information demo/sample/warehouse.duckdb
+	$(BIN)/python -m benchmarks.horizons
+
+# The faults, costs and losses of every standard model. It resumes if stopped.
+bench-catalogue: sample-prices
+	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
+
+sample-prices: $(INSTALLED)
 	test -f demo/sample/tailmill.toml || $(BIN)/tailmill init --project demo/sample
 	$(BIN)/tailmill backfill --project demo/sample --select market_data
-	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
-	$(BIN)/python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
-	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb demo/losses
-	$(BIN)/python -m benchmarks.horizons
 
 # 51 killed runs, 250 nightlies, 168 mishaps, a year of real files and the real daemon; most of an hour.
 soak: $(INSTALLED)

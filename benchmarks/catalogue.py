@@ -1,11 +1,9 @@
 """Every model in the catalogue on every market of a project: its faults, cost and daily losses.
 
     python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --quick
-    python -m benchmarks.catalogue demo/sample/warehouse.duckdb demo/losses --best 12
 
 `--quick` refits monthly, and the direct models yearly. Without it the schedules are the defaults.
 Each market is saved as it finishes, and a later run adds only the models that it lacks.
-`benchmarks.headline` reads the losses.
 """
 
 import argparse
@@ -17,7 +15,6 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
-import numpy as np
 import pandas as pd
 
 from riskmodels.conventions import OK, loss_sign
@@ -34,7 +31,7 @@ PACES: dict[str, tuple[Schedule, Schedule]] = {
     "default": ("weekly", "monthly"),
     "quick": ("monthly", "yearly"),
 }
-RIVALS = [name for name in MODELS if name != "headline"]
+RIVALS = [name for name in MODELS if not name.startswith("headline")]
 
 
 @dataclass(frozen=True)
@@ -163,15 +160,12 @@ def main() -> None:
         "--quick", dest="pace", action="store_const", const="quick", default="default"
     )
     parser.add_argument("--models", nargs="+", choices=MODELS, default=RIVALS, metavar="MODEL")
-    parser.add_argument("--best", type=int, help="rerun the leaders of the saved quick run")
     parser.add_argument("--start", type=date.fromisoformat, default=START)
     parser.add_argument("--end", type=date.fromisoformat, default=date.max)
     options = parser.parse_args()
 
-    markets, names = read_markets(options.warehouse, options.end), options.models
-    if options.best:
-        names = _leaders(summary(options.folder, markets), options.best)
-    names = list(dict.fromkeys([*names, "garch-fhs"]))
+    markets = read_markets(options.warehouse, options.end)
+    names = list(dict.fromkeys([*options.models, "garch-fhs"]))
     (options.folder / options.pace).mkdir(parents=True, exist_ok=True)
     for market in markets:
         path = options.folder / options.pace / f"{market.symbol}.pickle"
@@ -182,17 +176,6 @@ def main() -> None:
             pd.to_pickle((both, pd.concat([counts, more_counts])), path)
             print(f"{market.symbol}: {time.process_time():.0f} s of CPU so far", file=sys.stderr)
     print(summary(options.folder, markets).round(4).to_string())
-
-
-def _leaders(table: pd.DataFrame, count: int) -> list[str]:
-    """The best models for any market, the best that need ranges, and the best direct model."""
-    is_direct = np.array([MODELS[name].is_costly for name in table.index])
-    serves_all = table["markets"] == table["markets"].max()
-    return [
-        *table.index[serves_all & ~is_direct][:count],
-        *table.index[~serves_all][:count],
-        *table.index[is_direct][:1],
-    ]
 
 
 if __name__ == "__main__":
