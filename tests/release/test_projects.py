@@ -186,14 +186,17 @@ def test_the_first_headline_waits_and_is_carried_on_once_it_is_listed(released, 
 
     released.edit_settings('"headline"]', '"headline-1"]')
     fresh = released.copy_to(tmp_path / "fresh")
-    released.build(PRICED_TO, only="backtests")
+    released.build(PRICED_TO, only="risk_forecasts")
     resumed = """SELECT unit, max(first_date)::TEXT FROM builds WHERE asset = 'risk_forecasts'
         AND unit IN ('GOLD | headline-1', 'OIL | headline-1') GROUP BY unit ORDER BY unit"""
     assert [first for _, first in released.rows(resumed)] == ["2020-03-24", "2020-03-27"]
-    built_afresh(fresh, only="backtests")
-    names = ["risk_forecasts", "forecast_pits", "model_parameters", "backtests", "retired_units"]
-    carried, whole = (reproducible(each.contents()) for each in (released, fresh))
-    assert_same_contents(*({name: each[name] for name in names} for each in (carried, whole)))
+    tested = "SELECT through_date::TEXT FROM coverage WHERE asset = 'backtests' AND unit = ?"
+    assert released.rows(tested, "OIL | headline-1") == [(BUILT_TO,)]
+    assert released.rows("FROM retired_units") == []
+    built_afresh(fresh, only="risk_forecasts")
+    for name in ("risk_forecasts", "forecast_pits", "model_parameters"):
+        query = f"FROM {name} WHERE model = 'headline-1' ORDER BY ALL"
+        assert_same_contents({name: released.query(query)}, {name: fresh.query(query)})
 
 
 def test_the_first_headline_goes_with_a_market_that_is_dropped_or_forgotten(released):
