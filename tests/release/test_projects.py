@@ -166,22 +166,22 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
         name: rows.drop(of_the_first_headline(rows).index).reset_index(drop=True)
         for name, rows in released.contents().items()
     }
+    anew = fresh.contents()
+    assert [each.pop("retired_units").empty for each in (upgraded, anew)] == [True, True]
     assert "headline-1" not in set(released.query("FROM leaderboard_history")["model"])
-    assert_same_contents(reproducible(upgraded), reproducible(fresh.contents()))
+    assert_same_contents(reproducible(upgraded), reproducible(anew))
 
 
 def test_the_first_headline_waits_and_is_carried_on_once_it_is_listed(released, tmp_path):
     before = renamed(stored_tables(released)["risk_forecasts"])
     reported = "SELECT model, date::TEXT FROM latest_risk WHERE symbol = ? GROUP BY ALL"
-    released.build(BUILT_TO, only="raw_prices")
-    assert released.rows(reported, "OIL") == [("headline-1", BUILT_TO)]
-
     prices = pd.read_csv(released.folder / "gold.csv", index_col=0)
     prices.loc["2020-03-24"] *= 1.002
     prices.to_csv(released.folder / "gold.csv")
     released.build(BUILT_TO, only="raw_prices")
     kept = of_the_first_headline(stored_tables(released)["risk_forecasts"])
     assert_same_rows(kept, of_the_first_headline(before))
+    assert released.rows(reported, "OIL") == [("headline-1", BUILT_TO)]
     assert released.rows(reported, "GOLD") == [("garch-fhs", "2020-03-23")]
 
     released.edit_settings('"headline"]', '"headline-1"]')
