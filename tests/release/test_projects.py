@@ -28,6 +28,8 @@ LATEST_ROWS_MOVE_ON = {
     *("portfolio_frontier_weights", "momentum_performance", "momentum_regressions"),
     *("momentum_sharpe_tests", "momentum_snooping_tests"),
 }
+COUNTING_STAND_INS = ("backtests", "regime_backtests")
+STAND_INS = ["fallback_days", "repeated_days"]
 NAMING_MODELS = {"model", "rival", "series", "unit"}
 PROTECTION = {"protection_paths", "protection_performance"}
 REST_ON_HEADLINE = {"model_scores", "diagnostics", *PROTECTION}
@@ -168,6 +170,13 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
     }
     anew = fresh.contents()
     assert [each.pop("retired_units").empty for each in (upgraded, anew)] == [True, True]
+    for name in COUNTING_STAND_INS:
+        # The release did not count these days, and an old row must not claim that there were none.
+        is_old = upgraded[name]["date"] < before[name]["date"].max()
+        is_old &= upgraded[name]["model"] != "headline"
+        assert upgraded[name].loc[is_old, STAND_INS].isna().all(axis=None)
+        for rows in (upgraded[name], anew[name]):
+            rows[STAND_INS] = rows[STAND_INS].astype(float).mask(is_old, axis=0)
     assert "headline-1" not in set(released.query("FROM leaderboard_history")["model"])
     assert_same_contents(reproducible(upgraded), reproducible(anew))
 
