@@ -23,3 +23,10 @@ SELECT asset, unit || '-1', replace(scope, '"model": "headline"', '"model": "hea
        fingerprint, through_date, note
 FROM coverage
 WHERE asset IN ('risk_forecasts', 'backtests', 'regime_backtests') AND unit LIKE '% | headline';
+
+-- A book's stored returns gain their amounts, and so need not be built again.
+ALTER TABLE book_returns ADD COLUMN IF NOT EXISTS pnl_amount DOUBLE;
+UPDATE book_returns r SET pnl_amount = simple_return * (
+    SELECT arg_max_null(book_value, date) FROM book_positions p
+    WHERE p.symbol = r.symbol AND p.date <= r.held_from
+);
