@@ -31,6 +31,7 @@ _MODULES = {
     "portfolios": ("weights", "returns", "performance", "frontiers"),
     "protection": ("paths", "performance"),
     "momentum": ("positions", "performance", "factors"),
+    "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
 }
 """By group, each after those that it builds on."""
 

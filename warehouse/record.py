@@ -45,6 +45,11 @@ def changed(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([old[new.columns], new]).drop_duplicates(keep=False)
 
 
+def next_load_time(latest: pd.Timestamp) -> pd.Timestamp:
+    """A clock that has been set back must not make a correction look older than its error."""
+    return pd.Series([utc_now(), latest + timedelta(microseconds=1)]).max()
+
+
 @dataclass(frozen=True)
 class Revision:
     """A table's history before and after a delivery, and the rows that the delivery gave."""
@@ -128,8 +133,7 @@ class Record:
         rows[DELIVERIES] = pd.DataFrame([delivery]).assign(
             run_id=run_id, content=self._content, verdict=verdict
         )
-        # A clock that has been set back must not make a correction look older than its error.
-        now = pd.Series([utc_now(), self._latest_load + timedelta(microseconds=1)]).max()
+        now = next_load_time(self._latest_load)
         return {table: frame.assign(loaded_at=now) for table, frame in rows.items()}
 
     def _repeats(self, delivery: Mapping[str, Any], is_held: bool) -> bool:

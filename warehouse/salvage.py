@@ -3,6 +3,8 @@
 A file that holds only the newest day will not serve that day again.
 """
 
+import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -14,19 +16,21 @@ from warehouse.connection import PUBLISHED_NAME, connect_to_file
 from warehouse.declarations import Table
 from warehouse.record import APPLIED, HELD, RECOVERED, REPLACED
 from warehouse.store import Store
+from warehouse.tables.news_sources import SERVED_IN_BULK, SERVED_STOCK_PRICES, STOCK_PRICES
 from warehouse.tables.operations import RUNS
 from warehouse.tables.record import DELIVERIES, SERVED, SERVED_PRICES
 
 _UNREADABLE = (duckdb.Error, UnicodeDecodeError)
 
-Salvage = dict[Table, pd.DataFrame]
-"""One run's row in `runs`, its deliveries and their rows."""
+Salvage = dict[Table, pd.DataFrame | Path]
+"""One run's row in `runs`, its deliveries and their rows. Those of [news] wait in a file."""
 
 
 def find_salvage(project: Path, state: Path) -> dict[str, Salvage]:
     """By run. Call it before a draft is made, which removes the last one."""
     published = (project / PUBLISHED_NAME).resolve()
     found: dict[str, Salvage] = {}
+    shutil.rmtree(waiting := state / "salvage", ignore_errors=True)
     runs: list[str] = []
     # A file that is damaged, or older than the record, has nothing to give.
     with suppress(*_UNREADABLE), closing(connect_to_file(published)) as connection:
@@ -34,7 +38,7 @@ def find_salvage(project: Path, state: Path) -> dict[str, Salvage]:
     for path in [*sorted(state.glob("snapshots/*.duckdb")), *state.glob("draft/draft.duckdb")]:
         if path != published:
             with suppress(*_UNREADABLE), closing(connect_to_file(path)) as other:
-                found |= dict(_runs_of(Store(other), [*runs, *found], is_whole=not runs))
+                found |= dict(_runs_of(Store(other), [*runs, *found], waiting, is_whole=not runs))
     return found
 
 
@@ -44,15 +48,25 @@ def enter_salvage(store: Store, found: dict[str, Salvage]) -> None:
     with store.transaction():
         for run in found.keys() - present:
             for table, rows in found[run].items():
-                store.write(table, rows)
+                if isinstance(rows, Path):
+                    store.load(table, rows)
+                else:
+                    store.write(table, rows)
+    for file in (rows for run in found.values() for rows in run.values() if isinstance(rows, Path)):
+        file.unlink()
 
 
-def _runs_of(store: Store, known: list[str], is_whole: bool) -> Iterator[tuple[str, Salvage]]:
+def _runs_of(
+    store: Store, known: list[str], waiting: Path, is_whole: bool
+) -> Iterator[tuple[str, Salvage]]:
     """`is_whole` takes the record as it is, for a warehouse that has none to set against it."""
     adjusted = f"SELECT symbol, loaded_at FROM {SERVED_PRICES.name} WHERE NOT is_served"
     unknown = "FROM deliveries WHERE NOT list_contains(?::VARCHAR[], run_id)"
     if store.query(f"{unknown} LIMIT 1", known).empty:
         return
+    if len(store.query("FROM duckdb_tables() WHERE table_name = ?", SERVED_STOCK_PRICES.name)):
+        adjusted += f"""
+            UNION SELECT '{STOCK_PRICES}', loaded_at FROM served_stock_prices WHERE NOT is_served"""
     deliveries = store.query(
         f"""
         SELECT * REPLACE (CASE
@@ -69,6 +83,20 @@ def _runs_of(store: Store, known: list[str], is_whole: bool) -> Iterator[tuple[s
     )
     for run, rows in deliveries.groupby("run_id"):
         served = "FROM {} SEMI JOIN (FROM deliveries WHERE run_id = ?) USING (symbol, loaded_at)"
-        salvage = {table: store.query(served.format(table.name), run) for table in SERVED}
+        salvage: Salvage = {table: store.query(served.format(table.name), run) for table in SERVED}
+        for source in SERVED_IN_BULK.keys() & set(rows["symbol"]):
+            salvage[SERVED_IN_BULK[source]] = _set_aside(store, source, run, waiting)
         unpublished = store.read(RUNS, run_id=run).assign(run_id=run, published_at=None)
         yield run, salvage | {DELIVERIES: rows, RUNS: unpublished}
+
+
+def _set_aside(store: Store, source: str, run: str, folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    file = folder / f"{uuid.uuid4().hex}.parquet"
+    store.save(
+        f"""FROM {SERVED_IN_BULK[source].name}
+        SEMI JOIN (FROM deliveries WHERE symbol = ? AND run_id = ?) USING (loaded_at)""",
+        [source, run],
+        file,
+    )
+    return file

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -41,6 +42,33 @@ class Store:
 
     def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
         return self._connection.execute(sql, parameters).df()
+
+    def execute(self, sql: str, *parameters: Any) -> None:
+        """For rows that are too many to leave DuckDB."""
+        self._connection.execute(sql, parameters)
+
+    def append(self, name: str, rows: pd.DataFrame | pa.RecordBatch) -> None:
+        """Add to a log or a temporary table, unchecked: by column name, and with NaN as NULL."""
+        self._connection.register("incoming", pa.table(rows))
+        self._connection.execute(f"INSERT INTO {name} BY NAME FROM incoming")
+        self._connection.unregister("incoming")
+
+    def save(self, sql: str, parameters: Sequence[Any], file: Path) -> None:
+        """As Parquet. Arrow opens the file, since DuckDB reads patterns and URLs into a path."""
+        import pyarrow.parquet as pq
+
+        batches = self._connection.sql(sql, params=parameters).to_arrow_reader()
+        with file.open("wb") as stream, pq.ParquetWriter(stream, batches.schema) as writer:
+            for batch in batches:
+                writer.write_batch(batch)
+
+    def load(self, table: Table, file: Path) -> None:
+        """Add to a log what `save` wrote."""
+        import pyarrow.parquet as pq
+
+        with file.open("rb") as stream:
+            for batch in pq.ParquetFile(stream).iter_batches(1_000_000):
+                self.append(table.name, batch)
 
     def read(self, table: Table, span: Span = ALL_DATES, **scope: str) -> pd.DataFrame:
         """Rows in key order, without the columns that `scope` fixes."""

@@ -16,7 +16,7 @@ from assets.books.statements.stated import typed
 from assets.books.valuing import Valued, valued
 from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError, failing_alone
-from assets.market_data.raw_prices import RAW_PRICES
+from assets.market_data.raw_prices import RAW_PRICES, read_horizon
 from assets.settings import Settings
 from assets.settings.books import leaves_of, quotes_of, with_inherited
 from warehouse.declarations import Table
@@ -63,8 +63,7 @@ def _units(settings: Settings) -> list[Unit[BookSource]]:
 
 
 def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
-    reached = "SELECT max(through_date) AS day FROM coverage WHERE asset = ?"
-    horizon = context.store.query(reached, RAW_PRICES.name)["day"][0].date()
+    horizon = read_horizon(context.store)
     shared = tasks[0].spec
     markets = Markets(shared.markets, shared.quotes, context.folder, StoredPrices(context.store))
     latest = min(horizon, *(task.span.first for task in tasks))

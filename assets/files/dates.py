@@ -59,7 +59,8 @@ def _spell(text: str, date_format: str | None) -> Spelling | None:
     if spelling := spell(text):
         return spelling
     if SERIAL.fullmatch(text):
-        moment, offset = _SERIAL_ZERO + timedelta(float(text.replace(",", "."))), ""
+        since = timedelta(seconds=round(86_400 * float(text.replace(",", "."))))
+        moment, offset = _SERIAL_ZERO + since, ""
     elif EPOCH.fullmatch(text) and len(digits := text.split(".")[0]) > 8:
         seconds = int(digits) / (1000 if len(digits.lstrip("-")) > 10 else 1)
         moment, offset = datetime(1970, 1, 1) + timedelta(seconds=seconds), "Z"

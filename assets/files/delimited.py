@@ -31,7 +31,7 @@ ASSUMED_ENCODING = "cp1252 (assumed)"
 def read_delimited(content: bytes, encoding: str | None, is_head: bool = False) -> Grid:
     text, encoding = _decode(content, encoding)
     if is_head:
-        text = text.rpartition("\n")[0]
+        text = text[: max(text.rfind("\n"), text.rfind("\r"), 0)]
     text = _INVISIBLE.sub("", text).rstrip("\0")
     if "\0" in text:
         raise UnreadableError("this is not text, xlsx or Parquet. Save it as CSV, or set encoding.")
@@ -43,7 +43,7 @@ def read_delimited(content: bytes, encoding: str | None, is_head: bool = False) 
     separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
     facts = {"Format": "text", "Encoding": encoding, "Separator": _SEPARATORS[separator]}
-    cells = collect_cells(_rows(lines, separator))
+    cells = collect_cells(numbered_rows(lines, separator))
     is_unended = len(cells) and not text.rstrip(" \t").endswith(("\n", "\r"))
     return Grid(cells, facts, separator, int(cells.index[-1]) if is_unended else None)
 
@@ -86,7 +86,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     """How many lines yield a date, then how many yield the same number of cells."""
     try:
-        rows = [row for _, row in _rows(sample, separator) if len(row) > 1]
+        rows = [row for _, row in numbered_rows(sample, separator) if len(row) > 1]
     except UnreadableError:
         rows = [row for line in sample if len(row := line.split(separator)) > 1]
     dated = sum(any(is_date(cell.strip()) for cell in row[:20] + row[-1:]) for row in rows)
@@ -95,18 +95,21 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     return dated, max(Counter(map(len, rows)).values(), default=0)
 
 
-def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+def numbered_rows(
+    lines: Iterable[str], separator: str, first: int = 1
+) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
         lines = map(str.strip, lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     unclosed = "a quotation mark is not closed, or a cell is far too long. Mend the line."
-    line = 1
+    line = first
     try:
         for row in reader:
-            if reader.line_num > line and any(_swallows_rows(cell, separator) for cell in row):
+            following = first + reader.line_num
+            if following > line + 1 and any(_swallows_rows(cell, separator) for cell in row):
                 raise UnreadableError(unclosed, line)
             yield line, row
-            line = reader.line_num + 1
+            line = following
     except csv.Error as error:
         raise UnreadableError(unclosed, line) from error
 

@@ -6,6 +6,7 @@ from typing import Final
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from assets.files.grid import UnreadableError
 from assets.files.quotes import QUOTE
@@ -62,6 +63,8 @@ def parse_numbers(
     percent: float | None = None,
 ) -> pd.Series:
     """`file_decimal` is asked only if some value can be read in two ways."""
+    if decimal == "." and (numbers := _read_by_arrow(cells)) is not None:
+        return numbers
     filled = cells[~is_blank(cells)]
     plain = decimal != "," and filled.str.fullmatch(_PLAIN).all()
     if plain and (decimal or not filled.str.fullmatch(AMBIGUOUS).any()):
@@ -91,6 +94,16 @@ def parse_numbers(
     )
     bare = digits.str.replace("[ ',]" if mark == "." else "[ '.]", "", regex=True)
     return (bare.str.replace(",", ".").astype(float) * scale).reindex(cells.index)
+
+
+def _read_by_arrow(cells: pd.Series) -> pd.Series | None:
+    """Many times faster, for a column of nothing but finite numbers and empty cells."""
+    try:
+        numbers = pa.array(cells.mask(cells.eq(""))).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    values = pd.Series(numbers.to_numpy(zero_copy_only=False), cells.index, name=cells.name)
+    return values if np.isfinite(values).sum() == len(values) - numbers.null_count else None
 
 
 def _mark_left_by_millions(digits: pd.Series) -> str | None:

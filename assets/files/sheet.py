@@ -1,5 +1,6 @@
 """Any supported file as one header and its rows."""
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,6 +16,7 @@ from assets.files.delimited import ASSUMED_ENCODING
 from assets.files.formats import read_grid
 from assets.files.grid import Grid, UnreadableError
 from assets.files.layout import Layout, find_table, named_cells
+from assets.files.moments import parse_moments
 from assets.files.numbers import decimal_marks, is_blank, looks_numeric, parse_numbers
 from assets.files.quotes import parse_fractions, without_marks
 from assets.files.sessions import session_days
@@ -59,6 +61,16 @@ class Sheet:
     def __len__(self) -> int:
         return len(self._cells)
 
+    def continued(self, cells: pd.DataFrame) -> "Sheet":
+        """Other rows of the same table, read with the columns and decimal mark found here."""
+        options = self._options.model_copy(
+            update={"decimal": self._options.decimal or self._decimal}
+        )
+        _ = self._kinds
+        part = copy.copy(self)
+        part._cells, part._options, part._dates, part._sessions = cells, options, {}, {}
+        return part
+
     def find(self, *aliases: str) -> str | None:
         """The column for the first alias that has one, ignoring case, punctuation and units."""
         for alias in aliases:
@@ -88,6 +100,24 @@ class Sheet:
             with self._located():
                 self._dates[name] = parse_dates(self.text(name), self._options)
         return self._dates[name]
+
+    def moments(self, name: str) -> pd.DataFrame:
+        """Dates with their times of day, as `parse_moments` gives them."""
+        with self._located():
+            return parse_moments(self.text(name), self._options)
+
+    def days(self, name: str) -> pd.Series:
+        """As `dates`, for a long table in which each date comes many times."""
+        cells = self.text(name)
+        texts = cells.drop_duplicates()
+        with self._located():
+            days = parse_dates(texts, self._options).days
+        return days.iloc[pd.Index(texts).get_indexer(cells)].set_axis(cells.index)
+
+    def optional_text(self, name: str) -> pd.Series:
+        """Null where the cell is empty. NA may be North America."""
+        cells = self.text(name)
+        return cells.mask(cells.eq(""))
 
     def sessions(self, options: PriceOptions, lines: pd.Index | None = None) -> Dates:
         """The trading day of each bar. A fault outside `lines` stops nothing."""

@@ -68,14 +68,25 @@ def _horizon(intakes: Sequence[Intake], wanted: date) -> date:
     return pd.offsets.BDay().rollback(pd.Timestamp(latest)).date()
 
 
+def read_horizon(store: Store) -> date:
+    """How far the markets are loaded, which is as far as any other source is taken."""
+    reached = "SELECT max(through_date) AS day FROM coverage WHERE asset = ?"
+    return store.query(reached, RAW_PRICES.name)["day"][0].date()
+
+
+def first_to_rebuild(task: Task, horizon: date) -> date:
+    """For a source whose past has not changed."""
+    if task.span.first > horizon + _DAY:
+        # The market that led is gone. Results kept for the latest month end must be made again.
+        return horizon + _DAY - _OVER_A_MONTH
+    return task.span.first
+
+
 def _reconcile(context: Context, task: Task[Market], intake: Intake, horizon: date) -> Job:
     market, store, delivery = task.spec, context.store, intake.delivery
     stored = store.read(tables.RAW_PRICES, symbol=market.symbol)
     history = Span(last=horizon).clip(intake.history)
-    first = min(task.span.first, horizon + _DAY)
-    if task.span.first > horizon + _DAY:
-        # The market that led is gone. Results kept for the latest month end must be made again.
-        first -= _OVER_A_MONTH
+    first = first_to_rebuild(task, horizon)
     stored = Span(last=horizon).clip(stored)
     first = min(first, first_change(stored, history) or first)
     rows = intake.entry | {

@@ -1,5 +1,6 @@
 """Reads the user's factor files, and regresses the momentum returns on them and on markets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
@@ -18,6 +19,7 @@ from assets.momentum.positions import MOMENTUM_POSITIONS
 from assets.settings import Settings
 from assets.settings.momentum import FactorModel, FactorSeries
 from riskmodels.momentum import factor_regressions, monthly_values
+from warehouse.declarations import Table
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import momentum as tables
@@ -28,9 +30,9 @@ def _file_units(settings: Settings) -> list[Unit[FactorSeries]]:
     return [Unit({"series": s.name}, s, prices) for s in settings.momentum.series if prices]
 
 
-def _file_job(context: Context, task: Task[FactorSeries]) -> Job:
+def factor_file_job(table: Table, context: Context, task: Task[FactorSeries]) -> Job:
     name, note = task.spec.name, None
-    stored = context.store.read(tables.MOMENTUM_FACTORS, series=name).set_index("date")["value"]
+    stored = context.store.read(table, series=name).set_index("date")["value"]
     try:
         with failing_alone(task.spec.path):
             values = _read(task.spec, context.folder)
@@ -42,7 +44,7 @@ def _file_job(context: Context, task: Task[FactorSeries]) -> Job:
     changed = [day.date() for day in old.index[old != new]]
     span = Span(min([task.span.first, task.through + timedelta(1), *changed]), task.through)
     rows = values.rename_axis("date").reset_index(name="value")
-    return partial(Output, {tables.MOMENTUM_FACTORS: rows}, note, span)
+    return partial(Output, {table: rows}, note, span)
 
 
 def _read(series: FactorSeries, folder: Path) -> pd.Series:
@@ -97,16 +99,24 @@ def _job(context: Context, task: Task[_Spec]) -> Job:
 
 def _read_series(store: Store, spec: _Spec, last: date) -> pd.DataFrame:
     """Every factor and condition, with a row per month end."""
-    rows = store.read(tables.MOMENTUM_FACTORS, Span(last=last))
+    series = read_factors(store, tables.MOMENTUM_FACTORS, spec.symbols, spec.start, last)
+    names = dict.fromkeys([*spec.model.factors, *spec.model.conditions])
+    return series.reindex(columns=list(names)).astype(float)
+
+
+def read_factors(
+    store: Store, table: Table, symbols: Sequence[str], start: date, last: date
+) -> pd.DataFrame:
+    """The table's series and these markets' returns, with a row per month end."""
+    rows = store.read(table, Span(last=last))
     # From early enough for any lag.
-    ends = pd.date_range(spec.start - pd.DateOffset(years=2), last, freq="BME")
+    ends = pd.date_range(start - pd.DateOffset(years=2), last, freq="BME")
     series = rows.pivot(index="date", columns="series", values="value").reindex(ends)
-    if spec.symbols and not (panel := read_panel(store, spec.symbols, last)).levels.empty:
+    if symbols and not (panel := read_panel(store, symbols, last)).levels.empty:
         marks = panel.marks(ends)
         prices = marks.where(panel.is_trading(ends) & (marks > 0))
         series = series.join(prices / prices.shift() - 1)
-    names = dict.fromkeys([*spec.model.factors, *spec.model.conditions])
-    return series.reindex(columns=list(names)).astype(float)
+    return series
 
 
 def _regress(model: FactorModel, record: TrackRecord, series: pd.DataFrame) -> Output:
@@ -124,7 +134,7 @@ MOMENTUM_FACTORS = Stage(
     upstream=ALL_RETURNS,
     is_source=True,
     units=_file_units,
-    jobs=per_task(_file_job),
+    jobs=per_task(partial(factor_file_job, tables.MOMENTUM_FACTORS)),
 )
 
 MOMENTUM_REGRESSIONS = Stage(

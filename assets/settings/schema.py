@@ -18,6 +18,7 @@ from assets.settings.indices import Index, default_indices
 from assets.settings.limits import LimitSettings, limits_of
 from assets.settings.markets import Cash, Market, Override
 from assets.settings.momentum import Momentum
+from assets.settings.news import News
 from assets.settings.operations import Operations
 from assets.settings.portfolios import Portfolio
 from assets.settings.protection import Protection, check_protection
@@ -51,6 +52,7 @@ class Settings(Section):
     portfolios: tuple[Portfolio, ...] | None = None
     protection: tuple[Protection, ...] = ()
     momentum: Momentum = Momentum()
+    news: News | None = None
     operations: Operations = Operations()
 
     @cached_property
@@ -98,6 +100,8 @@ class Settings(Section):
         held = [*self.symbols, *(book.name for book in self.books)]
         check_protection(self.protection, held, self.forecasts.tail_probs)
         self.momentum.require_factors_among(self.symbols)
+        if self.news:
+            self.news.require_factors_among(self.symbols, [*held, *cash])
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         require_distinct("expectation", [one.name for one in self.expectations])

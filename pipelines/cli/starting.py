@@ -27,6 +27,10 @@ class Universe(StrEnum):
     FILE = "file"
 
 
+class Example(StrEnum):
+    NEWS = "news"
+
+
 def demo(
     folder: Annotated[
         Path, typer.Option("--project", metavar="DIR", help="Where to create it.")
@@ -61,6 +65,9 @@ def init(
     desk: Annotated[
         bool, typer.Option("--desk", help="A desk's book, limit and scenario, on made-up prices.")
     ] = False,
+    example: Annotated[
+        Example | None, typer.Option(help="Set up one study instead, to run offline.")
+    ] = None,
 ) -> None:
     """Write a commented tailmill.toml."""
     from assets.settings.templates import OWN_FILES, ready_markets, settings_text
@@ -69,6 +76,11 @@ def init(
     project = Project.find(folder)
     if desk:
         _write_desk(project, source)
+        return
+    if example is not None:
+        _EXAMPLES[example](project)
+        group = example.name.lower()
+        say(f"Wrote {project.settings_file}. Next: tailmill backfill --select {group}")
         return
     if source is Universe.FILE:
         _write_settings(project, OWN_FILES)
@@ -90,6 +102,18 @@ def _write_desk(project: Project, source: Universe) -> None:
     _write_settings(project, write_desk(project.folder, date.today()))
     say(f"Wrote {project.settings_file}, with made-up prices and statements.")
     say("Next: tailmill backfill, and then open report.html")
+
+
+def _news_example(project: Project) -> None:
+    from assets.news import example
+
+    _require_new(project)
+    example.write_files(project.folder)
+    _write_settings(project, example.SETTINGS)
+    say(example.NOTICE)
+
+
+_EXAMPLES = {Example.NEWS: _news_example}
 
 
 def _write_settings(project: Project, text: str) -> None:

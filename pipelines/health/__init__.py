@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from duckdb import DuckDBPyConnection as Connection
 
 from assets.project import Project
-from pipelines.health import books, forecasts, left_out, limits, runs, sources
+from pipelines.health import books, forecasts, left_out, limits, news, runs, sources
 from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
@@ -29,6 +29,7 @@ def needing_attention(
         *runs.changed_settings(project, warehouse),
         *sources.source_failures(warehouse),
         *sources.stale_markets(warehouse),
+        *news.stale_files(warehouse),
         *sources.newly_departed(warehouse),
         *runs.lagging_assets(warehouse),
         *books.incomplete_books(warehouse),
@@ -58,4 +59,5 @@ def notes(warehouse: Connection) -> list[str]:
         *books.earlier_breaches(warehouse),
         *sources.earlier_findings(warehouse),
         *forecasts.routine_rolls(warehouse),
+        *news.remarks(warehouse),
     ]

@@ -13,6 +13,7 @@ LATE = f"""
         AND symbol NOT IN ({BOOKS_LEFT_OUT})
 """
 """The sample ends, and owes no later price."""
+_RECORDED = "('raw_prices', 'book_positions', 'news_days')"
 
 
 def source_failures(warehouse: Connection) -> list[str]:
@@ -21,7 +22,11 @@ def source_failures(warehouse: Connection) -> list[str]:
         "{} {}: {}",
         f"""
         SELECT symbol, if(is_held, 'is held', 'failed to load'), failure FROM source_status
-        WHERE failure IS NOT NULL AND symbol NOT IN ({BOOKS_LEFT_OUT}) ORDER BY symbol
+        WHERE failure IS NOT NULL AND symbol NOT IN ({BOOKS_LEFT_OUT})
+        UNION ALL
+        SELECT unit, 'failed to load', note || '.' FROM coverage
+        WHERE asset = 'news_series' AND note IS NOT NULL
+        ORDER BY ALL
         """,
     )
 
@@ -51,10 +56,10 @@ def _departed(warehouse: Connection, condition: str) -> list[str]:
         f"""
         SELECT symbol, date FROM (
             SELECT unit AS symbol, max(last_date) AS date FROM builds
-            WHERE asset IN ('raw_prices', 'book_positions') GROUP BY unit
+            WHERE asset IN {_RECORDED} GROUP BY unit
         ) SEMI JOIN deliveries USING (symbol)
         WHERE {condition} AND symbol NOT IN (
-            SELECT unit FROM coverage WHERE asset IN ('raw_prices', 'book_positions')
+            SELECT unit FROM coverage WHERE asset IN {_RECORDED}
         ) ORDER BY symbol
         """
     )

@@ -54,7 +54,7 @@ def _render(reading: Reading) -> str:
         is_past=reading.is_past,
         run=run,
         unbuilt=[] if reading.is_past else units_without_results(reading.warehouse),
-        sections={name: build(reading) for name, build in SECTIONS.items()},
+        sections={name: built for name, build in SECTIONS.items() if (built := build(reading))},
         style=(static / "page.css").read_text(encoding="utf-8"),
         scripts=scripts,
         script_hashes=" ".join(map(_policy_hash, scripts)),

@@ -42,12 +42,16 @@ def regress(values: ArrayLike, regressors: ArrayLike | None = None) -> Regressio
     from statsmodels.regression.linear_model import OLS
 
     # Columns of one size keep the fit accurate whatever their units.
-    lags = {"maxlags": int(4 * (n / 100) ** (2 / 9))}
+    lags = {"maxlags": newey_west_lags(n)}
     fit = OLS(y, x / scale, hasconst=True).fit(cov_type="HAC", cov_kwds=lags, use_t=True)
     if fit.mse_resid < 1e-20 * y.var():
         raise FitError("the regressors explain the returns exactly")
     by_term = fit.params / scale, fit.bse / scale, fit.tvalues, fit.pvalues
     return Regression(*by_term, float(fit.mse_resid**0.5), float(fit.rsquared_adj))
+
+
+def newey_west_lags(n: int) -> int:
+    return int(4 * (n / 100) ** (2 / 9))
 
 
 def long_run_variance(scores: FloatArray, lags: int) -> FloatArray:

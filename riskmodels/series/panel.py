@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskmodels.series.returns import HOLIDAY_RUN, simple_change, weekdays_skipped
 
-_QUIET_DAYS = 9
+QUIET_DAYS = 9
 """Calendar days without a price after which a market no longer counts as trading."""
 
 
@@ -33,7 +33,7 @@ class Panel:
         """Whether each market has had a price in the days up to each date."""
         day = pd.Series(self.levels.index, self.levels.index)
         last_priced = self.levels.notna().apply(day.where).ffill().reindex(dates, method="ffill")
-        oldest = pd.Series(dates - pd.Timedelta(days=_QUIET_DAYS), dates)
+        oldest = pd.Series(dates - pd.Timedelta(days=QUIET_DAYS), dates)
         return last_priced.astype(dates.dtype).ge(oldest, axis=0)
 
     def moves(self, dates: pd.DatetimeIndex) -> pd.DataFrame:

@@ -25,6 +25,7 @@ KNOWN_ON = {
 OF_THE_PRESENT = {
     *("markets", "index_members", "books", "source_status", "coverage", "data_health"),
     *("warehouse_format", "rejection_shares", "continuous_prices", "book_members"),
+    "news_sources",
 }
 """Undated, and rewritten as days pass. They are compared between worlds built up to the cut."""
 
@@ -44,6 +45,8 @@ CANNOT_LEAK = {
     "served_contract_prices": "likewise",
     "served_positions": "likewise",
     "statement_files": "the files that those loads have read",
+    "served_news": "a log of loads; what stages take from it is counted in news_days",
+    "served_stock_prices": "likewise",
     "status_codes": "a lookup from the text of a status to its code, with no prices or dates",
 }
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from riskmodels.news import simulate_news
 from tests.support import yahoo
 from tests.support.markets import garch_prices
 from tests.support.projects import Desk
@@ -81,6 +82,14 @@ ratio_window = 14
 hurst_window = 200
 series = [{ name = "rate", path = "RATE.csv", column = "Close", kind = "level" }]
 regressions = [{ name = "stocks", factors = ["STOCKS"], conditions = ["rate"] }]
+[news]
+path = "NEWS.csv"
+prices = "SHARES.csv"
+indicators = ["SENT_1", "SENTMOM", "NEWSBETA"]
+mixed = ["SENT_1"]
+min_months = 3
+series = [{ name = "bonds", path = "RATE.csv", column = "Close", kind = "price" }]
+factors = ["market", "bonds", "STOCKS"]
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
@@ -141,6 +150,19 @@ def fund(change):
     return yahoo.Listing(change(closes).round(2), {"2020-07-02": (2, 1)}, dividends)
 
 
+def news():
+    """Events and month-end prices, indexed by the day on which they count."""
+    events, prices = simulate_news(stocks=12, months=20, events=1500, first="2018-12-01")
+    days = (events["available_at"] + pd.Timedelta("7:59:59")).dt.normalize()
+    return events.set_axis(days).loc[:END], prices.set_index("date", drop=False).loc[:END]
+
+
+def with_change(rows, column, change):
+    """`change` may drop the later rows, or alter their values."""
+    values = change(rows[column])
+    return rows[: len(values)].assign(**{column: values.to_numpy()})
+
+
 def lay_out(folder, change=lambda series: series):
     """Write the project, with `change` applied to every series of prices.
 
@@ -153,6 +175,10 @@ def lay_out(folder, change=lambda series: series):
         desk.write_prices(name, series)
     curve = {contract: change(frame) for contract, frame in contracts().items()}
     desk.write_prices("GAS", pd.concat(curve, names=["Contract"]).reset_index("Contract"))
+    events, shares = news()
+    events = with_change(events.assign(score=events["score"] / 2), "score", change)
+    events.to_csv(folder / "NEWS.csv", index=False)
+    with_change(shares, "close", change).to_csv(folder / "SHARES.csv", index=False)
     yahoo.can(folder, {"MADE-UP": listing}, listing.closes.index[-1])
     markets = {
         "GOLD": {"sector": "metals", "calendar": "XNYS"},

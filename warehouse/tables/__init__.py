@@ -18,6 +18,8 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "news_sources",
+    "news",
     "reported",
     "operations",
 )

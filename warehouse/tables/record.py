@@ -5,7 +5,7 @@ from warehouse.tables import futures, market_data
 from warehouse.tables.common import DATE, RUN_ID
 
 _DELIVERY = (
-    text("symbol", "The market or book, as it was named in the settings."),
+    text("symbol", "The market or book, as the settings named it, or a file of [news]."),
     moment("loaded_at", "When the delivery was loaded, in UTC."),
 )
 _IS_SERVED = flag("is_served", "False for an older row that was carried over, or adjusted to fit.")
@@ -16,7 +16,7 @@ DELIVERIES = Table(
     key=_DELIVERY,
     values=(
         RUN_ID,
-        text("content", "'prices' or 'positions'."),
+        text("content", "'prices', 'positions' or 'news'."),
         text("origin", "The file or ticker, and the options that it was read with."),
         text("ticker", "The file's own name for the market, if it has one."),
         day("first_date", "The first date that it gave; 1800-01-01 for undated positions."),

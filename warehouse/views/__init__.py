@@ -13,6 +13,7 @@ _MODULES = (
     "portfolios",
     "protection",
     "momentum",
+    "news",
     "reported",
     "operations",
 )

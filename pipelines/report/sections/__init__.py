@@ -8,6 +8,7 @@ from pipelines.report.sections import (
     forecasts,
     history,
     momentum,
+    news,
     portfolios,
     protection,
 )
@@ -22,4 +23,5 @@ SECTIONS = {
     "Portfolios": portfolios.section,
     "Protection": protection.section,
     "Momentum": momentum.section,
+    "News": news.section,
 }

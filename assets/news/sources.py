@@ -1,0 +1,158 @@
+"""Loads the feed and the stocks' prices. A late or changed row rebuilds what follows its day."""
+
+from datetime import date, timedelta
+from functools import partial
+
+import pandas as pd
+
+from assets.engine.stage import (
+    Check,
+    CheckResult,
+    Context,
+    Job,
+    Output,
+    Stage,
+    Task,
+    Unit,
+    per_task,
+)
+from assets.errors import SourceError, failing_alone
+from assets.market_data.raw_prices import RAW_PRICES, first_to_rebuild, read_horizon
+from assets.news.events import Clock
+from assets.news.intake import HeldError, origin_of, take_in_feed, take_in_prices
+from assets.settings import Settings
+from assets.settings.news import News, StockFile
+from warehouse.news_record import in_use
+from warehouse.record import changed
+from warehouse.span import BEGINNING, Span
+from warehouse.store import Store
+from warehouse.tables import news_sources as tables
+from warehouse.tables.market_data import SOURCE_STATUS
+from warehouse.tables.news_sources import FEED, STOCK_PRICES
+from warehouse.tables.record import DELIVERIES
+
+_DAY, _MONTH = timedelta(days=1), timedelta(days=31)
+
+_File = News | StockFile
+
+
+def _units(settings: Settings) -> list[Unit[_File]]:
+    news = settings.news
+    files: dict[str, _File | None] = {FEED: news, STOCK_PRICES: news.prices if news else None}
+    return [Unit({"symbol": name}, file) for name, file in files.items() if file]
+
+
+def _job(context: Context, task: Task[_File]) -> Job:
+    file, store, horizon = task.spec, context.store, read_horizon(context.store)
+    failure, remark = _take_in(context, file)
+    days = _feed_days(store, file) if isinstance(file, News) else _price_days(store)
+    if isinstance(file, News):
+        failure = failure or _off_the_scale(store, file)
+    stored = store.read(tables.NEWS_DAYS, symbol=task.symbol)
+    within = Span(last=horizon).clip(days)
+    span = Span(min(first_to_rebuild(task, horizon), _first_change(stored, within)), horizon)
+    if failure and len(stored):
+        # A month without its latest news would pass for a whole one, so the group stands still.
+        last = min(task.span.first - _DAY, horizon)
+        span, within = Span(last + _DAY, last), stored
+    remarks = [getattr(file, "caveat", None), remark, _beyond(days, horizon, task.through)]
+    status = {
+        "origin": origin_of(file),
+        "due_date": horizon,
+        "last_price_date": within["date"].max(),
+        "days_late": 0,
+        "failure": failure and str(failure),
+        "is_held": isinstance(failure, HeldError),
+    }
+    rows = {
+        tables.NEWS_DAYS: within,
+        tables.NEWS_SOURCES: pd.DataFrame({"caveat": [" ".join(filter(None, remarks)) or None]}),
+        SOURCE_STATUS: pd.DataFrame([status]),
+    }
+    return partial(Output, rows, span=span)
+
+
+def _take_in(context: Context, file: _File) -> tuple[SourceError | None, str | None]:
+    try:
+        with failing_alone(file.path):
+            if isinstance(file, News):
+                return None, take_in_feed(context, file)
+            take_in_prices(context, file)
+    except SourceError as error:
+        return error, None
+    return None, None
+
+
+def _feed_days(store: Store, news: News) -> pd.DataFrame:
+    events, parameters = Clock.of(news).dated_events()
+    return store.query(
+        f"""
+        SELECT day AS date, count(*)::INTEGER AS n,
+               sum(hash(symbol, available_at, is_utc, score, relevance, event_relevance,
+                        novelty_days))::VARCHAR AS checksum,
+               NOT bool_and(is_date_alone) OR count(DISTINCT symbol) < n AS has_single_events
+        FROM ({events}) GROUP BY day
+        """,
+        *parameters,
+    )
+
+
+def _price_days(store: Store) -> pd.DataFrame:
+    """A monthly file may date a month's last close at the weekend after it."""
+    return store.query(
+        f"""
+        SELECT date - greatest(isodow(date) - 5, 0)::INTEGER AS date, count(*)::INTEGER AS n,
+               sum(hash(symbol, date, close, market_value, industry, region))::VARCHAR AS checksum,
+               false AS has_single_events
+        FROM ({in_use(STOCK_PRICES)}) GROUP BY 1
+        """
+    )
+
+
+def _off_the_scale(store: Store, news: News) -> SourceError | None:
+    """The file has been checked, but its older days may have come on another scale."""
+    query = f"FROM ({in_use(FEED)}) WHERE score NOT BETWEEN ? AND ? ORDER BY ALL LIMIT 1"
+    for row in store.query(query, *sorted(news.scale)).itertuples():
+        return SourceError(
+            f"{row.symbol} has a score of {row.score:g} on record for {row.available_at}, which is "
+            f"off the scale. Load those days again on the new scale, or `tailmill forget {FEED}`."
+        )
+    return None
+
+
+def _first_change(stored: pd.DataFrame, days: pd.DataFrame) -> date:
+    if stored["has_single_events"].any() != days["has_single_events"].any():
+        return BEGINNING  # What passed for daily means is single events, or the reverse.
+    return min(pd.DatetimeIndex(changed(stored, days)["date"]).date, default=date.max)
+
+
+def _beyond(days: pd.DataFrame, horizon: date, wanted: date) -> str | None:
+    if len(days) and min(days["date"].max().date(), wanted) > horizon + _MONTH:
+        return f"Rows after {horizon} wait, as no market of the project has a later price."
+    return None
+
+
+def _files_are_loaded(store: Store, span: Span) -> CheckResult:
+    refused = store.query(
+        """SELECT symbol FROM source_status SEMI JOIN news_sources USING (symbol)
+        WHERE failure IS NOT NULL ORDER BY symbol"""
+    )
+    return CheckResult(refused.empty, {"files": ", ".join(refused["symbol"]) or "none"})
+
+
+NEWS_DAYS = Stage(
+    description="The news feed and its stocks' prices, entered in the record and counted by day.",
+    tables=(
+        tables.NEWS_DAYS,
+        tables.NEWS_SOURCES,
+        SOURCE_STATUS,
+        DELIVERIES,
+        tables.SERVED_NEWS,
+        tables.SERVED_STOCK_PRICES,
+    ),
+    upstream=(RAW_PRICES,),
+    is_source=True,
+    units=_units,
+    jobs=per_task(_job),
+    checks=(Check("news_is_loaded", "Neither file was refused or held.", _files_are_loaded),),
+)
