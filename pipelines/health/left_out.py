@@ -14,6 +14,8 @@ FORECASTS_LEFT_OUT = f"""
 """
 """The markets, indices and books that get no new forecasts."""
 
+NEWS_LEFT_OUT = f"SELECT symbol FROM news_sources WHERE 'news_days' IN ({ASSETS_LEFT_OUT})"
+
 
 def old_groups(warehouse: Connection) -> list[str]:
     return lines(

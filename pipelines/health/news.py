@@ -2,6 +2,7 @@
 
 from duckdb import DuckDBPyConnection as Connection
 
+from pipelines.health.left_out import NEWS_LEFT_OUT
 from pipelines.health.lines import lines
 
 
@@ -10,9 +11,10 @@ def stale_files(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "Stale: {} has nothing after {}, over a month before the markets' last price.",
-        """
+        f"""
         SELECT symbol, last_price_date FROM source_status SEMI JOIN news_sources USING (symbol)
-        WHERE last_price_date < due_date - 35 AND failure IS NULL ORDER BY symbol
+        WHERE last_price_date < due_date - 35 AND failure IS NULL
+            AND symbol NOT IN ({NEWS_LEFT_OUT}) ORDER BY symbol
         """,
     )
 
