@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assets.files.grid import UnreadableError
+from assets.files.months import spell_month
 from assets.files.spellings import EPOCH, SERIAL, Spelling, is_month, spell, split_clock
 from assets.settings.file_options import FileOptions
 
@@ -29,6 +30,8 @@ class Dates:
 
 
 def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
+    if options.allows_months and _names_no_day(cells, options.date_format):
+        return _parse_months(cells, options.date_format)
     # One value for each run of equal cells. Their order is evidence, so it is kept.
     starts = cells.ne(cells.shift()).to_numpy()
     texts = cells[starts]
@@ -38,7 +41,7 @@ def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
         if (spelling := known[text]) is None:
             raise _not_a_date(text, line, options.date_format)
         spellings.append(spelling)
-    order, days = _choose_order(texts, spellings)
+    order, days = _choose_order(texts, spellings, options.allows_months)
     _refuse_half_swapped(texts, days)
     instants = _instants(days, spellings)
     days = _localise(texts, days, spellings, instants, options.timezone)
@@ -51,6 +54,36 @@ def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
         "".join(re.findall("%([dmy])", (options.date_format or "").lower())) or order,
         options.date_format or _describe(texts.iloc[0], order),
     )
+
+
+def _names_no_day(cells: pd.Series, date_format: str | None) -> bool:
+    if date_format is not None:
+        return re.search("%[djxcFD]", date_format) is None
+    sample = cells.head(50).tolist()
+    return 2 * sum(spell_month(text) is not None for text in sample) > len(sample)
+
+
+def _parse_months(cells: pd.Series, date_format: str | None) -> Dates:
+    """A month stands for its last weekday, where monthly results are dated."""
+    texts, parts = cells.drop_duplicates(), []
+    for line, text in texts.items():
+        if date_format is None:
+            month = spell_month(text)
+        else:
+            spelling = _spell_as_told(text, date_format)
+            month = spelling.parts[:2] if spelling else None
+        if month is None and text and date_format is None:
+            raise UnreadableError(f"{text!r} is not a month. Mend or delete the line.", line)
+        if month is None:
+            raise _not_a_date(text, line, date_format)
+        parts.append(Spelling((*month, 1), ("ymd",)))
+    ends = pd.DatetimeIndex(_read_as("ymd", parts)).as_unit("us") + pd.offsets.BMonthEnd(0)
+    if ends.hasnans:
+        line = texts.index[ends.isna().argmax()]
+        raise UnreadableError(f"{texts[line]!r} is no month of the calendar. Mend the line.", line)
+    days = cells.map(pd.Series(ends, texts.array))
+    style = date_format or f"months, like {texts.iloc[0]}"
+    return Dates(days, pd.Series("", cells.index), pd.Series(pd.NaT, cells.index), "ymd", style)
 
 
 def _spell(text: str, date_format: str | None) -> Spelling | None:
@@ -93,7 +126,9 @@ def _not_a_date(text: str, line: int, date_format: str | None) -> UnreadableErro
     return UnreadableError(problem, line)
 
 
-def _choose_order(texts: pd.Series, spellings: list[Spelling]) -> tuple[str, np.ndarray]:
+def _choose_order(
+    texts: pd.Series, spellings: list[Spelling], allows_months: bool
+) -> tuple[str, np.ndarray]:
     open_at = [i for i, spelling in enumerate(spellings) if len(spelling.orders) > 1]
     orders = spellings[open_at[0] if open_at else 0].orders
     readings = {order: _read_as(order, spellings) for order in orders}
@@ -107,6 +142,9 @@ def _choose_order(texts: pd.Series, spellings: list[Spelling]) -> tuple[str, np.
         raise UnreadableError(
             f"{texts.iloc[at]!r} is no day of the calendar{among}. Mend the line.", texts.index[at]
         )
+    monthly = [order for order in valid if allows_months and _is_monthly(valid[order], texts.name)]
+    if len(monthly) == 1:
+        return monthly[0], valid[monthly[0]]
     best, *rivals = sorted(valid, key=lambda order: -_daily_share(valid[order]))
     for rival in rivals:
         differs = valid[best] != valid[rival]
@@ -146,6 +184,13 @@ def _with_century(years: np.ndarray) -> np.ndarray:
 
 def _daily_share(days: np.ndarray) -> float:
     return float(np.mean(np.abs(np.diff(days)) <= _LONG_WEEKEND)) if len(days) > 1 else 0.0
+
+
+def _is_monthly(days: np.ndarray, heading: object) -> bool:
+    """Month starts within one year could be days of January, except under FRED-MD's heading."""
+    distinct = pd.DatetimeIndex(np.unique(days))
+    is_evident = distinct.year.nunique() > 1 or str(heading).lower() == "sasdate"
+    return is_evident and len(distinct) > 1 and bool((distinct.day == 1).all())
 
 
 def _is_overwhelming(days: np.ndarray, rival: np.ndarray) -> bool:

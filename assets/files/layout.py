@@ -6,11 +6,11 @@ A line that could be data is never set aside. It stays, and is refused when it i
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from assets.files import names
+from assets.files import months, names
 from assets.files.grid import Grid, UnreadableError
 from assets.files.headers import Row, name_columns
 from assets.files.numbers import looks_numeric
@@ -35,9 +35,15 @@ class Layout:
     """The one market that the header names, if it does."""
     skipped: tuple[int, ...]
     title: str
+    codes: pd.DataFrame
+    """The rows of transform codes, under the same names."""
 
 
 def find_table(grid: Grid, options: FileOptions) -> Layout:
+    lines, codes = grid.cells.index, grid.cells.iloc[:0]
+    if options.allows_months:
+        cells, codes = months.split_codes(months.without_annual_table(grid.cells))
+        grid = replace(grid, cells=cells if len(cells) else grid.cells)
     head = _rows(grid.cells.iloc[:_EDGE_ROWS])
     key, dated = _date_position(head, options)
     first = _first_data_row(head, key, dated)
@@ -60,10 +66,11 @@ def find_table(grid: Grid, options: FileOptions) -> Layout:
             labels, declared = ["", *labels[:-1]], declared + 1
         last_named = max(i for i, label in enumerate(labels) if label or i == key)
         _require_aligned(body, last_named, declared, grid)
-    cells = named_cells(body, labels)
-    skipped = grid.cells.index.difference(body.index).drop([header_line], errors="ignore")
+    cells = named_cells(pd.concat([body, codes]) if len(codes) else body, labels)
+    cells, codes = cells.iloc[: len(body)], cells.iloc[len(body) :]
+    skipped = lines.difference(body.index).drop([header_line], errors="ignore")
     title = " ".join(cell for row in above[: header.position] for cell in row if cell)
-    return Layout(cells, header_line, header.ticker, tuple(skipped), title)
+    return Layout(cells, header_line, header.ticker, tuple(skipped), title, codes)
 
 
 def named_cells(body: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
@@ -81,14 +88,20 @@ def _is_dated(text: str) -> bool:
     return is_date(text) or (is_month(text) and not text.isdigit())
 
 
-def _could_be_dated(text: str) -> bool:
-    """Bare numbers count as dates only in a column that is known to hold dates."""
-    return _is_dated(text) or bool(SERIAL.fullmatch(text) or EPOCH.fullmatch(text))
+def _names_a_day_or_month(text: str) -> bool:
+    return _is_dated(text) or months.spell_month(text) is not None
 
 
 def _date_position(head: list[Row], options: FileOptions) -> tuple[int | None, Callable]:
     """The column that tells data from other lines, and the test for its cells."""
-    aliases = [names.stem(options.date_column)] if options.date_column else names.DATE
+    usual = months.DATE_NAMES if options.allows_months else names.DATE
+    aliases = [names.stem(options.date_column)] if options.date_column else usual
+    is_dated = _names_a_day_or_month if options.allows_months else _is_dated
+
+    def could_be_dated(text: str) -> bool:
+        """Bare numbers count as dates only in a column that is known to hold dates."""
+        return is_dated(text) or bool(SERIAL.fullmatch(text) or EPOCH.fullmatch(text))
+
     named = {
         (aliases.index(names.stem(cell)), position)
         for row in head[:50]
@@ -101,15 +114,16 @@ def _date_position(head: list[Row], options: FileOptions) -> tuple[int | None, C
     dated = [
         position
         for position in range(len(head[0]))
-        if 2 * sum(_is_dated(row[position]) for row in sample) >= len(sample)
+        if 2 * sum(is_dated(row[position]) for row in sample) >= len(sample)
     ]
     for _, position in sorted(named):
         if position in dated:
-            return position, _could_be_dated
-    if dated and not options.date_column:
-        return dated[0], _could_be_dated
+            return position, could_be_dated
+    # Amounts such as 200012 look like months, so a column that is named as dates comes first.
+    if dated and not options.date_column and not (named and options.allows_months):
+        return dated[0], could_be_dated
     if named:
-        return min(named)[1], lambda text: text[:1].isdigit() or _is_dated(text)
+        return min(named)[1], lambda text: text[:1].isdigit() or is_dated(text)
     return None, _is_dated
 
 

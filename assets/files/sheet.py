@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from assets.errors import SourceError
-from assets.files import names
+from assets.files import months, names
 from assets.files.dates import Dates, parse_dates
 from assets.files.delimited import ASSUMED_ENCODING
 from assets.files.formats import read_grid
@@ -21,7 +21,7 @@ from assets.files.numbers import decimal_marks, is_blank, looks_numeric, parse_n
 from assets.files.quotes import parse_fractions, without_marks
 from assets.files.sessions import session_days
 from assets.files.spellings import is_date
-from assets.settings.file_options import NO_OPTIONS, FileOptions, PriceOptions
+from assets.settings.file_options import NO_OPTIONS, FileOptions, PriceOptions, SeriesOptions
 
 _SAMPLE = 50
 
@@ -51,6 +51,8 @@ class Sheet:
         self.names: tuple[str, ...] = tuple(layout.cells.columns)
         self.unended_line = grid.unended_line
         self.title = layout.title
+        self.codes = layout.codes
+        """The text of the rows of transform codes, in a file of series."""
         self.ticker = layout.ticker
         """The one market that the header names, if it does."""
         if grid.facts["Format"] != "Parquet":
@@ -185,9 +187,12 @@ class Sheet:
     def date_column(self) -> str:
         if self._options.date_column:
             return self.require(self._options.date_column)
-        dated = self.columns_of("date")
-        named = [name for name in self.names if names.stem(name) in names.DATE]
-        named.sort(key=lambda name: (name not in dated, names.DATE.index(names.stem(name))))
+        dated, aliases = self.columns_of("date"), names.DATE
+        if self._options.allows_months:
+            aliases = months.DATE_NAMES
+            dated = [name for name in dated if names.stem(name) not in months.VINTAGE_NAMES]
+        named = [name for name in self.names if names.stem(name) in aliases]
+        named.sort(key=lambda name: (name not in dated, aliases.index(names.stem(name))))
         if named and (named[0] in dated or not dated):
             return named[0]
         if len(dated) == 1:
@@ -201,7 +206,13 @@ class Sheet:
 
     @cached_property
     def _kinds(self) -> dict[str, str]:
-        return {name: _kind(self._cells[name]) for name in self.names}
+        kinds = {name: _kind(self._cells[name]) for name in self.names}
+        # Amounts can look like 196307, so months count only in front or under a date's name.
+        for name in self.names if self._options.allows_months else ():
+            if name == self.names[0] or names.stem(name) in months.DATE_NAMES:
+                sample = self._cells[name].head(_SAMPLE).map(months.spell_month)
+                kinds[name] = "date" if sample.notna().mean() > 0.5 else kinds[name]
+        return kinds
 
     @cached_property
     def _decimal(self) -> str | None:
@@ -277,7 +288,8 @@ def read_sheet(
     path = Path(path)
     # A market is its own options. Its other keys must not keep markets from sharing a reading.
     shared = set(FileOptions.model_fields) - {"column", "symbol_column"}
-    reading = FileOptions(**options.model_dump(include=shared))
+    kind = SeriesOptions if options.allows_months else FileOptions
+    reading = kind(**options.model_dump(include=shared))
     with opening(path):
         return _read(path, reading, head_only, of_prices, file_version(path))
 

@@ -1,7 +1,7 @@
 """Settings that resolve what a price file leaves ambiguous. Most files need none."""
 
 from datetime import UTC, datetime
-from typing import Literal
+from typing import ClassVar, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import field_validator
@@ -10,6 +10,8 @@ from assets.settings.section import Name, Section
 
 
 class FileOptions(Section):
+    allows_months: ClassVar[bool] = False
+
     column: Name | None = None
     """The column that holds the closing price."""
     date_column: Name | None = None
@@ -27,8 +29,9 @@ class FileOptions(Section):
     def _format_spells_a_day(cls, spelling: str | None) -> str | None:
         if spelling is not None:
             day = datetime(2024, 11, 23, tzinfo=UTC)
+            allowed = {day.date(), day.date().replace(day=1 if cls.allows_months else day.day)}
             try:
-                complete = datetime.strptime(day.strftime(spelling), spelling).date() == day.date()
+                complete = datetime.strptime(day.strftime(spelling), spelling).date() in allowed
             except Exception:  # A repeated code raises re.error, an unknown one ValueError.
                 complete = False
             if not complete:
@@ -65,6 +68,12 @@ class PriceOptions(FileOptions):
     @staticmethod
     def of(options: FileOptions) -> "PriceOptions":
         return options if isinstance(options, PriceOptions) else PriceOptions(**dict(options))
+
+
+class SeriesOptions(FileOptions):
+    """For factors and predictors, which may be monthly and be dated by month alone."""
+
+    allows_months: ClassVar[bool] = True
 
 
 NO_OPTIONS = FileOptions()

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from assets.settings.file_options import FileOptions
+from assets.settings.file_options import SeriesOptions
 from assets.settings.section import MOST_RESAMPLES, Name, Section, require_distinct, require_known
 from riskmodels.inference.snooping import Bootstrap
 from riskmodels.momentum import Memory
@@ -13,7 +13,7 @@ from riskmodels.momentum.factors import ALPHA, SeriesKind
 from riskmodels.momentum.history import DEFAULT_COST
 
 
-class FactorSeries(FileOptions):
+class FactorSeries(SeriesOptions):
     """A column of a file, for regressions. Without `column`, the one that `name` names."""
 
     name: Name
