@@ -156,6 +156,11 @@ FEW_BREACHES = _kind("few_breaches", "info", "only {} breaches")
 OVER_REJECTS = _kind("over_rejects", "info", "rejects too readily with {}")
 UNFORECAST_DAYS = _kind("unforecast_days", "warning", "breaches include {} with no forecast")
 
+# Exchange rates
+NOT_UNIQUE = _kind("not_unique", "info", "least squares is not unique: the shortest solution")
+LATE_PREDICTORS = _kind("late_predictors", "warning", "nothing new of {} this month")
+NO_PREDICTORS = _kind("no_predictors", "error", "nothing new of {} for three months")
+
 # Portfolios and protection
 WEIGHTS_KEPT = _kind("position_kept", "warning", "kept the drifted weights")
 POSITION_KEPT = _kind("position_kept", "warning", "no ES forecast: position kept")

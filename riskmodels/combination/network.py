@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 from scipy.special import expit
 
+from riskmodels._adam import Adam, Layers
 from riskmodels.combination._objective import rounded_fz0
 from riskmodels.combination.sample import TrainingSet
 from riskmodels.combination.weights import Choice
@@ -30,15 +31,13 @@ _GRID = {
     "batch": (32, 64, 128, 256),
 }
 
-Layers = list[FloatArray]
-"""Hidden weights and biases, then output weights and biases. The first axis is the copy."""
-
 
 @dataclass(frozen=True)
 class Network:
     """Copies trained from different random starts, whose forecasts are averaged."""
 
     layers: Layers
+    """Hidden weights and biases, then output weights and biases."""
 
     def __call__(self, var: FloatArray, es: FloatArray) -> tuple[FloatArray, FloatArray]:
         inputs, scale = _inputs(var, es)
@@ -68,7 +67,7 @@ def train_network(
     layers = _start(sample, generator)
     best = [layer.copy() for layer in layers]
     least, idle = _scores(layers, *held_out, tail_prob), 0
-    optimiser = _Adam(layers, momentum)
+    optimiser = Adam(layers, momentum, _STEP)
     for _ in range(epochs):
         for rows in np.array_split(generator.permutation(len(loss)), -(-len(loss) // batch)):
             kept = (generator.random((_COPIES, len(rows), _UNITS)) >= dropout) / (1 - dropout)
@@ -149,21 +148,3 @@ def _start(sample: TrainingSet, generator: np.random.Generator) -> Layers:
         generator.normal(0, 0.01, (_COPIES, _UNITS, 2)),
         np.tile(level, (_COPIES, 1, 1)),
     ]
-
-
-class _Adam:
-    """Kingma and Ba (2015). With no momentum it is RMSprop."""
-
-    _MEMORY = 0.999
-
-    def __init__(self, layers: Layers, momentum: float) -> None:
-        self._layers, self._momentum, self._steps = layers, momentum, 0
-        self._moments = [np.zeros((2, *layer.shape)) for layer in layers]
-
-    def step(self, slopes: Layers) -> None:
-        self._steps += 1
-        rate = _STEP * np.sqrt(1 - self._MEMORY**self._steps) / (1 - self._momentum**self._steps)
-        for layer, (mean, square), slope in zip(self._layers, self._moments, slopes, strict=True):
-            mean += (1 - self._momentum) * (slope - mean)
-            square += (1 - self._MEMORY) * (slope**2 - square)
-            layer -= rate * mean / (np.sqrt(square) + 1e-8)
