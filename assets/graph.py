@@ -32,6 +32,7 @@ _MODULES = {
     "protection": ("paths", "performance"),
     "momentum": ("positions", "performance", "factors"),
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
+    "exchange_rates": ("predictors", "forecasts", "description"),
 }
 """By group, each after those that it builds on."""
 

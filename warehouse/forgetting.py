@@ -1,4 +1,4 @@
-"""The one way in which prices, positions and news leave the record."""
+"""The one way in which prices, positions, series and news leave the record."""
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -25,6 +25,8 @@ def stored_counts(warehouse: Connection) -> dict[str, str]:
                 UNION ALL SELECT symbol, date, 'positions' FROM book_positions
                 UNION ALL SELECT '{FEED}', available_at::DATE, 'news' FROM served_news
                 UNION ALL SELECT '{STOCK_PRICES}', date, 'prices' FROM served_stock_prices
+                UNION ALL SELECT symbol, date, content
+                    FROM served_series JOIN deliveries USING (symbol, loaded_at)
             ) GROUP BY symbol, content
             UNION ALL
             SELECT DISTINCT symbol, 'undated positions' FROM served_positions

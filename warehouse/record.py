@@ -1,4 +1,4 @@
-"""Reads and extends the record of what one market's or book's source has served."""
+"""Reads and extends the record of what one source has served."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from warehouse.ledger import utc_now
 from warehouse.schema import quoted
 from warehouse.span import BEGINNING
 from warehouse.store import Store
-from warehouse.tables.record import DELIVERIES, SERVED_CONTRACT_PRICES
+from warehouse.tables.record import DELIVERIES, SERVED_CONTRACT_PRICES, SERVED_SERIES
 
 APPLIED: Final = "applied"
 REPLACED: Final = "replaced"
@@ -20,7 +20,18 @@ HELD: Final = "held"
 RECOVERED: Final = "recovered"
 
 _OWN_COLUMNS = ("symbol", "loaded_at", "is_served")
-_DESCRIPTION = ["origin", "ticker", "first_date", "last_date", "detail", "days", "is_unended"]
+_DESCRIPTION = [
+    "origin",
+    "ticker",
+    "first_date",
+    "last_date",
+    "detail",
+    "days",
+    "is_unended",
+    "digest",
+]
+
+Content = Literal["prices", "positions", "predictors", "factors"]
 
 
 def columns_of(table: Table) -> list[str]:
@@ -29,7 +40,9 @@ def columns_of(table: Table) -> list[str]:
 
 
 def version_key(table: Table) -> list[str]:
-    """What a later delivery replaces as a whole: all of a date's rows, or one contract's."""
+    """What a later delivery replaces as a whole: a date's rows, or one contract's or series'."""
+    if table is SERVED_SERIES:
+        return ["vintage", "date", "series"]
     return ["date", "contract"] if table is SERVED_CONTRACT_PRICES else ["date"]
 
 
@@ -60,7 +73,7 @@ class Revision:
 
 
 class Record:
-    def __init__(self, store: Store, symbol: str, content: Literal["prices", "positions"]) -> None:
+    def __init__(self, store: Store, symbol: str, content: Content) -> None:
         self._store, self._symbol, self._content = store, symbol, content
         deliveries = store.read(DELIVERIES, symbol=symbol)
         self._latest_load = deliveries["loaded_at"].max()

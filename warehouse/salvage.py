@@ -14,6 +14,7 @@ import pandas as pd
 
 from warehouse.connection import PUBLISHED_NAME, connect_to_file
 from warehouse.declarations import Table
+from warehouse.overlay import lacks_declarations, overlay_declarations
 from warehouse.record import APPLIED, HELD, RECOVERED, REPLACED
 from warehouse.store import Store
 from warehouse.tables.news_sources import SERVED_IN_BULK, SERVED_STOCK_PRICES, STOCK_PRICES
@@ -38,6 +39,8 @@ def find_salvage(project: Path, state: Path) -> dict[str, Salvage]:
     for path in [*sorted(state.glob("snapshots/*.duckdb")), *state.glob("draft/draft.duckdb")]:
         if path != published:
             with suppress(*_UNREADABLE), closing(connect_to_file(path)) as other:
+                if lacks_declarations(other):
+                    overlay_declarations(other)
                 found |= dict(_runs_of(Store(other), [*runs, *found], waiting, is_whole=not runs))
     return found
 

@@ -81,6 +81,11 @@ class Recorder:
         return {stage.name: len(entries) for stage, entries in self._by_stage(outdated)}
 
     def _write_table(self, table: Table, results: Sequence[Result], span: Span) -> int:
+        if table.kind is Kind.LOG and "symbol" not in results[0][0].scope:
+            # The record goes by symbol. A unit that goes by another name puts that in itself.
+            entries = [out.rows[table] for _, out in results if table in out.rows]
+            self._store.write(table, entries)
+            return sum(map(len, entries))
         dated = table.kind is Kind.DATED
         replaced = [task for task, output in results if dated or table in output.rows]
         frames = [

@@ -16,13 +16,17 @@ from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.market_data.reading import read_panel
 from assets.momentum.performance import TrackRecord
 from assets.momentum.positions import MOMENTUM_POSITIONS
+from assets.series.history import SeriesFile, dated_rows
+from assets.series.intake import SeriesRecord, origin_of
 from assets.settings import Settings
 from assets.settings.momentum import FactorModel, FactorSeries
+from riskmodels.exchange_rates.transforms import AS_GIVEN, LOG_CHANGE
 from riskmodels.momentum import factor_regressions, monthly_values
 from warehouse.declarations import Table
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import momentum as tables
+from warehouse.tables.record import DELIVERIES, SERVED_SERIES
 
 
 def _file_units(settings: Settings) -> list[Unit[FactorSeries]]:
@@ -30,41 +34,58 @@ def _file_units(settings: Settings) -> list[Unit[FactorSeries]]:
     return [Unit({"series": s.name}, s, prices) for s in settings.momentum.series if prices]
 
 
-def factor_file_job(table: Table, context: Context, task: Task[FactorSeries]) -> Job:
-    name, note = task.spec.name, None
-    stored = context.store.read(table, series=name).set_index("date")["value"]
+def factor_file_job(table: Table, prefix: str, context: Context, task: Task[FactorSeries]) -> Job:
+    """On record, the series has `prefix` before its name."""
+    series, entry = task.spec, dict[Table, pd.DataFrame]()
+    stored = context.store.read(table, series=series.name).set_index("date")["value"]
+    record = SeriesRecord(context, prefix + series.name, "factors", origin_of(series, series.path))
     try:
-        with failing_alone(task.spec.path):
-            values = _read(task.spec, context.folder)
+        with failing_alone(series.path):
+            entry, note = record.take_in(_read(series, context.folder), partial(_codes, series))
+        if note:
+            raise SourceError(note)
+        values = _monthly(series, record.in_use)
     except SourceError as error:
-        # The old values go too: they may be those of another file or column.
+        # The old values go out of use too: they may be those of another file or column.
         values, note = stored.iloc[:0], str(error).rstrip(".")
     values = values[values.index <= pd.Timestamp(task.through)]
     old, new = stored.align(values)
     changed = [day.date() for day in old.index[old != new]]
     span = Span(min([task.span.first, task.through + timedelta(1), *changed]), task.through)
-    rows = values.rename_axis("date").reset_index(name="value")
-    return partial(Output, {table: rows}, note, span)
+    rows = {log: own.assign(symbol=prefix + series.name) for log, own in entry.items()}
+    rows[table] = values.rename_axis("date").reset_index(name="value")
+    return partial(Output, rows, note, span)
 
 
-def _read(series: FactorSeries, folder: Path) -> pd.Series:
+def _read(series: FactorSeries, folder: Path) -> SeriesFile:
     sheet = read_sheet(folder / Path(series.path).expanduser(), series)
-    column, days = series.column or series.name, sheet.dates()
-    in_percent = series.unit == "percent"
-    values = sheet.numbers(column, percent=1 if in_percent else 0.01) / (100 if in_percent else 1)
-    for line in days.index[days.duplicated()][:1]:
-        raise sheet.error(f"{days[line]:%Y-%m-%d} is there twice. Keep one row a date.", line)
+    column, keys = sheet.require(series.column or series.name), dated_rows(sheet)
+    values = sheet.numbers(column, percent=0.01 * _whole(series))
     if series.kind == "return":
-        for line in values.index[values <= -1][:1]:
+        for line in values.index[values <= -_whole(series)][:1]:
             raise sheet.error(
                 f"{column!r} loses 100% or more. Check unit, and leave missing values blank.", line
             )
+    return SeriesFile.of(sheet, keys, values.to_frame(column))
+
+
+def _whole(series: FactorSeries) -> float:
+    return 100 if series.unit == "percent" else 1
+
+
+def _codes(series: FactorSeries, given: pd.Series) -> pd.Series:
+    """Only prices can be rebased."""
+    return pd.Series(LOG_CHANGE if series.kind == "price" else AS_GIVEN, given.index)
+
+
+def _monthly(series: FactorSeries, rows: pd.DataFrame) -> pd.Series:
+    place = f"{series.path}: {series.column or series.name!r}"
     try:
-        monthly = monthly_values(values.set_axis(pd.DatetimeIndex(days)), series.kind)
+        monthly = monthly_values(rows.set_index("date")["value"] / _whole(series), series.kind)
     except ValueError as error:
-        raise sheet.error(f"in {column!r}, {error}.") from None
+        raise SourceError(f"{place}: {error}.") from None
     if monthly.empty:
-        raise sheet.error(f"{column!r} covers no whole month. Check the column and its kind.")
+        raise SourceError(f"{place} covers no whole month. Check the column and its kind.")
     return monthly
 
 
@@ -113,8 +134,7 @@ def read_factors(
     ends = pd.date_range(start - pd.DateOffset(years=2), last, freq="BME")
     series = rows.pivot(index="date", columns="series", values="value").reindex(ends)
     if symbols and not (panel := read_panel(store, symbols, last)).levels.empty:
-        marks = panel.marks(ends)
-        prices = marks.where(panel.is_trading(ends) & (marks > 0))
+        prices = panel.live_marks(ends)
         series = series.join(prices / prices.shift() - 1)
     return series
 
@@ -130,11 +150,11 @@ def _regress(model: FactorModel, record: TrackRecord, series: pd.DataFrame) -> O
 
 MOMENTUM_FACTORS = Stage(
     description="Monthly factors from the user's files. An edit rebuilds the regressions after it.",
-    tables=(tables.MOMENTUM_FACTORS,),
+    tables=(tables.MOMENTUM_FACTORS, DELIVERIES, SERVED_SERIES),
     upstream=ALL_RETURNS,
     is_source=True,
     units=_file_units,
-    jobs=per_task(partial(factor_file_job, tables.MOMENTUM_FACTORS)),
+    jobs=per_task(partial(factor_file_job, tables.MOMENTUM_FACTORS, "")),
 )
 
 MOMENTUM_REGRESSIONS = Stage(

@@ -16,6 +16,7 @@ from assets.settings.momentum import FactorSeries
 from assets.settings.news import News
 from warehouse.span import Span
 from warehouse.store import Store
+from warehouse.tables.record import DELIVERIES, SERVED_SERIES
 from warehouse.tables import news as tables
 
 
@@ -59,11 +60,11 @@ def _file_units(settings: Settings) -> list[Unit[FactorSeries]]:
 
 NEWS_SERIES = Stage(
     description="Benchmark factors from the user's files. An edit rebuilds the tests after it.",
-    tables=(tables.NEWS_SERIES,),
+    tables=(tables.NEWS_SERIES, DELIVERIES, SERVED_SERIES),
     upstream=(NEWS_STOCKS,),
     is_source=True,
     units=_file_units,
-    jobs=per_task(partial(factor_file_job, tables.NEWS_SERIES)),
+    jobs=per_task(partial(factor_file_job, tables.NEWS_SERIES, "news.series.")),
 )
 
 BENCHMARK_STAGES: tuple[Stage, ...] = (*ALL_RETURNS, NEWS_STOCKS, NEWS_SERIES)

@@ -12,6 +12,7 @@ from assets.settings.books import MOST_BOOKS, BookSettings, check_books, quotes_
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
 from assets.settings.dependence import Dependence
+from assets.settings.exchange_rates import ExchangeRates
 from assets.settings.expectations import MOST_EXPECTATIONS, Expectation
 from assets.settings.forecasts import Forecasts
 from assets.settings.indices import Index, default_indices
@@ -53,6 +54,7 @@ class Settings(Section):
     protection: tuple[Protection, ...] = ()
     momentum: Momentum = Momentum()
     news: News | None = None
+    exchange_rates: ExchangeRates | None = None
     operations: Operations = Operations()
 
     @cached_property
@@ -102,6 +104,9 @@ class Settings(Section):
         self.momentum.require_factors_among(self.symbols)
         if self.news:
             self.news.require_factors_among(self.symbols, [*held, *cash])
+        if self.exchange_rates:
+            taken = [*held, *cash, *(series.name for series in self.momentum.series)]
+            self.exchange_rates.require_names_among(self.symbols, taken)
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         require_distinct("expectation", [one.name for one in self.expectations])

@@ -60,7 +60,7 @@ def forget(
     folder: ProjectOption = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
 ) -> None:
-    """Remove every stored price or position of a market or book, after saying what would go."""
+    """Remove the record of a market, a book or a file of series, after saying what would go."""
     from assets.engine.run import open_run
     from assets.graph import STAGES
     from warehouse.forgetting import erase, stored_counts
@@ -70,7 +70,7 @@ def forget(
         counts = stored_counts(warehouse)
         reach = _reach(warehouse)
         is_outdated = runs.changed_settings(project, warehouse)
-        is_in_use = warehouse.execute("FROM source_status WHERE symbol = ?", [symbol]).fetchall()
+        is_in_use = warehouse.execute("FROM coverage WHERE unit = ?", [symbol]).fetchall()
     if symbol not in counts:
         raise UserError(f"Nothing of {symbol!r} is on record; {did_you_mean(symbol, counts)}")
     print(f"This would remove {counts[symbol]}, and every result that rests on them.")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from duckdb import DuckDBPyConnection as Connection
 
 from assets.project import Project
-from pipelines.health import books, forecasts, left_out, limits, news, runs, sources
+from pipelines.health import books, exchange_rates, forecasts, left_out, limits, news, runs, sources
 from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
@@ -41,6 +41,7 @@ def needing_attention(
         *sources.new_findings(warehouse),
         *forecasts.doubtful_forecasts(warehouse),
         *forecasts.red_lights(warehouse),
+        *exchange_rates.doubtful_forecasts(warehouse),
     ]
 
 

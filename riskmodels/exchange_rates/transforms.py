@@ -10,6 +10,7 @@ from riskmodels.conventions import FloatArray, IntArray
 from riskmodels.walk_forward import month_ends
 
 AS_GIVEN: Final = 1
+LOG_CHANGE: Final = 5
 CODES: Final = range(1, 8)
 """Level, change, change of that; the same three of the logarithm; change of the growth rate."""
 

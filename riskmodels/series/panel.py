@@ -36,6 +36,11 @@ class Panel:
         oldest = pd.Series(dates - pd.Timedelta(days=QUIET_DAYS), dates)
         return last_priced.astype(dates.dtype).ge(oldest, axis=0)
 
+    def live_marks(self, dates: pd.DatetimeIndex) -> pd.DataFrame:
+        """The marks that a return can be taken from: above zero, and of a market still trading."""
+        marks = self.marks(dates)
+        return marks.where(self.is_trading(dates) & (marks > 0))
+
     def moves(self, dates: pd.DatetimeIndex) -> pd.DataFrame:
         """Simple returns from each date to the next; NaN where one takes in a doubtful move."""
         marks = self.marks(dates)

@@ -20,6 +20,7 @@ _MODULES = (
     "momentum",
     "news_sources",
     "news",
+    "exchange_rates",
     "reported",
     "operations",
 )

@@ -5,7 +5,7 @@ from warehouse.tables import futures, market_data
 from warehouse.tables.common import DATE, RUN_ID
 
 _DELIVERY = (
-    text("symbol", "The market or book, as the settings named it, or a file of [news]."),
+    text("symbol", "The market, book or series, as the settings named it, or a file of [news]."),
     moment("loaded_at", "When the delivery was loaded, in UTC."),
 )
 _IS_SERVED = flag("is_served", "False for an older row that was carried over, or adjusted to fit.")
@@ -16,7 +16,7 @@ DELIVERIES = Table(
     key=_DELIVERY,
     values=(
         RUN_ID,
-        text("content", "'prices', 'positions' or 'news'."),
+        text("content", "'prices', 'positions', 'news', 'predictors' or 'factors'."),
         text("origin", "The file or ticker, and the options that it was read with."),
         text("ticker", "The file's own name for the market, if it has one."),
         day("first_date", "The first date that it gave; 1800-01-01 for undated positions."),
@@ -28,7 +28,10 @@ DELIVERIES = Table(
         ),
         text("detail", "Why it was held."),
         count("days", "How many dates a file of positions gave."),
-        flag("is_unended", "Whether a file of positions stopped without a line end."),
+        flag("is_unended", "Whether a file of positions or series stopped without a line end."),
+        text(
+            "digest", "Of a file of predictors and its settings: while they stay, it is not read."
+        ),
     ),
     kind=Kind.LOG,
 )
@@ -80,4 +83,22 @@ SERVED_POSITIONS = Table(
     kind=Kind.LOG,
 )
 
-SERVED = (SERVED_PRICES, SERVED_CONTRACT_PRICES, SERVED_POSITIONS)
+SERVED_SERIES = Table(
+    "served_series",
+    "Every version of every value that a file of predictors or factors has served.",
+    key=(
+        *_DELIVERY,
+        day("vintage", "When the file says that it was published; 1800-01-01 if it does not."),
+        day("date", "The day that it describes, or its month's last weekday."),
+        text("series", "The file's column."),
+    ),
+    values=(
+        number("value", "As it was given, before any transform."),
+        count("transform", "FRED-MD's code for the series, if the file gives one."),
+        flag("is_used", "False once the settings name a file or columns without this series."),
+        _IS_SERVED,
+    ),
+    kind=Kind.LOG,
+)
+
+SERVED = (SERVED_PRICES, SERVED_CONTRACT_PRICES, SERVED_POSITIONS, SERVED_SERIES)

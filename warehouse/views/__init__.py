@@ -14,6 +14,7 @@ _MODULES = (
     "protection",
     "momentum",
     "news",
+    "exchange_rates",
     "reported",
     "operations",
 )

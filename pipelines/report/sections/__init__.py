@@ -5,6 +5,7 @@ from pipelines.report.sections import (
     backtests,
     books,
     dependence,
+    exchange_rates,
     forecasts,
     history,
     momentum,
@@ -24,4 +25,5 @@ SECTIONS = {
     "Protection": protection.section,
     "Momentum": momentum.section,
     "News": news.section,
+    "Exchange rates": exchange_rates.section,
 }

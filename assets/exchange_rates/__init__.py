@@ -1,0 +1,1 @@
+"""The group exchange_rates: predictors, monthly forecasts and their scores."""

@@ -1,0 +1,1 @@
+"""Files of predictors and factors, and the record of what they have served."""
