@@ -19,7 +19,7 @@ from warehouse.record import APPLIED, HELD, RECOVERED, REPLACED
 from warehouse.store import Store
 from warehouse.tables.news_sources import SERVED_IN_BULK, SERVED_STOCK_PRICES, STOCK_PRICES
 from warehouse.tables.operations import RUNS
-from warehouse.tables.record import DELIVERIES, SERVED, SERVED_PRICES
+from warehouse.tables.record import DELIVERIES, SERVED, SERVED_PRICES, SERVED_SERIES
 
 _UNREADABLE = (duckdb.Error, UnicodeDecodeError)
 
@@ -63,7 +63,10 @@ def _runs_of(
     store: Store, known: list[str], waiting: Path, is_whole: bool
 ) -> Iterator[tuple[str, Salvage]]:
     """`is_whole` takes the record as it is, for a warehouse that has none to set against it."""
-    adjusted = f"SELECT symbol, loaded_at FROM {SERVED_PRICES.name} WHERE NOT is_served"
+    adjusted = " UNION ".join(
+        f"SELECT symbol, loaded_at FROM {table.name} WHERE NOT is_served"
+        for table in (SERVED_PRICES, SERVED_SERIES)
+    )
     unknown = "FROM deliveries WHERE NOT list_contains(?::VARCHAR[], run_id)"
     if store.query(f"{unknown} LIMIT 1", known).empty:
         return

@@ -20,7 +20,7 @@ from assets.engine.stage import (
 )
 from assets.errors import SourceError, failing_alone
 from assets.exchange_rates.predictor_files import paths_of, read_predictors
-from assets.market_data.raw_prices import RAW_PRICES, prices_horizon
+from assets.market_data.raw_prices import RAW_PRICES, read_horizon
 from assets.series.history import NO_VINTAGE, latest_codes
 from assets.series.intake import SeriesRecord, digest_of, origin_of
 from assets.settings import Settings
@@ -43,7 +43,7 @@ def _units(settings: Settings) -> list[Unit[Predictors]]:
 
 
 def _job(context: Context, task: Task[Predictors]) -> Job:
-    block, horizon = task.spec, prices_horizon(context.store)
+    block, horizon = task.spec, read_horizon(context.store)
     span = Span(min(task.span.first, horizon + timedelta(days=1)), horizon)
     record = SeriesRecord(context, block.name, "predictors", origin_of(block, str(block.path)))
     digest = digest_of(paths_of(block, context.folder), block)

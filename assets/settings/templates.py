@@ -125,10 +125,10 @@ def settings_text(preamble: str, start: date, markets: Sequence[Mapping[str, str
         if markets[0]["source"] == "sample"
         else re.sub(r"(?m)^(?=[^#\n])", "# ", _BOOKS),
     )
-    return head + "".join(_market(market) for market in markets)
+    return head + "".join(market_entry(market) for market in markets)
 
 
-def _market(market: Mapping[str, str]) -> str:
+def market_entry(market: Mapping[str, str]) -> str:
     lines = [f"{key} = {json.dumps(value)}\n" for key, value in market.items() if value]
     return "\n[[markets]]\n" + "".join(lines)
 

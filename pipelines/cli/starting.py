@@ -29,6 +29,7 @@ class Universe(StrEnum):
 
 class Example(StrEnum):
     NEWS = "news"
+    EXCHANGE_RATES = "exchange-rates"
 
 
 def demo(
@@ -113,7 +114,15 @@ def _news_example(project: Project) -> None:
     say(example.NOTICE)
 
 
-_EXAMPLES = {Example.NEWS: _news_example}
+def _exchange_rates_example(project: Project) -> None:
+    from assets.exchange_rates.example import settings_text
+    from assets.sources.sample import EVALUATION_ONLY
+
+    _write_settings(project, settings_text())
+    say(EVALUATION_ONLY)
+
+
+_EXAMPLES = {Example.NEWS: _news_example, Example.EXCHANGE_RATES: _exchange_rates_example}
 
 
 def _write_settings(project: Project, text: str) -> None:

@@ -26,7 +26,7 @@ _GAINS = """
 _SELECTED = f"""
     WITH fits AS (
         SELECT form, predictor_set, count(forecast) AS months FROM exchange_rate_forecasts
-        WHERE symbol = $1 AND model = 'lasso' GROUP BY ALL
+        WHERE symbol = $1 AND model = 'lasso' GROUP BY form, predictor_set
         ORDER BY form <> 'raw', form, predictor_set LIMIT 1
     )
     SELECT form, predictor_set, concat(block, ': ', predictor) AS name, count(*) / months AS share
@@ -42,7 +42,9 @@ _LOADINGS = """
 """
 
 
-def section(reading: Reading) -> Section:
+def section(reading: Reading) -> Section | None:
+    if not reading.rows("FROM coverage WHERE starts_with(asset, 'exchange_rate') LIMIT 1"):
+        return None
     found = reading.rows("SELECT DISTINCT symbol FROM exchange_rate_forecasts ORDER BY symbol")
     options = {row.symbol: _blocks(reading, row.symbol) for row in found}
     blocks = choose("Exchange rate", options, "No exchange rate has been forecast up to this date.")
