@@ -37,6 +37,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.books
 	$(BIN)/python -m benchmarks.portfolios
 	$(BIN)/python -m benchmarks.news
+	$(BIN)/python -m benchmarks.exchange_rates
 	$(BIN)/python -m benchmarks.pipeline
 
 # The figures of docs/headline.md and horizons.md. Of risktools only the data files are read.

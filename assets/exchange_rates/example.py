@@ -6,7 +6,12 @@ from collections.abc import Iterable
 from assets.settings.templates import market_entry, ready_markets
 from assets.sources.sample import NOTICE
 
-_CURRENCIES = {"AUDUSD": "AD1", "CADUSD": "CD1", "GBPUSD": "BP1", "JPYUSD": "JY1"}
+CURRENCIES = {
+    "AUDUSD": "AD1 Curncy",
+    "CADUSD": "CD1 Curncy",
+    "GBPUSD": "BP1 Curncy",
+    "JPYUSD": "JY1 Curncy",
+}
 _COMMODITIES = ("BRENT", "GOLD", "SILVER", "COPPER", "CORN", "WHEAT", "SOYBEANS", "SUGAR")
 _FINANCIALS = {
     "SP500": "ES1 Index",
@@ -49,11 +54,10 @@ components = 3
 
 def settings_text() -> str:
     ready = {market["symbol"]: market["ticker"] for market in ready_markets("sample")}
-    tickers = {symbol: f"{root} Curncy" for symbol, root in _CURRENCIES.items()}
-    tickers |= {symbol: ready[symbol] for symbol in _COMMODITIES} | _FINANCIALS
+    tickers = CURRENCIES | {symbol: ready[symbol] for symbol in _COMMODITIES} | _FINANCIALS
     head = _HEAD.format(
         notice="".join(f"# {line}\n" for line in NOTICE.splitlines()[:2]),
-        currencies=_array(_CURRENCIES),
+        currencies=_array(CURRENCIES),
         commodities=_array(_COMMODITIES),
         financials=_array(_FINANCIALS),
     )
