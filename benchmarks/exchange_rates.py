@@ -19,7 +19,7 @@ from riskmodels.exchange_rates import Block, forecast_exchange_rate, score_forec
 from riskmodels.exchange_rates.window import FORMS
 
 _SERIES, _FACTORS = 126, 8
-_SAMPLES, _MONTHS, _PREDICTORS = 40, 204, 10
+_SAMPLES, _MONTHS, _PREDICTORS = 20, 144, 10
 
 
 def made_up_panel(path: Path) -> Path:
@@ -68,7 +68,9 @@ def noise() -> None:
     for kind in ("planted", "noise", "mirror"):
         for seed in range(_SAMPLES):
             returns, block = simulated(seed, kind)
-            for model, rows in forecast_exchange_rate(returns, [block]).forecasts.groupby("model"):
+            for model, rows in forecast_exchange_rate(
+                returns, [block], window=60
+            ).forecasts.groupby("model"):
                 last = score_forecasts(rows.set_index("date")["forecast"], returns).iloc[-1]
                 scores[kind, model, seed] = {
                     "r2_oos": last["r2_oos"],

@@ -16,6 +16,7 @@ MID_MONTH, MONTH_END = "2020-06-24", "2020-06-30"
 KNOWN_ON = {
     "forecast_outcomes": "outcome_date",
     "horizon_outcomes": "outcome_date",
+    "exchange_rate_outcomes": "outcome_date",
     "recent_breaches": "breach_date",
     "current_weights": "price_date",
     "tail_dependence": "dynamic_date",
@@ -47,6 +48,7 @@ CANNOT_LEAK = {
     "statement_files": "the files that those loads have read",
     "served_news": "a log of loads; what stages take from it is counted in news_days",
     "served_stock_prices": "likewise",
+    "served_series": "likewise",
     "status_codes": "a lookup from the text of a status to its code, with no prices or dates",
 }
 

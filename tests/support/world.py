@@ -90,6 +90,15 @@ mixed = ["SENT_1"]
 min_months = 3
 series = [{ name = "bonds", path = "RATE.csv", column = "Close", kind = "price" }]
 factors = ["market", "bonds", "STOCKS"]
+[exchange_rates]
+symbols = ["GOLD"]
+models = ["lasso"]
+forms = ["factors"]
+window = 12
+predictors = [
+    { name = "macro", path = "MACRO.csv", lag_months = 0 },
+    { name = "stocks", markets = ["STOCKS"] },
+]
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
@@ -123,6 +132,12 @@ def prices():
     width = 1.003 + np.log(stocks).diff().abs().fillna(0) * np.linspace(0.5, 0.7, len(stocks))
     stocks = pd.DataFrame({"Close": stocks, "High": stocks * width, "Low": stocks / width})
     return {"GOLD": gold, "SILVER": silver, "OIL": oil, "STOCKS": stocks, "YOUNG": young}
+
+
+def macro():
+    """A series that foretells gold's next month, so that the lasso has something to select."""
+    ends = garch_prices(450, 1, "2018-12-03").resample("BME").last()
+    return np.log(ends).diff().shift(-1).dropna().round(6)
 
 
 def contracts():
@@ -171,6 +186,7 @@ def lay_out(folder, change=lambda series: series):
     desk, listing = Desk(folder), fund(change)
     files = {symbol: change(series) for symbol, series in prices().items()}
     files["RATE"] = change(garch_prices(450, 6, "2018-12-03") / 50)
+    files["MACRO"] = change(macro())
     for name, series in files.items():
         desk.write_prices(name, series)
     curve = {contract: change(frame) for contract, frame in contracts().items()}

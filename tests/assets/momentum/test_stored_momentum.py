@@ -71,6 +71,8 @@ def test_regressions_follow_their_file_as_it_is_edited_and_lost(desk):
     edited, _ = betas(moves + np.where(moves.index == "2020-02-28", 0.5, 0))
     assert edited[0] == first[0]
     assert edited[1] < 0.3
+    # A file of the last months alone, dated without days, loses none of the earlier ones.
+    assert betas(moves[-4:].to_period("M"))[0] == pytest.approx(first)
     assert betas(None) == ((None, None), {"needs 27 months with every series"})
     [(note,)] = desk.rows("SELECT note FROM coverage WHERE asset = 'momentum_factors'")
     assert note.startswith(f"Cannot read {path}")
