@@ -6,7 +6,7 @@ A line that could be data is never set aside. It stays, and is refused when it i
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -35,7 +35,7 @@ class Layout:
     """The one market that the header names, if it does."""
     skipped: tuple[int, ...]
     title: str
-    codes: pd.DataFrame
+    codes: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The rows of transform codes, under the same names."""
 
 
