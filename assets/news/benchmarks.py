@@ -16,8 +16,8 @@ from assets.settings.momentum import FactorSeries
 from assets.settings.news import News
 from warehouse.span import Span
 from warehouse.store import Store
-from warehouse.tables.record import DELIVERIES, SERVED_SERIES
 from warehouse.tables import news as tables
+from warehouse.tables.record import DELIVERIES, SERVED_SERIES
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,13 @@ LATE = f"""
         AND symbol NOT IN ({BOOKS_LEFT_OUT})
 """
 """The sample ends, and owes no later price."""
-_RECORDED = ("raw_prices", "book_positions", "momentum_factors", "news_days", "exchange_rate_predictors")
+_RECORDED = (
+    "raw_prices",
+    "book_positions",
+    "momentum_factors",
+    "news_days",
+    "exchange_rate_predictors",
+)
 
 
 def source_failures(warehouse: Connection) -> list[str]:
