@@ -17,7 +17,9 @@ class Header(NamedTuple):
     ticker: str | None = None
 
 
-def name_columns(above: list[Row], key: int | None, width: int) -> Header:
+def name_columns(
+    above: list[Row], key: int | None, width: int, date_names: tuple[str, ...] = names.DATE
+) -> Header:
     """`key` is the position of the dates."""
 
     def others(row: Row) -> Row:
@@ -26,7 +28,7 @@ def name_columns(above: list[Row], key: int | None, width: int) -> Header:
     def merit(position: int) -> tuple[bool, bool, int, int]:
         row = above[position]
         has_fields = any(map(names.field_of, others(row)))
-        has_date = key is not None and names.stem(row[key]) in names.DATE
+        has_date = key is not None and names.stem(row[key]) in date_names
         words = sum(not looks_numeric(cell) for cell in others(row))
         return has_date and has_fields, has_fields or has_date, words, position
 

@@ -48,7 +48,7 @@ def find_table(grid: Grid, options: FileOptions) -> Layout:
     key, dated = _date_position(head, options)
     first = _first_data_row(head, key, dated)
     above = head[:first]
-    header = name_columns(above, key, grid.cells.shape[1])
+    header = name_columns(above, key, grid.cells.shape[1], _date_names(options))
     body = grid.cells.iloc[first:]
     body = body.iloc[: len(body) - _footer_length(body, key, dated)]
     if key is not None and header.position is not None:
@@ -92,10 +92,13 @@ def _names_a_day_or_month(text: str) -> bool:
     return _is_dated(text) or months.spell_month(text) is not None
 
 
+def _date_names(options: FileOptions) -> tuple[str, ...]:
+    return months.DATE_NAMES if options.allows_months else names.DATE
+
+
 def _date_position(head: list[Row], options: FileOptions) -> tuple[int | None, Callable]:
     """The column that tells data from other lines, and the test for its cells."""
-    usual = months.DATE_NAMES if options.allows_months else names.DATE
-    aliases = [names.stem(options.date_column)] if options.date_column else usual
+    aliases = [names.stem(options.date_column)] if options.date_column else _date_names(options)
     is_dated = _names_a_day_or_month if options.allows_months else _is_dated
 
     def could_be_dated(text: str) -> bool:

@@ -26,7 +26,7 @@ _SPELLINGS = [
     )
 ]
 _CODE_LABEL = r"(?i)(transform(s|ations?)?|tcodes?):?"
-_LABEL_COLUMNS = 3
+_HEAD_ROWS = 50
 
 
 def spell_month(text: str) -> tuple[int, int] | None:
@@ -41,8 +41,10 @@ def spell_month(text: str) -> tuple[int, int] | None:
 
 def split_codes(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The grid without its rows of transform codes, as FRED-MD has under its header, and those."""
-    labels = cells.iloc[:, :_LABEL_COLUMNS].fillna("")
-    labelled = cells[labels.apply(lambda column: column.str.fullmatch(_CODE_LABEL)).any(axis=1)]
+    head = cells.iloc[:_HEAD_ROWS].stack()
+    columns = head.index[head.str.fullmatch(_CODE_LABEL, na=False)].unique(level=1)
+    is_label = cells[columns].apply(lambda column: column.str.fullmatch(_CODE_LABEL, na=False))
+    labelled = cells[is_label.any(axis=1)]
     lines = [line for line, row in labelled.iterrows() if _has_number(row)]
     return cells.drop(lines), cells.loc[lines]
 

@@ -66,6 +66,11 @@ def test_month_starts_tell_day_from_month_and_codes_are_no_data(tmp_path, cells)
     assert sheet.codes[["a", "b"]].to_numpy().tolist() == [["5", "2"]]
 
 
+def test_codes_are_found_beside_dates_in_the_last_column_and_below_units(tmp_path):
+    text = "a,b,c,sasdate\nUSD,%,kg,-\n5,2,1,Transform:\n1,2,3,2/1/2020\n1,2,3,3/1/2020\n"
+    assert read(tmp_path, text).codes["a"].tolist() == ["5"]
+
+
 def test_within_one_year_only_fred_mds_heading_tells(tmp_path):
     rows = ",a\n2/1/2020,1\n3/1/2020,2\n"
     assert days(read(tmp_path, "sasdate" + rows)) == ["2020-02-01", "2020-03-01"]
