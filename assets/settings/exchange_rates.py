@@ -11,14 +11,13 @@ from assets.settings.section import Name, Section, require_distinct, require_kno
 from riskmodels.exchange_rates.blocks import DEFAULT_LAG
 from riskmodels.exchange_rates.catalogue import LINEAR_MODELS, MEAN, MODELS
 from riskmodels.exchange_rates.fit import Effort
-from riskmodels.exchange_rates.transforms import CODES
+from riskmodels.exchange_rates.transforms import Code
 from riskmodels.exchange_rates.window import FORMS, SHORTEST, Windowing
 
 ALL_BLOCKS = "all"
 _OF_ANY_BLOCK = {"name", "markets", "lag_months", "symbols", "term_structure", "components"}
 
 Names = Annotated[tuple[Name, ...], Field(min_length=1)]
-Code = Annotated[int, Field(strict=True, ge=CODES[0], le=CODES[-1])]
 
 
 class Predictors(SeriesOptions):

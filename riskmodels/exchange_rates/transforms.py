@@ -1,7 +1,7 @@
 """FRED-MD's transforms (McCracken and Ng 2016), and what each vintage of a panel made known."""
 
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from riskmodels.walk_forward import month_ends
 
 AS_GIVEN: Final = 1
 LOG_CHANGE: Final = 5
-CODES: Final = range(1, 8)
+Code = Literal[1, 2, 3, 4, 5, 6, 7]
 """Level, change, change of that; the same three of the logarithm; change of the growth rate."""
+CODES: Final[tuple[Code, ...]] = get_args(Code)
 
 _FIRST_RELATIVE = 4
 _DIFFERENCES = np.array([0, 0, 1, 2, 0, 1, 2, 1])
