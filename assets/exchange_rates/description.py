@@ -12,6 +12,7 @@ from assets.exchange_rates.reading import SOURCES, Sample, read_blocks, read_ret
 from assets.settings import Settings
 from riskmodels.exchange_rates import Block
 from riskmodels.exchange_rates.description import component_loadings, in_sample_fits
+from riskmodels.exchange_rates.window import FORMS, Form
 from riskmodels.walk_forward import month_ends
 from warehouse.declarations import Table
 from warehouse.span import Span
@@ -33,11 +34,12 @@ def _loading_job(context: Context, task: Task[Sample]) -> Job:
 @dataclass(frozen=True)
 class _Regressions:
     sample: Sample
-    forms: tuple[str, ...]
+    forms: tuple[Form, ...]
 
 
 def _regression_units(settings: Settings) -> list[Unit[_Regressions]]:
-    forms = tuple(sorted(settings.exchange_rates.forms)) if settings.exchange_rates else ()
+    chosen = settings.exchange_rates
+    forms = tuple(form for form in FORMS if chosen and form in chosen.forms)
     units = [unit for unit in sample_units(settings) if unit.spec.blocks]
     return [Unit(unit.scope, _Regressions(unit.spec, forms), unit.inputs) for unit in units]
 

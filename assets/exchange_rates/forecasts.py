@@ -68,7 +68,7 @@ def _forecast(
     effort = Effort(
         max(unit.spec.trees or 0 for unit in units), max(unit.spec.networks or 0 for unit in units)
     )
-    forecasts, selections, notes = [], [], {}
+    forecasts, selections, notes = [], [], dict[str, str]()
     for name, own in by_set.items():
         sample = own[0].spec.sample
         variants = [(unit.scope["model"], cast(Form, unit.scope["form"])) for unit in own]

@@ -51,7 +51,7 @@ def _job(context: Context, task: Task[Predictors]) -> Job:
     is_as_before = failures.isna().tolist() == [True] and record.ends_with(digest)
     if is_as_before and month_ends(span.first, span.last).empty:
         return partial(Output, _status(block, horizon, None), span=span)
-    entry, failure = {}, None
+    entry, failure = dict[Table, pd.DataFrame](), None
     try:
         if not is_as_before:
             with failing_alone(block.path):

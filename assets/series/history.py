@@ -67,8 +67,8 @@ class SeriesFile:
             in_force = (codes.index.searchsorted(rows["vintage"], side="right") - 1).clip(0)
             by_series = codes.reindex(columns=values.columns).ffill().to_numpy(float)
             rows["transform"] = by_series[in_force, columns]
-        line = sheet.unended_line
-        return cls(rows, None if line is None else f"{sheet.path}, line {line},")
+        last = sheet.unended_line
+        return cls(rows, None if last is None else f"{sheet.path}, line {last},")
 
 
 def first_cell(marked: pd.DataFrame) -> list[tuple[int, str]]:

@@ -105,7 +105,7 @@ class SeriesRecord:
             known = known[:0]
         else:
             known = known[~known["series"].isin(unlike(known, served))]
-        rows = with_delivery(*(own.drop(columns="is_used") for own in (known, served)), coding)
+        rows = with_delivery(known.drop(columns="is_used"), served.drop(columns="is_used"), coding)
         return rows.assign(is_used=rows["series"].isin(used))
 
     def _refusal(self, served: pd.DataFrame, unended: str | None) -> str | None:

@@ -62,7 +62,7 @@ def _train(
     """Each copy's least validation error, and its forecast at that epoch. An epoch is one batch."""
     split = len(target) - round(_VALIDATION_SHARE * len(target))
     training, later = inputs.rows(slice(split)), inputs.rows(slice(split, None))
-    layers = [layer.astype(np.float32) for layer in start(inputs, copies, generator)]
+    layers = [layer.astype(target.dtype) for layer in start(inputs, copies, generator)]
     optimiser = Adam(layers, momentum=0.9, step=_STEP)
     least, forecasts, idle = np.full(copies, np.inf), np.zeros(copies), np.zeros(copies, int)
     for _ in range(_EPOCHS):

@@ -122,6 +122,6 @@ def _described(fit: Fit, design: Design, status: str) -> Row:
 
 def _selected(fit: Fit, design: Design) -> Iterator[Row]:
     if fit.selected is not None:
-        for position in np.flatnonzero(fit.selected):
+        for position in np.flatnonzero(fit.selected).tolist():
             block, name = design.columns[position]
             yield {"block": block.name, "predictor": name, "coefficient": fit.selected[position]}
