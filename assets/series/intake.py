@@ -118,12 +118,9 @@ class SeriesRecord:
                 f"{unended} has no line end, and the file lacks dates or digits that it had, so "
                 "the copy seems cut off. Copy it again or, if it is whole, end its last line."
             )
-        is_other = not known["series"].isin(served["series"].unique()).any()
-        if (
-            change := "has none of the series on record"
-            if is_other
-            else _change_of_form(known, served)
-        ):
+        is_known = known["series"].isin(served["series"].unique()).any()
+        change = _change_of_form(known, served) if is_known else "has none of the series on record"
+        if change:
             return (
                 f"{self._origin} {change}. Put the right file back or, to start again from this "
                 f'one, run `tailmill forget "{self._name}"`.'
