@@ -16,6 +16,11 @@ FORECASTS_LEFT_OUT = f"""
 
 NEWS_LEFT_OUT = f"SELECT symbol FROM news_sources WHERE 'news_days' IN ({ASSETS_LEFT_OUT})"
 
+PREDICTORS_LEFT_OUT = """
+    SELECT unit FROM coverage SEMI JOIN left_out_assets USING (asset)
+    WHERE asset = 'exchange_rate_predictors'
+"""
+
 
 def old_groups(warehouse: Connection) -> list[str]:
     return lines(

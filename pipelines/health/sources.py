@@ -4,7 +4,7 @@ import shlex
 
 from duckdb import DuckDBPyConnection as Connection
 
-from pipelines.health.left_out import NEWS_LEFT_OUT
+from pipelines.health.left_out import NEWS_LEFT_OUT, PREDICTORS_LEFT_OUT
 from pipelines.health.lines import RECENT, first_new_dates, lines
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
@@ -30,7 +30,7 @@ def source_failures(warehouse: Connection) -> list[str]:
         f"""
         SELECT symbol, if(is_held, 'is held', 'failed to load'), failure FROM source_status
         WHERE failure IS NOT NULL AND symbol NOT IN ({BOOKS_LEFT_OUT})
-            AND symbol NOT IN ({NEWS_LEFT_OUT})
+            AND symbol NOT IN ({NEWS_LEFT_OUT}) AND symbol NOT IN ({PREDICTORS_LEFT_OUT})
         UNION ALL
         SELECT unit, 'failed to load', note || '.'
         FROM coverage ANTI JOIN left_out_assets USING (asset)
