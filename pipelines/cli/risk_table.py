@@ -1,9 +1,16 @@
-"""The table that `demo` ends with: the latest risk by market, and how its model has done."""
+"""The table that `demo` ends with: the latest risk by market and by book, and its record."""
+
+from typing import TYPE_CHECKING, Any
 
 from assets.project import Project
+from assets.published import open_published
 from pipelines.cli.output import print_rows
+from pipelines.words import money, risk_name
 from riskmodels.conventions import REGULATORY_TAIL_PROB
-from warehouse import connect
+
+if TYPE_CHECKING:
+    from pipelines.report.firm import Book
+    from pipelines.report.reading import Reading
 
 _MARKETS = """
     WITH risk AS (
@@ -28,19 +35,12 @@ _MARKETS = """
     ORDER BY source = 'derived', sector, symbol, side
 """
 
-_BOOKS = """
-    SELECT tail_prob, symbol AS book, model,
-           concat(date, CASE WHEN is_stale OR var IS NULL THEN ' !' END) AS "as of",
-           printf('%.2f', 100 * var) AS "VaR %", printf('%.2f', 100 * es) AS "ES %",
-           format('{:,.0f} {}', es_amount, currency) AS "ES",
-           printf('%.2f', 100 * indicative_ten_day_es) AS "10-day %",
-           printf('%.2f', 100 * indicative_stressed_es) AS "stressed %", zone AS light
-    FROM book_risk SEMI JOIN latest_risk USING (symbol, model)
-    LEFT JOIN (SELECT symbol, tail_prob, zone FROM traffic_lights) USING (symbol, tail_prob)
-    WHERE tail_prob = (SELECT arg_min(tail_prob, abs(tail_prob - $1)) FROM latest_risk)
-    ORDER BY symbol
+_OF_BOOKS = """
+    SELECT symbol, indicative_ten_day_es AS ten_day, indicative_stressed_es AS stressed, book_value
+    FROM book_risk SEMI JOIN latest_risk USING (symbol, model) WHERE tail_prob = ?
 """
 
+_LIGHTS = "SELECT symbol, zone FROM traffic_lights WHERE tail_prob = ?"
 _STAND_INS = """
     SELECT symbol, max(fallback_days) AS fallback, max(repeated_days) AS repeated, max(n)
     FROM traffic_lights GROUP BY symbol HAVING fallback + repeated > 0 ORDER BY symbol
@@ -48,26 +48,56 @@ _STAND_INS = """
 
 
 def print_risk_table(project: Project) -> None:
-    with connect(project.folder) as warehouse:
-        for query, show in ((_MARKETS, _print_markets), (_BOOKS, _print_books)):
-            result = warehouse.sql(query, params=[REGULATORY_TAIL_PROB])
-            if rows := result.fetchall():
-                show(result.columns, rows)
+    from pipelines.report.reading import Reading
+
+    with open_published(project) as warehouse:
+        result = warehouse.sql(_MARKETS, params=[REGULATORY_TAIL_PROB])
+        if rows := result.fetchall():
+            _print_markets(result.columns, rows)
+        if (reading := Reading(project, warehouse, None)).firm:
+            _print_books(reading)
         if rows := warehouse.sql(_STAND_INS).fetchall():
             print("\nThese lights count days that used a fallback or a repeated forecast\n")
             print_rows(["market or book", "fallback", "repeated", "of days"], rows)
 
 
-def _print_books(names: list[str], rows: list[tuple]) -> None:
-    print(f"\nBooks at a tail probability of {rows[0][0]:.1%}\n")
-    print_rows(names[1:], [row[1:] for row in rows])
-    print("\nPercentages are of each book's value, or else of its gross exposure.")
-    print("The 10-day and the stressed ES are indicative. The view book_risk has every model.")
+def _print_books(reading: "Reading") -> None:
+    longer = {row.symbol: row for row in reading.rows(_OF_BOOKS, reading.tail_prob)}
+    lights = dict(reading.rows(_LIGHTS, reading.var_tail_prob))
+    measures = [risk_name("var", reading.var_tail_prob), risk_name("es", reading.tail_prob)]
+    measures += ["10-day ES", "stressed ES"]
+    rows = [
+        [
+            "  " * book.depth + book.symbol,
+            str(book.day or ""),
+            *map(str.rjust, _figures(book, longer.get(book.symbol)), map(len, measures)),
+            lights.get(book.symbol) or "",
+            book.model or "",
+            ", ".join(reading.doubts.tags(book.symbol)),
+        ]
+        for book in reading.firm
+    ]
+    print("\nWhat each book could lose by the next close\n")
+    print_rows(["book", "as of", *measures, "light", "model", "note"], rows)
+    print("\nThe 10-day and the stressed ES are indicative. The view book_risk has every model.")
+    for sentence in reading.doubts.sentences(book.symbol for book in reading.firm):
+        print(f"! {sentence.text} {sentence.detail}")
+
+
+def _figures(book: "Book", longer: Any) -> list[str]:
+    """In money, or as a share of a book of weights that has no value."""
+    if longer is None:
+        return [""] * 4
+    value, currency = longer.book_value, book.currency or ""
+    return [
+        "" if share is None else f"{share:.2%}" if value is None else money(share * value, currency)
+        for share in (book.var, book.es, longer.ten_day, longer.stressed)
+    ]
 
 
 def _print_markets(names: list[str], rows: list[tuple]) -> None:
     tail_prob, model, *_ = rows[0]
-    print(f"\nNext-day VaR and ES at a tail probability of {tail_prob:.1%}, model {model}\n")
+    print(f"\nNext-day {risk_name('var', tail_prob)} and ES of each market, by the model {model}\n")
     print_rows(names[2:], [row[2:] for row in rows])
     print(
         "\nThe Basel light covers the last 250 days; the tests cover all history, at the 5% level."

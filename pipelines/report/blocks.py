@@ -1,7 +1,9 @@
 """What a section is made of. Text here is plain; the template escapes it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 MISSING = "\N{EN DASH}"
@@ -14,7 +16,19 @@ class Cell:
     """Smaller, after the text."""
     tags: Sequence[str] = ()
     style: str = "text"
-    """A class in page.css: text, number, change, or a traffic light's zone."""
+    """A class in page.css: text, date, number, change, meter, or a traffic light's zone."""
+    value: float | date | None = None
+    """What the text stands for, unrounded. A workbook holds this in its place."""
+    form: str = "General"
+    """The workbook's number format for the value and the change."""
+    change: float | None = None
+    """What the detail stands for, if that is a change in the value."""
+    bar: float | None = None
+    """The length of a bar beside the text, from -1 to 1."""
+    zone: str = ""
+    """Colours the bar, and marks the text: green, amber or red."""
+    depth: int = 0
+    """How far the row lies below the top of a tree."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +38,9 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     """At least one. The first decides how the headings are aligned."""
     folded_after: int | None = None
-    """Further rows appear on request."""
+    """Further rows appear on request, and in print."""
+    is_stacked: bool = False
+    """On a phone each row becomes a card, so that nothing has to be scrolled to."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,26 @@ class Note:
 @dataclass(frozen=True)
 class Tiles:
     cells: Sequence[Cell]
+    headings: Sequence[str] = ()
+    """One above each, or none."""
+    title: Cell | None = None
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list. Each cell's text leads, and its detail follows as a sentence."""
+
+    cells: Sequence[Cell]
+    style: str
+    """A class in page.css: banner, actions, doubts, remarks or key."""
+    folded_after: int | None = None
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Narrow tables, side by side where there is room."""
+
+    blocks: Sequence["Block"]
 
 
 @dataclass(frozen=True)
@@ -54,9 +90,10 @@ class Choice:
 
     label: str
     options: Mapping[str, Sequence["Block"]]
+    prints_all: bool = False
 
 
-Block = Table | Chart | Note | Tiles | Choice
+Block = Table | Chart | Note | Tiles | Items | Beside | Choice
 
 
 @dataclass(frozen=True)
@@ -71,14 +108,27 @@ def nothing(reason: str) -> list[Block]:
     return [Note(reason, "empty")]
 
 
-def choose(label: str, options: Mapping[str, Sequence[Block]], if_none: str) -> list[Block]:
-    return [Choice(label, options)] if options else nothing(if_none)
+def choose(
+    label: str, options: Mapping[str, Sequence[Block]], if_none: str, prints_all: bool = False
+) -> list[Block]:
+    return [Choice(label, options, prints_all)] if options else nothing(if_none)
 
 
 def figure(value: float | None, form: str = ".2f", detail: str = "") -> Cell:
     # z: a value that rounds to zero loses its sign.
     text = MISSING if value is None else format(value, f"z{form}").replace("-", "\N{MINUS SIGN}")
-    return Cell(text, detail, style="number")
+    return Cell(text, detail, style="number", value=value, form=_number_format(form))
+
+
+def _number_format(form: str) -> str:
+    """A spreadsheet's spelling of a Python format such as ,.2f."""
+    if not (fixed := re.fullmatch(r"(,?)\.(\d)f", form)):
+        return "General"
+    return f"{'#,##' * bool(fixed[1])}0.{'0' * int(fixed[2])}".rstrip(".")
+
+
+def dated(day: date | None) -> Cell:
+    return Cell(str(day or MISSING), style="date", value=day, form="yyyy-mm-dd")
 
 
 def percent(fraction: float | None, decimals: int = 2) -> Cell:
@@ -101,3 +151,7 @@ def stand_ins(backtest: Any) -> list[str]:
 
 def level(tail_prob: float) -> str:
     return f"{100 * tail_prob:g}%"
+
+
+def confidence(tail_prob: float) -> str:
+    return level(1 - tail_prob)

@@ -17,6 +17,7 @@ class Caveats:
 
     def __init__(self, warehouse: Connection) -> None:
         self._sentences: dict[str, dict[str, None]] = defaultdict(dict)
+        self._names = dict(warehouse.sql("SELECT symbol, name FROM markets").fetchall())
         for symbol, caveat in warehouse.sql("""
             SELECT symbol, caveat FROM markets WHERE caveat <> ''
             UNION
@@ -27,9 +28,20 @@ class Caveats:
             for sentence in caveat.replace("Among its members: ", "").split(". "):
                 self._sentences[symbol][sentence.rstrip(".")] = None
 
+    def name(self, symbol: str) -> str:
+        return self._names.get(symbol) or symbol
+
     def cell(self, symbol: str, *more_tags: str) -> Cell:
+        """The name, and after it the symbol that commands and settings use, if that says more."""
+        name = self.name(symbol)
+        is_plain = name.casefold().replace("_", " ") == symbol.casefold().replace("_", " ")
         tags = dict.fromkeys(map(_tag, self._sentences[symbol]))
-        return Cell(symbol, tags=[*more_tags, *tags])
+        return Cell(name, "" if is_plain else symbol, [*more_tags, *tags])
+
+    def label(self, symbol: str) -> str:
+        """For a selector, where two markets of one name have to stay apart."""
+        cell = self.cell(symbol)
+        return cell.text + f" ({cell.detail})" * bool(cell.detail)
 
     def notes(self, symbols: Iterable[str]) -> list[Block]:
         distinct = sorted(set(symbols))

@@ -63,7 +63,7 @@ def trace(name: str, values: pd.Series, digits: int = 4, **style: Any) -> Trace:
     scale = 10.0 ** (digits - 1 - np.floor(np.log10(typical)))
     whole = np.rint(np.where(known, numbers, 0) * scale).astype(np.int64).astype(object)
     whole[~known] = None
-    return {"name": _label(name), "y": whole.tolist(), "scale": scale} | style
+    return {"name": label(name), "y": whole.tolist(), "scale": scale} | style
 
 
 def axis(title: str, form: str, **more: Any) -> dict[str, Any]:
@@ -82,7 +82,7 @@ def bars(title: str, values: Mapping[str, float], unit: str, form: str) -> Chart
         "type": "bar",
         "orientation": "h",
         "x": list(values.values()),
-        "y": [_label(name) for name in values],
+        "y": [label(name) for name in values],
         "marker": {"color": [ORANGE if value < 0 else BLUE for value in values.values()]},
         "hovertemplate": f"%{{y}}: %{{x:{form}}}<extra></extra>",
     }
@@ -105,8 +105,8 @@ def heat_map(
     cells = {
         "type": "heatmap",
         "z": np.where(known, values.round(5), np.array(None)).tolist(),
-        "x": [_label(name) for name in frame.columns],
-        "y": [_label(name) for name in frame.index],
+        "x": [label(name) for name in frame.columns],
+        "y": [label(name) for name in frame.index],
         "zmin": -top if is_signed else 0,
         "zmax": top,
         "colorscale": _DIVERGING if is_signed else _SEQUENTIAL,
@@ -143,7 +143,7 @@ def _categories(**more: Any) -> dict[str, Any]:
     } | more
 
 
-def _label(name: object) -> str:
+def label(name: object) -> str:
     """Plotly reads tags in its labels, and fills in %{...}."""
     return html.escape(str(name), quote=False).replace("%{", "&#37;{")
 

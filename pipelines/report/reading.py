@@ -9,19 +9,27 @@ from duckdb import DuckDBPyConnection as Connection
 
 from assets.errors import UserError
 from assets.project import Project
+from pipelines.report.blocks import Cell
 from pipelines.report.caveats import Caveats
+from pipelines.report.doubts import Doubts
+from pipelines.report.firm import read_firm
 from riskmodels.conventions import REGULATORY_TAIL_PROB
 from warehouse.overlay import overlay_declarations
 from warehouse.tables import TABLES
 
-_READ_OFTEN = {"latest_risk", "traffic_lights"}
+_VAR_TAIL_PROB = 0.01
+_READ_OFTEN = {"latest_risk", "traffic_lights", "limit_usage"}
 
 
 class Reading:
     """Hides the stored tables and views behind temporary ones of the same names."""
 
-    def __init__(self, project: Project, warehouse: Connection, day: date | None) -> None:
-        self.project, self.warehouse = project, warehouse
+    def __init__(
+        self, project: Project, warehouse: Connection, day: date | None, is_whole: bool = False
+    ) -> None:
+        """`is_whole` asks for every row of the tables that a page would cut short."""
+        self.project, self.warehouse, self.is_whole = project, warehouse, is_whole
+        self._kept: dict[tuple[Any, ...], list[Any]] = {}
         [(first, last)] = self.rows(
             "SELECT min(date), (SELECT max(through_date) FROM coverage) FROM prices"
         )
@@ -40,13 +48,30 @@ class Reading:
             key=lambda tail_prob: (abs(tail_prob - REGULATORY_TAIL_PROB), tail_prob),
         )
         self.tail_prob = next(iter(self.tail_probs), REGULATORY_TAIL_PROB)
+        # Desks quote VaR at 99% and ES at 97.5%.
+        self.var_tail_prob = min(
+            self.tail_probs, key=lambda prob: abs(prob - _VAR_TAIL_PROB), default=_VAR_TAIL_PROB
+        )
         self._keep_outcomes()
+        self.firm = read_firm(self.rows, self.var_tail_prob, self.tail_prob)
+        self.has_book_figures = any(book.day for book in self.firm)
+        self.doubts = Doubts(self.rows, self.firm, self.day if self.is_past else None)
+
+    def name(self, symbol: str) -> Cell:
+        """A market or a book, with the labels of its latest figure and of its data."""
+        return self.caveats.cell(symbol, *self.doubts.tags(symbol))
 
     def rows(self, query: str, *parameters: Any) -> list[Any]:
         """Named tuples, with None for NULL."""
         result = self.warehouse.execute(query, parameters)
         row = namedtuple("row", [column[0] for column in result.description], rename=True)  # type: ignore[misc]
         return [row(*values) for values in result.fetchall()]
+
+    def once(self, query: str, *parameters: Any) -> list[Any]:
+        """The same, kept for the other sections that ask."""
+        if (key := (query, *parameters)) not in self._kept:
+            self._kept[key] = self.rows(query, *parameters)
+        return self._kept[key]
 
     def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
         return self.warehouse.execute(query, parameters).df()
@@ -65,7 +90,7 @@ class Reading:
         self.warehouse.execute(
             """
             CREATE TEMP TABLE reported_outcomes AS
-            SELECT symbol, model, side, outcome_date, var, es, loss, breach
+            SELECT symbol, model, side, outcome_date, var, es, loss, breach, status
             FROM forecast_outcomes SEMI JOIN latest_risk USING (symbol, model)
             WHERE tail_prob = ?
             """,

@@ -2,24 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from pipelines.report.amounts import money
 from pipelines.report.blocks import (
     MISSING,
     Block,
     Cell,
+    Items,
     Note,
     Section,
     Table,
+    Tiles,
     choose,
-    figure,
-    level,
+    confidence,
+    dated,
     light,
     percent,
     stand_ins,
 )
 from pipelines.report.reading import Reading
 from pipelines.report.sections import horizons
+from pipelines.words import risk_name
+from riskmodels.conventions import OK
+from riskmodels.statuses import is_incomplete
 
 _RISK = """
     WITH previous AS (
@@ -41,26 +48,52 @@ _RISK = """
         ON (b.symbol, b.model, b.tail_prob, b.date) = (l.symbol, l.model, l.tail_prob, l.date)
     ORDER BY source = 'derived', l.side, l.es DESC NULLS FIRST, l.symbol
 """
-_LONGEST_BREAK_DAYS = 5
 _STAND_INS = (
     "A light's tags count the days on which a fallback stood in for a failed fit, "
     "and those on which an earlier forecast was repeated."
 )
+_MOST_ROWS = 12
 
 
 def section(reading: Reading) -> Section:
     rows = reading.rows(_RISK)
     options = {
-        level(tail_prob): _blocks(reading, [row for row in rows if row.tail_prob == tail_prob])
+        confidence(tail_prob): _blocks(reading, [row for row in rows if row.tail_prob == tail_prob])
         + horizons.blocks(reading, tail_prob)
         for tail_prob in reading.tail_probs
     }
     return Section(
         "Next-day risk",
-        "VaR is the loss exceeded with the tail probability and ES the mean loss beyond it; "
+        "A 99% VaR is the loss exceeded on 1% of days, and ES the mean loss beyond VaR; "
         "▲ and ▼ give the change since the previous forecast, in percentage points.",
-        choose("Tail probability", options, "No forecasts up to this date."),
+        _tiles(reading, rows)
+        + choose("Level", options, "No forecasts up to this date.", prints_all=True),
     )
+
+
+def _tiles(reading: Reading, rows: Sequence[Any]) -> list[Block]:
+    """The first screen of a project without books."""
+    rows = [row for row in rows if row.tail_prob == reading.tail_prob and row.es is not None]
+    if reading.has_book_figures or not rows:
+        return []
+    name = risk_name("es", reading.tail_prob)
+    ranked = sorted(rows, key=lambda row: row.es)
+    tiles = {f"Highest {name}": _tile(reading, ranked[-1], f"{ranked[-1].es:.2%}")}
+    moved = sorted((row for row in rows if row.previous_es), key=lambda r: r.es / r.previous_es)
+    for heading, row, sign in zip(
+        ("Largest rise in ES", "Largest fall in ES"), moved[-1:] + moved[:1], (1, -1), strict=False
+    ):
+        if (step := sign * (row.es / row.previous_es - 1)) > 0:
+            text = f"{'▲' if sign > 0 else '▼'} {step:.0%}"
+            tiles[heading] = _tile(
+                reading, row, text, f", from {row.previous_es:.2%} to {row.es:.2%}"
+            )
+    return [Tiles(list(tiles.values()), list(tiles))]
+
+
+def _tile(reading: Reading, row: Any, text: str, more: str = "") -> Cell:
+    name = reading.name(row.symbol)
+    return Cell(text, f"{name.text}, {row.side}{more}", name.tags)
 
 
 def _blocks(reading: Reading, rows: Sequence[Any]) -> list[Block]:
@@ -74,23 +107,31 @@ def _blocks(reading: Reading, rows: Sequence[Any]) -> list[Block]:
         blocks.append(Note(f"Lights show breaches/days, as of {when}."))
     if any(map(stand_ins, rows)):
         blocks.append(Note(_STAND_INS))
-    remarks = sorted({(row.symbol, row.status) for row in rows if row.status != "ok"})
-    blocks += [Note(f"{symbol}: {status}.") for symbol, status in remarks]
+    remarks = sorted({(row.symbol, remark) for row in rows if (remark := _remark(row))})
+    blocks += reading.doubts.notes(row.symbol for row in rows)
+    if remarks:
+        blocks.append(Items([Cell(f"{s}:", f"{remark}.") for s, remark in remarks], "remarks", 3))
     return blocks + reading.caveats.notes(row.symbol for row in rows)
+
+
+def _remark(row: Any) -> str:
+    """What its labels do not already tell."""
+    own = [one for one in row.status.split("; ") if one != OK and not is_incomplete(one)]
+    return "; ".join(own)
 
 
 def _book_table(reading: Reading, books: Sequence[Any]) -> Table:
     return Table(
-        "Books",
+        f"Books at {confidence(books[0].tail_prob)}",
         ["Book", "VaR %", "ES %", "Light", "VaR", "ES", "% of", "Model", "As of"],
         [
             [
                 _name(reading, [row]),
                 *_measures(row),
-                *(_money(amount, row.currency) for amount in (row.var_amount, row.es_amount)),
+                *(money(amount, row.currency) for amount in (row.var_amount, row.es_amount)),
                 Cell(row.fraction_of or MISSING),
                 Cell(row.model),
-                Cell(str(row.date)),
+                dated(row.date),
             ]
             for row in books
         ],
@@ -103,7 +144,8 @@ def _market_table(reading: Reading, markets: Sequence[Any]) -> Table:
         by_symbol[row.symbol][row.side] = row
     sided = [f"{side} {name}" for side in ("Long", "Short") for name in ("VaR %", "ES %", "light")]
     return Table(
-        "Markets, largest long ES first, then indices (losses in log return)",
+        f"Markets at {confidence(markets[0].tail_prob)}, the largest long ES first, then indices "
+        "(losses in log return)",
         ["Market", *sided, "Model", "As of"],
         [
             [
@@ -111,19 +153,17 @@ def _market_table(reading: Reading, markets: Sequence[Any]) -> Table:
                 *_measures(sides["long"]),
                 *_measures(sides["short"]),
                 Cell(sides["long"].model),
-                Cell(str(sides["long"].date)),
+                dated(sides["long"].date),
             ]
             for sides in by_symbol.values()
         ],
+        folded_after=_MOST_ROWS,
     )
 
 
 def _name(reading: Reading, sides: Sequence[Any]) -> Cell:
-    row = sides[0]
-    # With no record of the sources, only its age tells that a past forecast was stale.
-    is_old = reading.is_past and (reading.day - row.date).days > _LONGEST_BREAK_DAYS
-    flags = {"stale": row.is_stale or is_old, "see note": any(s.status != "ok" for s in sides)}
-    return reading.caveats.cell(row.symbol, *(flag for flag, is_set in flags.items() if is_set))
+    name = reading.name(sides[0].symbol)
+    return replace(name, tags=[*["see note"] * any(map(_remark, sides)), *name.tags])
 
 
 def _measures(row: Any) -> list[Cell]:
@@ -135,12 +175,10 @@ def _measures(row: Any) -> list[Cell]:
 
 
 def _with_change(now: float | None, before: float | None) -> Cell:
-    change = ""
-    if now is not None and before is not None:
-        points = round(100 * (now - before), 2)
-        change = f"{'▲' if points > 0 else '▼' if points < 0 else ''}{abs(points):.2f}"
-    return Cell(percent(now).text, change, style="change")
-
-
-def _money(amount: float | None, currency: str) -> Cell:
-    return figure(amount, ",.0f", "" if amount is None else currency)
+    cell = replace(percent(now), style="change")
+    if now is None or before is None:
+        return cell
+    change = 100 * (now - before)
+    points = round(change, 2)
+    arrow = "▲" if points > 0 else "▼" if points < 0 else ""
+    return replace(cell, detail=f"{arrow}{abs(points):.2f}", change=change)

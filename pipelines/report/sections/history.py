@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Note, Section, choose, level
+from pipelines.report.blocks import Block, Note, Section, choose
 from pipelines.report.reading import Reading
+from pipelines.words import risk_name
 
 _DAYS = """
     SELECT symbol, outcome_date, any_value(model) AS model,
@@ -14,21 +15,24 @@ _DAYS = """
            max(es) FILTER (side = 'short') AS short_es,
            count(*) FILTER (breach AND side = 'long') AS long_breach,
            count(*) FILTER (breach AND side = 'short') AS short_breach
-    FROM reported_outcomes GROUP BY symbol, outcome_date ORDER BY symbol, outcome_date
+    FROM reported_outcomes ANTI JOIN books USING (symbol)
+    GROUP BY symbol, outcome_date ORDER BY symbol, outcome_date
 """
 _DIGITS = 3
 
 
-def section(reading: Reading) -> Section:
+def section(reading: Reading) -> Section | None:
     options = {
-        symbol: _blocks(reading, symbol, days.set_index("outcome_date"))
+        reading.caveats.label(symbol): _blocks(reading, symbol, days.set_index("outcome_date"))
         for symbol, days in reading.frame(_DAYS).groupby("symbol")
     }
+    if reading.firm and not options:
+        return None
     return Section(
-        "Returns against VaR and ES",
+        "Markets' returns against VaR and ES",
         "Each grey dot is a day's return and the lines are the forecasts made the day before, "
         "below zero for a long position and above for a short; a cross marks a breach.",
-        choose("Market or book", options, "No forecast has met its outcome up to this date."),
+        choose("Market", options, "No forecast has met its outcome up to this date."),
     )
 
 
@@ -44,14 +48,13 @@ def _blocks(reading: Reading, symbol: str, days: pd.DataFrame) -> list[Block]:
     breached = days["move"].where(days["long_breach"] + days["short_breach"] > 0)
     crosses = {"color": charts.VERMILION, "size": 8, "symbol": "x"}
     traces.append(charts.trace("Breach", breached, _DIGITS, mode="markers", marker=crosses))
-    is_book = symbol in reading.books
     chart = charts.over_time(
-        f"{symbol}: daily returns and the {level(reading.tail_prob)} forecasts "
-        f"of {days['model'].iloc[0]}",
+        f"{reading.caveats.name(symbol)}: daily returns, and the "
+        f"{risk_name('var', reading.tail_prob)} and ES of {days['model'].iloc[0]}",
         days.index,
         traces,
-        charts.axis("Return of the book" if is_book else "Log return", ".2%"),
-        height=400,
+        charts.axis("Log return", ".2%"),
+        height=360,
         has_periods=True,
     )
     summary = (

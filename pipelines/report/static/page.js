@@ -2,6 +2,10 @@
 
 const DAY = 86400000;
 const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc" };
+// In pixels: A4 less the margins in page.css, which Letter also holds.
+const PAPER_WIDTH = 700;
+const SHOWN = ".chart:not([hidden] *, details:not([open]) *)";
+const PRINTED = `${SHOWN}, .prints-all .chart`;
 const figures = new Map();
 
 // Undoes charts.py: dates come as steps in days, and values as whole numbers with a scale.
@@ -34,15 +38,19 @@ function span(x) {
   return [first - margin, last + margin].map((time) => new Date(time).toISOString().slice(0, -1));
 }
 
-async function draw(chart) {
-  if (!figures.has(chart)) figures.set(chart, unpack(chart.dataset.figure));
-  const figure = await figures.get(chart);
-  if (chart.closest("[hidden]")) return;
+async function load(chart) {
+  if (!figures.has(chart)) figures.set(chart, await unpack(chart.dataset.figure));
+}
+
+// With no width, it fills its place on the screen.
+function draw(chart, width) {
+  const figure = figures.get(chart);
   const period = chart.closest("figure").querySelector("[aria-pressed=true]");
   const data = figure.dates ? lastYears(figure, Number(period?.value ?? Infinity)) : figure.data;
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3e4c59" },
     margin: { l: 10, r: 10, t: 10, b: 10 },
+    ...(width && { width, height: parseFloat(chart.style.height) }),
     paper_bgcolor: "rgba(0,0,0,0)",
     showlegend: Boolean(figure.dates),
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
@@ -52,13 +60,14 @@ async function draw(chart) {
     xaxis: { ...AXIS, showgrid: false, range: figure.dates && span(data[0].x), ...figure.layout.xaxis },
     yaxis: { ...AXIS, ...figure.layout.yaxis },
   };
-  await Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true });
+  return Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: !width });
 }
 
 // One at a time, with a pause, so that the page can be read while it is drawn.
 async function drawShown(parent) {
-  for (const chart of parent.querySelectorAll(".chart:not([hidden] *)")) {
-    await draw(chart);
+  for (const chart of parent.querySelectorAll(SHOWN)) {
+    await load(chart);
+    if (chart.matches(SHOWN)) await draw(chart);
     await new Promise((resume) => setTimeout(resume));
   }
 }
@@ -82,4 +91,20 @@ for (const button of document.querySelectorAll(".periods button")) {
   });
 }
 
-drawShown(document).then(() => document.body.classList.add("drawn"));
+for (const subject of document.querySelectorAll("section > details")) {
+  subject.addEventListener("toggle", () => drawShown(subject));
+}
+
+// The browser prints as soon as this returns, so the figures have to be unpacked by then.
+addEventListener("beforeprint", () => {
+  for (const chart of document.querySelectorAll(PRINTED)) {
+    const width = Math.max(PAPER_WIDTH, parseFloat(chart.style.minWidth));
+    chart.style.setProperty("--shrink", PAPER_WIDTH / width);
+    if (figures.has(chart)) draw(chart, width);
+  }
+});
+addEventListener("afterprint", () => drawShown(document));
+
+Promise.all([...document.querySelectorAll(PRINTED)].map(load))
+  .then(() => drawShown(document))
+  .then(() => document.body.classList.add("drawn"));

@@ -1,0 +1,102 @@
+"""What today's positions would gain or lose in each scenario."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pipelines.report.amounts import gain
+from pipelines.report.blocks import MISSING, Block, Cell, Items, Note, Section, Table
+from pipelines.report.doubts import INCOMPLETE, remarks, status_tags
+from pipelines.report.firm import Book
+from pipelines.report.reading import Reading
+
+_RESULTS = """
+    FROM scenario_results SEMI JOIN (SELECT symbol, max(date) AS date FROM book_values GROUP BY ALL)
+        USING (symbol, date)
+    ORDER BY scenario, symbol
+"""
+_BOOKS_ACROSS, _MOST_ROWS, _MOST_NOTES = 4, 12, 3
+_KINDS = {"moves": "made-up moves", "episode": "past episode", "built-in": "past episode"}
+
+Results = Mapping[str, Mapping[str, Any]]
+"""By scenario, then by book."""
+
+
+def section(reading: Reading) -> Section | None:
+    results: dict[str, dict[str, Any]] = defaultdict(dict)
+    for row in reading.rows(_RESULTS):
+        results[row.scenario][row.symbol] = row
+    if not results:
+        return None
+    unseen = [name for name, own in results.items() if all(map(_is_unseen, own.values()))]
+    shown = {name: own for name, own in results.items() if name not in unseen}
+    books = [book for book in reading.firm if any(book.symbol in own for own in shown.values())]
+    across = len(books) if reading.is_whole else _BOOKS_ACROSS
+    blocks: list[Block] = [
+        _table(reading, shown, books[first : first + across], first)
+        for first in range(0, len(books), across or 1)
+    ]
+    blocks += [*reading.doubts.notes(book.symbol for book in books), *_left_out(shown, books)]
+    if unseen:
+        blocks.append(Note(f"The markets held have no prices for {', '.join(unseen)}."))
+    return Section(
+        "Scenarios",
+        "Each figure is what the book's positions would gain or lose at once, with options "
+        "revalued in full.",
+        blocks,
+    )
+
+
+def _is_unseen(row: Any) -> bool:
+    return row.kind == "built-in" and row.pnl_amount is None and row.simple_return is None
+
+
+def _table(reading: Reading, results: Results, books: Sequence[Book], first: int) -> Table:
+    columns = [_column(reading, results, book) for book in books]
+    worst_first = sorted(results, key=lambda name: (columns[0][name].value or 0.0, name))
+    rows = [
+        [
+            Cell(name, _KINDS[next(iter(results[name].values())).kind]),
+            *(column[name] for column in columns),
+        ]
+        for name in worst_first
+    ]
+    title = "Gain in each scenario, the worst first" + ", for more books" * bool(first)
+    headings = [book.symbol + f", as of {book.day}" * _is_behind(reading, book) for book in books]
+    return Table(title, ["Scenario", *headings], rows, _MOST_ROWS, is_stacked=True)
+
+
+def _is_behind(reading: Reading, book: Book) -> bool:
+    return book.day not in (None, reading.day)
+
+
+def _column(reading: Reading, results: Results, book: Book) -> dict[str, Cell]:
+    """The bars of one book share a scale."""
+    own = {name: rows[book.symbol] for name, rows in results.items() if book.symbol in rows}
+    sizes = {name: row.simple_return or 0.0 for name, row in own.items()}
+    largest = max(map(abs, sizes.values())) or 1.0
+    of_the_book = reading.doubts.tags(book.symbol)
+    cells = dict.fromkeys(results, Cell(MISSING, style="number"))
+    for name, row in own.items():
+        tags = list(dict.fromkeys([*status_tags(row.status), *of_the_book]))
+        cell = gain(row.pnl_amount, book.currency, row.simple_return)
+        cells[name] = replace(cell, tags=tags, bar=sizes[name] / largest)
+    return cells
+
+
+def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
+    """What a scenario lacks, beyond the positions that the book itself cannot price."""
+    cells = []
+    for name, rows in results.items():
+        affected = defaultdict(list)
+        for book in books:
+            known = remarks(book.status, INCOMPLETE)
+            status = rows[book.symbol].status if book.symbol in rows else None
+            if faults := [one for one in remarks(status, INCOMPLETE) if one not in known]:
+                affected[". ".join(faults)].append(book.symbol)
+        cells += [
+            Cell(f"{name} on {', '.join(symbols)}, incomplete:", f"{faults}.")
+            for faults, symbols in affected.items()
+        ]
+    return [Items(cells, "doubts", _MOST_NOTES)] if cells else []
