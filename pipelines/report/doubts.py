@@ -7,13 +7,19 @@ from datetime import date
 from pipelines.health.books import STALE_BOOKS
 from pipelines.report.blocks import Block, Cell, Items
 from pipelines.report.firm import Book, Rows
+from riskmodels.conventions import OK
 from riskmodels.statuses import kinds_of
 
 INCOMPLETE, STALE, _OLD_POSITIONS, _NO_FIGURE = "incomplete", "stale", "old positions", "no figure"
-_TAGS = {"incomplete": INCOMPLETE, "stale_figure": STALE}
+_CODES = {INCOMPLETE: "incomplete", STALE: "stale_figure"}
+_REMEDIES = {
+    STALE: "Supply what is late, then run `tailmill nightly`",
+    _OLD_POSITIONS: "Add any later statement, then run `tailmill nightly`",
+}
 _LONGEST_BREAK_DAYS, _MOST_SHOWN = 5, 3
-_RERUN = "then run `tailmill nightly`"
 
+_LATEST = "SELECT symbol, max(date), bool_or(is_stale) FROM latest_risk GROUP BY symbol"
+_LIMITED = "SELECT symbol, status FROM limit_usage WHERE is_latest AND measure IN ('var', 'es')"
 _OLD = """
     SELECT symbol, detail FROM book_findings SEMI JOIN latest_risk USING (symbol, date)
     WHERE rule = 'old_positions'
@@ -21,76 +27,86 @@ _OLD = """
 
 
 class Doubts:
+    """For each symbol, its labels and the reasons for each."""
+
     def __init__(self, rows: Rows, firm: Sequence[Book], past_day: date | None) -> None:
         self._below = {book.symbol: book.below for book in firm}
-        self._reasons: dict[str, dict[str, str]] = defaultdict(dict)
+        self._reasons: dict[str, dict[str, list[str]]] = defaultdict(dict)
         for book in firm:
-            if faults := remarks(book.status, "incomplete"):
-                self._reasons[book.symbol][INCOMPLETE] = " ".join(f"{one}." for one in faults)
+            if faults := remarks(book.status, INCOMPLETE):
+                self._reasons[book.symbol][INCOMPLETE] = faults
             elif book.var is None:
                 why = book.status or "it has no forecast up to this date; see `tailmill status`"
-                self._reasons[book.symbol][_NO_FIGURE] = f"{why}."
+                self._reasons[book.symbol][_NO_FIGURE] = [why]
         self._note_stale(rows, past_day)
-        for symbol, detail in rows(_OLD):
-            self._reasons[symbol][_OLD_POSITIONS] = f"{detail}. Add any later statement, {_RERUN}."
-        for book in firm:
-            self._inherit(book)
+        self._note_old_positions(rows, firm)
 
     def tags(self, symbol: str) -> list[str]:
         return list(self._reasons[symbol])
 
     def sentences(self, symbols: Iterable[str]) -> list[Cell]:
-        """What a book has from one that it includes is said once, if both are asked for."""
+        """What a book has from those that it includes is said once, if they are asked for too."""
         asked = list(dict.fromkeys(symbols))
         found = []
         for symbol in asked:
-            for tag, reason in self._reasons[symbol].items():
-                if not self._is_explained_below(symbol, tag, asked):
-                    above = [one for one in asked if self._has_from(one, symbol, tag)]
+            for tag, reasons in self._reasons[symbol].items():
+                if not self._sources(symbol, tag, asked):
+                    above = [one for one in asked if symbol in self._sources(one, tag, asked)]
                     names = symbol + f" (and so {', '.join(above)})" * bool(above)
-                    found.append(Cell(f"{names}, {tag}:", reason))
+                    found.append(doubt(names, tag, reasons))
         return found
 
     def notes(self, symbols: Iterable[str]) -> list[Block]:
-        found = self.sentences(symbols)
-        return [Items(found, "doubts", _MOST_SHOWN)] if found else []
+        return listed(self.sentences(symbols))
 
     def _note_stale(self, rows: Rows, past_day: date | None) -> None:
         causes = {symbol: cause for symbol, _, cause in rows(STALE_BOOKS)}
-        for symbol, day, is_stale in rows(
-            "SELECT symbol, max(date), bool_or(is_stale) FROM latest_risk GROUP BY symbol"
-        ):
+        for symbol, day, is_stale in rows(_LATEST):
             # With no record of the sources, only its age tells that a past forecast was stale.
             if is_stale or (past_day and (past_day - day).days > _LONGEST_BREAK_DAYS):
                 cause = causes.get(symbol, "a newer one is due, or a price is missing")
-                self._reasons[symbol][STALE] = (
-                    f"its forecast is of {day}, but {cause}. Supply what is late, {_RERUN}."
-                )
+                self._reasons[symbol][STALE] = [f"its forecast is of {day}, but {cause}"]
+        for symbol, status in rows(_LIMITED):  # A limit also knows when a statement is due.
+            if late := remarks(status, STALE):
+                self._reasons[symbol].setdefault(STALE, late)
 
-    def _inherit(self, book: Book) -> None:
-        """A book of books counts as up to date as soon as one of its statements is."""
-        if old := [one for one in book.below if _OLD_POSITIONS in self._reasons[one]]:
-            reason = f"those of {', '.join(old)} are from an earlier day. Add any later statement"
-            self._reasons[book.symbol].setdefault(_OLD_POSITIONS, f"{reason}, {_RERUN}.")
+    def _note_old_positions(self, rows: Rows, firm: Sequence[Book]) -> None:
+        """A book of books is dated by its newest statement, so its members have to be asked."""
+        old = dict(rows(_OLD))
+        for book in firm:
+            found = [f"in {one}, {old[one]}" for one in book.below if one in old]
+            found = found or [old[one] for one in [book.symbol] if one in old]
+            if found and STALE not in self._reasons[book.symbol]:
+                self._reasons[book.symbol][_OLD_POSITIONS] = found
 
-    def _has_from(self, book: str, member: str, tag: str) -> bool:
-        is_shared = tag in self._reasons[book] and tag in self._reasons[member]
-        return is_shared and tag != _NO_FIGURE and member in self._below.get(book, ())
-
-    def _is_explained_below(self, book: str, tag: str, asked: Sequence[str]) -> bool:
-        return any(self._has_from(book, member, tag) for member in asked)
+    def _sources(self, book: str, tag: str, asked: Sequence[str]) -> list[str]:
+        """The included books that explain the label, if between them they explain all of it."""
+        members = [m for m in self._below.get(book, ()) if m in asked and tag in self._reasons[m]]
+        theirs = tuple(reason for member in members for reason in self._reasons[member][tag])
+        own = self._reasons[book].get(tag, [])
+        return members if own and all(reason.endswith(theirs) for reason in own) else []
 
 
 def status_tags(status: str | None) -> list[str]:
     """For a result with a status of its own, such as a limit's or a scenario's."""
-    codes = {kind.code for kind in kinds_of(status)} if status else set()
-    return [tag for code, tag in _TAGS.items() if code in codes]
+    return [tag for tag in _CODES if remarks(status, tag)]
 
 
-def remarks(status: str | None, code: str) -> list[str]:
+def remarks(status: str | None, tag: str) -> list[str]:
     """Those of one kind, less the word that the label already gives."""
     return [
-        remark.replace(f"{_TAGS[code]}: ", "", 1)
-        for remark in (status or "").split("; ")
-        if code in {kind.code for kind in kinds_of(remark)}
+        remark.replace(f"{tag}: ", "", 1)
+        for remark in (status or OK).split("; ")
+        if _CODES[tag] in {kind.code for kind in kinds_of(remark)}
     ]
+
+
+def doubt(subject: str, tag: str, reasons: Iterable[str]) -> Cell:
+    """An incomplete row's reason has its own remedy."""
+    parts = filter(None, [*reasons, _REMEDIES.get(tag)])
+    return Cell(f"{subject}, {tag}:", " ".join(p if p.endswith("?") else f"{p}." for p in parts))
+
+
+def listed(doubts: Iterable[Cell]) -> list[Block]:
+    cells = list(dict.fromkeys(doubts))
+    return [Items(cells, "doubts", _MOST_SHOWN)] if cells else []

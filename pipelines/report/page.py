@@ -6,6 +6,7 @@ from importlib.resources import files
 
 import jinja2
 
+from pipelines.report.blocks import Table
 from pipelines.report.contents import Contents
 
 
@@ -20,6 +21,7 @@ def render_page(contents: Contents) -> bytes:
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["anchor"] = lambda name: name.lower().replace(" ", "-")
+    templates.filters["barred_columns"] = _barred_columns
     page = templates.from_string((static / "page.html").read_text(encoding="utf-8")).render(
         **vars(contents),
         style=(static / "page.css").read_text(encoding="utf-8"),
@@ -27,6 +29,11 @@ def render_page(contents: Contents) -> bytes:
         script_hashes=" ".join(map(_policy_hash, scripts)),
     )
     return page.encode()
+
+
+def _barred_columns(table: Table) -> set[int]:
+    """Their headings and blanks leave room for the bars, to stay in line with the figures."""
+    return {place for row in table.rows for place, cell in enumerate(row) if cell.bar is not None}
 
 
 def _policy_hash(script: str) -> str:

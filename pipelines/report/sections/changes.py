@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from pipelines.report.amounts import change, money
-from pipelines.report.blocks import Block, Cell, Items, Section, Table, percent
-from pipelines.report.doubts import remarks
+from pipelines.report.blocks import Block, Cell, Items, Note, Section, Table, percent
+from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks
 from pipelines.report.firm import Book
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
@@ -14,7 +14,7 @@ CAUSES = {"trades": "Trades", "prices": "Prices", "volatility and dependence": "
 _MEANINGS = {
     "Trades": "are changes of position, with rolls and expiries.",
     "Prices": "move the size of the positions held, and age the options.",
-    "Volatility": "is the change in how far markets move, and how far together.",
+    "Volatility": "is how far markets move, with their dependence.",
 }
 _TOGETHER = """
     FROM book_diversification SEMI JOIN latest_risk USING (symbol, model, date)
@@ -46,7 +46,7 @@ def _causes(reading: Reading, books: list[Book]) -> list[Block]:
     rows = [
         [
             replace(reading.name(book.symbol), depth=book.depth),
-            money(book.previous_es_amount or 0.0, book.currency),
+            money(_previous_es(book), book.currency),
             *(change(book.causes[cause], book.currency) for cause in CAUSES),
             money(book.es_amount or 0.0, book.currency),
         ]
@@ -58,6 +58,11 @@ def _causes(reading: Reading, books: list[Book]) -> list[Block]:
     return [Table(title, columns, rows, is_stacked=True), key]
 
 
+def _previous_es(book: Book) -> float:
+    """From the causes, since a flat book has no forecast. To the cent, so that it reads as 0."""
+    return round((book.es_amount or 0.0) - sum(book.causes.values()), 2)
+
+
 def _benefits(reading: Reading) -> list[Block]:
     found = {row.symbol: row for row in diversification(reading)}
     rows = [
@@ -65,7 +70,7 @@ def _benefits(reading: Reading) -> list[Block]:
             reading.name(book.symbol),
             *(money(x, book.currency) for x in (row.members_es_amount, row.es_amount)),
             money(row.es_benefit, book.currency),
-            percent(row.es_benefit / row.members_es_amount if row.es_benefit else None, 0),
+            percent(row.es_benefit and row.es_benefit / row.members_es_amount, 0),
         ]
         for book in reading.firm
         if (row := found.get(book.symbol))
@@ -73,19 +78,18 @@ def _benefits(reading: Reading) -> list[Block]:
     if not rows:
         return []
     meaning = (
-        "is what books save by not all losing on the same day. It is blank if one of them has no "
+        "Books save by not all losing on the same day. The saving is blank if one of them has no "
         "figure, or another currency."
     )
-    columns = ["Book", "ES of its books, summed", "Its own ES", "Saved", "Saved %"]
+    columns = ["Book", "Its books' ES", "Its own ES", "Saved", "Saved %"]
     table = Table("Diversification", columns, rows, is_stacked=True)
-    return [table, Items([Cell("Diversification", meaning)], "key")]
+    return [table, Note(meaning)]
 
 
 def _earlier_faults(books: list[Book]) -> list[Block]:
-    cells = [
-        Cell(f"{book.symbol} was incomplete on {book.previous_date}:", f"{'. '.join(faults)}.")
+    return listed(
+        doubt(f"{book.symbol} on {book.previous_date}", INCOMPLETE, faults)
         for book in books
-        if (faults := remarks(book.previous_status, "incomplete"))
-        and not remarks(book.status, "incomplete")
-    ]
-    return [Items(cells, "doubts", 3)] if cells else []
+        if (faults := remarks(book.previous_status, INCOMPLETE))
+        and not remarks(book.status, INCOMPLETE)
+    )

@@ -11,7 +11,6 @@ from pipelines.report.blocks import (
     Beside,
     Block,
     Cell,
-    Items,
     Note,
     Section,
     Table,
@@ -19,12 +18,20 @@ from pipelines.report.blocks import (
     figure,
     percent,
 )
-from pipelines.report.doubts import remarks, status_tags
+from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks, status_tags
 from pipelines.report.firm import Book
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
 _MOST_SHOWN, _MOST_POSITIONS = 8, 30
+_GREEKS = (
+    "An option's exposure is that of its delta, which is in lots. Gamma is the change in delta for "
+    "a move of 1 in the price, and vega the gain if volatility rises by a point."
+)
+_CAPPED = (
+    "This page lists {} of the {:,} positions: any that cannot be priced, then the largest parts. "
+    "`tailmill report --format xlsx` lists them all."
+)
 
 _MARKETS = """
     SELECT c.*, coalesce(sector, 'no sector') AS sector
@@ -123,7 +130,7 @@ def _capped(parts: list[tuple[Cell, Any]], most: int) -> list[tuple[Cell, Any]]:
 def _split(reading: Reading, book: Book, kind: str, parts: list[tuple[Cell, Any]]) -> Table:
     largest = max(abs(part or 0.0) for _, part in parts)
     rows = [[name, *_part(book, part, largest)] for name, part in parts]
-    columns = [kind.capitalize(), "Part of ES", "%"]
+    columns = [kind.capitalize(), "Part of ES", "Share %"]
     return Table(f"{_title(reading, book)} by {kind}", columns, rows, _MOST_SHOWN)
 
 
@@ -151,7 +158,7 @@ def _positions(reading: Reading, book: Book, held: Sequence[Any]) -> list[Block]
         return []
     has_options = any(row.option_type for row in held)
     largest = max(abs(row.contribution or 0.0) for row in held)
-    columns = ["Position", "Lots", "Price", "Exposure", "Part of ES", "%"]
+    columns = ["Position", "Lots", "Price", "Exposure", "Part of ES", "Share %"]
     rows = [
         [
             _position(reading, row),
@@ -172,17 +179,11 @@ def _positions(reading: Reading, book: Book, held: Sequence[Any]) -> list[Block]
         rows.append(cells + [figure(None)] * (len(columns) - len(cells)))
         notes.append(Note(_CAPPED.format(len(held), held[0].positions)))
     title = f"{_title(reading, book)} by position, on {book.day}"
-    return [Table(title, columns, rows, _MOST_SHOWN), *notes, *_further_faults(book, held)]
-
-
-_GREEKS = (
-    "An option's exposure is that of its delta, which is in lots. Gamma is the change in delta for "
-    "a move of 1 in the price, and vega the gain if volatility rises by a point."
-)
-_CAPPED = (
-    "This page lists {} of the {:,} positions: any that cannot be priced, then the largest parts. "
-    "`tailmill report --format xlsx` lists them all."
-)
+    return [
+        Table(title, columns, rows, _MOST_SHOWN, is_stacked=True),
+        *notes,
+        *_further_faults(book, held),
+    ]
 
 
 def _position(reading: Reading, row: Any) -> Cell:
@@ -190,7 +191,11 @@ def _position(reading: Reading, row: Any) -> Cell:
         return Cell(row.instrument, tags=status_tags(row.status))
     terms = f" {row.strike:g} {row.option_type}" if row.option_type and row.strike else ""
     name = _contract(reading, row) + terms
-    return Cell(name, row.instrument * (row.instrument != name), status_tags(row.status))
+    return Cell(
+        name,
+        row.instrument * (row.instrument.casefold() != name.casefold()),
+        status_tags(row.status),
+    )
 
 
 def _greeks(row: Any, book: Book) -> list[Cell]:
@@ -202,10 +207,10 @@ def _greeks(row: Any, book: Book) -> list[Cell]:
 
 def _further_faults(book: Book, held: Sequence[Any]) -> list[Block]:
     """A book's status names only its first few."""
-    cells = [
-        Cell("Incomplete:", f"{fault}.")
+    named = remarks(book.status, INCOMPLETE)
+    return listed(
+        doubt(book.symbol, INCOMPLETE, [fault])
         for row in held
-        for fault in remarks(row.status, "incomplete")
-        if fault not in remarks(book.status, "incomplete")
-    ]
-    return [Items(cells, "doubts", _MOST_SHOWN)] if cells else []
+        for fault in remarks(row.status, INCOMPLETE)
+        if fault not in named
+    )

@@ -59,7 +59,7 @@ def _chart(reading: Reading, book: Book, days: pd.DataFrame) -> list[Block]:
     if book.previous_es_amount is not None or book.es_amount is not None or book.gain_amount:
         axis = charts.axis(charts.label(book.currency), ",.0f", tickformat="~s")
     title = f"{book.symbol}: daily gains and the {name}"
-    return [charts.over_time(title, days.index, traces, axis, height=280, has_periods=True)]
+    return [charts.over_time(title, days.index, traces, axis, height=250, has_periods=True)]
 
 
 def _record(reading: Reading, books: list[Book], days: dict[Any, pd.DataFrame]) -> list[Block]:
@@ -86,9 +86,9 @@ def _record(reading: Reading, books: list[Book], days: dict[Any, pd.DataFrame]) 
     columns = ["Book", "Since", "Days", "Incomplete", "Beyond VaR", "Expected", "Light"]
     title = f"The record of the {risk_name('var', tail_prob)}"
     return [
-        Table(title, [*columns, "Beyond VaR as reported"], rows, is_stacked=True),
+        Table(title, [*columns, "As reported"], rows, is_stacked=True),
         Note(
             "The Basel light counts the losses beyond VaR in the last 250 days. The last column "
-            "judges only the figures that a run published as its latest, as they then stood."
+            "counts those beyond the VaR as first reported, on the days that have one."
         ),
     ]

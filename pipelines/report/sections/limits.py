@@ -6,7 +6,7 @@ from typing import Any
 from pipelines import health, words
 from pipelines.report.amounts import money
 from pipelines.report.blocks import MISSING, Block, Cell, Items, Section, Table, dated, figure
-from pipelines.report.doubts import remarks, status_tags
+from pipelines.report.doubts import doubt, listed, remarks, status_tags
 from pipelines.report.reading import Reading
 
 _LATEST = """
@@ -86,10 +86,10 @@ def _headline(reading: Reading, row: Any) -> Cell:
 
 
 def _doubts(rows: list[Any]) -> list[Block]:
-    found = dict.fromkeys(
-        Cell(f"{row.symbol}, {tag}:", " ".join(f"{one}." for one in own))
-        for row in rows
-        for code, tag in (("incomplete", "incomplete"), ("stale_figure", "stale"))
-        if (own := remarks(row.status, code))
-    )
-    return [Items(list(found), "doubts", _MOST_IN_BANNER)] if found else []
+    """A book's limits mostly share their reasons."""
+    reasons: dict[tuple[str, str], list[str]] = {}
+    for row in sorted(rows, key=lambda row: row.measure == "scenario_loss"):
+        for tag in status_tags(row.status):
+            known = reasons.setdefault((row.symbol, tag), [])
+            known += [one for one in remarks(row.status, tag) if not one.endswith(tuple(known))]
+    return listed(doubt(*key, own) for key, own in reasons.items())

@@ -3,8 +3,8 @@
 from typing import Any
 
 from pipelines.report.amounts import in_full, money
-from pipelines.report.blocks import Cell, Items, Section, Table, dated
-from pipelines.report.doubts import remarks, status_tags
+from pipelines.report.blocks import Cell, Section, Table, dated
+from pipelines.report.doubts import INCOMPLETE, STALE, doubt, listed, remarks, status_tags
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -37,22 +37,26 @@ def section(reading: Reading) -> Section | None:
         folded_after=_MOST_ROWS,
         is_stacked=True,
     )
-    faults = dict.fromkeys(
-        Cell(f"{row.symbol} was reported as incomplete:", f"{'. '.join(own)}.")
+    faults = listed(
+        doubt(f"{row.symbol} as reported", INCOMPLETE, own)
         for row in rows
-        if (own := remarks(row.status, "incomplete"))
+        if (own := remarks(row.status, INCOMPLETE))
     )
     return Section(
         "As first reported",
         "Prices, positions or settings have changed since these figures were published; "
         "the rest of this report gives them as they are now.",
-        [table, *([Items(list(faults), "doubts", 3)] if faults else [])],
+        [
+            table,
+            *faults,
+            *reading.doubts.notes(row.symbol for row in rows if row.symbol in reading.books),
+        ],
     )
 
 
 def _row(reading: Reading, row: Any, measure: str, currency: str | None) -> list[Cell]:
     then = _figure(row, measure, row.currency)
-    labels = [*status_tags(row.status), *["stale"] * bool(row.is_stale)]
+    labels = [*status_tags(row.status), *[STALE] * bool(row.is_stale)]
     side = "" if row.symbol in reading.books or row.currency else f", {row.side}"
     model = f"was by {row.model}" if row.current_model not in (None, row.model) else ""
     return [

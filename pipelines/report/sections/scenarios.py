@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from pipelines.report.amounts import gain
-from pipelines.report.blocks import MISSING, Block, Cell, Items, Note, Section, Table
-from pipelines.report.doubts import INCOMPLETE, remarks, status_tags
+from pipelines.report.blocks import MISSING, Block, Cell, Note, Section, Table
+from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks, status_tags
 from pipelines.report.firm import Book
 from pipelines.report.reading import Reading
 
@@ -16,7 +16,7 @@ _RESULTS = """
         USING (symbol, date)
     ORDER BY scenario, symbol
 """
-_BOOKS_ACROSS, _MOST_ROWS, _MOST_NOTES = 4, 12, 3
+_BOOKS_ACROSS, _MOST_ROWS = 4, 12
 _KINDS = {"moves": "made-up moves", "episode": "past episode", "built-in": "past episode"}
 
 Results = Mapping[str, Mapping[str, Any]]
@@ -39,7 +39,9 @@ def section(reading: Reading) -> Section | None:
     ]
     blocks += [*reading.doubts.notes(book.symbol for book in books), *_left_out(shown, books)]
     if unseen:
-        blocks.append(Note(f"The markets held have no prices for {', '.join(unseen)}."))
+        blocks.append(
+            Note(f"Not shown, for want of prices in those episodes: {', '.join(unseen)}.")
+        )
     return Section(
         "Scenarios",
         "Each figure is what the book's positions would gain or lose at once, with options "
@@ -54,7 +56,7 @@ def _is_unseen(row: Any) -> bool:
 
 def _table(reading: Reading, results: Results, books: Sequence[Book], first: int) -> Table:
     columns = [_column(reading, results, book) for book in books]
-    worst_first = sorted(results, key=lambda name: (columns[0][name].value or 0.0, name))
+    worst_first = sorted(results, key=lambda name: (columns[0][name].bar or 0.0, name))
     rows = [
         [
             Cell(name, _KINDS[next(iter(results[name].values())).kind]),
@@ -63,12 +65,13 @@ def _table(reading: Reading, results: Results, books: Sequence[Book], first: int
         for name in worst_first
     ]
     title = "Gain in each scenario, the worst first" + ", for more books" * bool(first)
-    headings = [book.symbol + f", as of {book.day}" * _is_behind(reading, book) for book in books]
+    headings = [_heading(reading, results, book.symbol) for book in books]
     return Table(title, ["Scenario", *headings], rows, _MOST_ROWS, is_stacked=True)
 
 
-def _is_behind(reading: Reading, book: Book) -> bool:
-    return book.day not in (None, reading.day)
+def _heading(reading: Reading, results: Results, book: str) -> str:
+    day = next(rows[book].date for rows in results.values() if book in rows)
+    return book + f", as of {day}" * (day != reading.day)
 
 
 def _column(reading: Reading, results: Results, book: Book) -> dict[str, Cell]:
@@ -94,9 +97,9 @@ def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
             known = remarks(book.status, INCOMPLETE)
             status = rows[book.symbol].status if book.symbol in rows else None
             if faults := [one for one in remarks(status, INCOMPLETE) if one not in known]:
-                affected[". ".join(faults)].append(book.symbol)
+                affected[tuple(faults)].append(book.symbol)
         cells += [
-            Cell(f"{name} on {', '.join(symbols)}, incomplete:", f"{faults}.")
+            doubt(f"{name} on {', '.join(symbols)}", INCOMPLETE, faults)
             for faults, symbols in affected.items()
         ]
-    return [Items(cells, "doubts", _MOST_NOTES)] if cells else []
+    return listed(cells)

@@ -40,7 +40,7 @@ def _tiles(reading: Reading, book: Book) -> list[Block]:
     var, es = _risk(reading, book)
     moved, cause = _change(book).text, CAUSES.get(book.main_cause or "", "").lower()
     since = f"{moved} on the day" + f", mainly {cause}" * bool(cause)
-    odds = f"exceeded on 1 day in {1 / reading.var_tail_prob:.3g}".replace("1e+03", "1,000")
+    odds = f"to be exceeded on 1 day in {1 / reading.var_tail_prob:,.0f}"
     tiles = {
         _names(reading)[0]: replace(var, detail=var.detail or odds),
         _names(reading)[1]: replace(es, detail=es.detail or since * (moved != MISSING)),
@@ -56,7 +56,7 @@ def _tiles(reading: Reading, book: Book) -> list[Block]:
 
 def _table(reading: Reading, fullest: Mapping[str, Any]) -> Table:
     columns = ["Book", *_names(reading), "Change in ES", "Main cause", "Last day's gain"]
-    columns += ["Against VaR of", *["Fullest limit"] * bool(fullest)]
+    columns += ["That day's VaR", *["Limit used"] * bool(fullest)]
     rows = [
         [
             replace(_name(reading, book), depth=book.depth),
@@ -132,12 +132,12 @@ def _key(reading: Reading) -> Items:
     lines = {
         var: f"is the loss that should be exceeded on {often} of days.",
         es: f"is the mean loss on the worst {tail} of days.",
-        "Change in ES": "is since the book's previous close.",
+        "Change in ES": "is since the previous close, with its largest cause.",
         "Last day's gain": "is what the previous close's positions made.",
-        "Against VaR of": f"is the {var} that was forecast for that day.",
+        "That day's VaR": f"is the {var} that was forecast for that day.",
     }
     if limits.latest(reading):
-        lines["Fullest limit"] = "is the share used of the limit in the worst state."
+        lines["Limit used"] = "is that of the book's most pressing limit."
     if any(book.var is not None and book.var_amount is None for book in reading.firm):
         lines["A percentage"] = "stands in for money until a book of weights has a `value`."
     return Items([Cell(*line) for line in lines.items()], "key")

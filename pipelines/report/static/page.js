@@ -48,7 +48,7 @@ function draw(chart, width) {
   const period = chart.closest("figure").querySelector("[aria-pressed=true]");
   const data = figure.dates ? lastYears(figure, Number(period?.value ?? Infinity)) : figure.data;
   const layout = {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3e4c59" },
+    font: { family: getComputedStyle(document.body).fontFamily, size: width ? 10 : 12, color: "#3e4c59" },
     margin: { l: 10, r: 10, t: 10, b: 10 },
     ...(width && { width, height: parseFloat(chart.style.height) }),
     paper_bgcolor: "rgba(0,0,0,0)",
