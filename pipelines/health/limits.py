@@ -15,7 +15,12 @@ def breaches(warehouse: Connection) -> list[str]:
 
 
 def in_doubt(warehouse: Connection) -> list[str]:
-    unchecked = lines(
+    doubtful = _limits(warehouse, "Limit in doubt", "state = 'warning' AND is_doubtful")
+    return [*doubtful, *unchecked(warehouse)]
+
+
+def unchecked(warehouse: Connection) -> list[str]:
+    return lines(
         warehouse,
         "Limit in doubt: {} has no positions to hold against its limit on {}.",
         """
@@ -26,7 +31,6 @@ def in_doubt(warehouse: Connection) -> list[str]:
         ORDER BY ALL
         """,
     )
-    return [*_limits(warehouse, "Limit in doubt", "state = 'warning' AND is_doubtful"), *unchecked]
 
 
 def nearly_used(warehouse: Connection) -> list[str]:

@@ -44,6 +44,10 @@ class Doubts:
     def tags(self, symbol: str) -> list[str]:
         return list(self._reasons[symbol])
 
+    def titled(self, symbol: str) -> str:
+        """With its labels, for a heading."""
+        return symbol + f" ({', '.join(self.tags(symbol))})" * bool(self.tags(symbol))
+
     def sentences(self, symbols: Iterable[str]) -> list[Cell]:
         """What a book has from those that it includes is said once, if they are asked for too."""
         asked = list(dict.fromkeys(symbols))

@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import html
+import re
 from importlib.resources import files
 
 import jinja2
@@ -22,6 +24,7 @@ def render_page(contents: Contents) -> bytes:
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["anchor"] = lambda name: name.lower().replace(" ", "-")
     templates.filters["barred_columns"] = _barred_columns
+    templates.filters["prose"] = _prose
     page = templates.from_string((static / "page.html").read_text(encoding="utf-8")).render(
         **vars(contents),
         style=(static / "page.css").read_text(encoding="utf-8"),
@@ -34,6 +37,11 @@ def render_page(contents: Contents) -> bytes:
 def _barred_columns(table: Table) -> set[int]:
     """Their headings and blanks leave room for the bars, to stay in line with the figures."""
     return {place for row in table.rows for place, cell in enumerate(row) if cell.bar is not None}
+
+
+def _prose(text: str) -> str:
+    """Markup, in which a command looks like one."""
+    return re.sub("`(tailmill [^`]*)`", r"<code>\1</code>", html.escape(text))
 
 
 def _policy_hash(script: str) -> str:

@@ -1,10 +1,6 @@
-import base64
 import json
 import re
-import shutil
-import zlib
 from datetime import date
-from html import unescape
 
 import numpy as np
 import pandas as pd
@@ -14,44 +10,14 @@ from assets.project import Project
 from assets.settings.operations import Operations
 from pipelines.after_run import conclude_run
 from pipelines.report import charts, write_report
-from pipelines.report import page as page_module
+from pipelines.report.sections import MORNING
 from tests.support import world
 from tests.support.markets import garch_prices
+from tests.support.pages import cropped, figures, part, series, start_printing, table, titled, words
 from tests.support.projects import Desk
 
 HOSTILE = ["<script>", "</script>", "<b>x", "=1+1", '"><img src=x>%{y}']
 PAST = "2020-04-20"
-
-
-def part(page, name):
-    return re.search(f'<section id="{name}">.*?</section>', page, re.S).group()
-
-
-def words(markup):
-    return " ".join(unescape(re.sub("<[^>]*>", " ", markup)).split())
-
-
-def table(markup, title):
-    """The rows of the first table whose title begins so."""
-    body = re.search(f'<table aria-label="{title}.*?</thead>(.*?)</table>', markup, re.S).group(1)
-    rows = re.findall("<tr.*?</tr>", body, re.S)
-    return [[words(cell) for cell in re.findall("<td.*?</td>", row, re.S)] for row in rows]
-
-
-def figures(markup):
-    found = re.findall('aria-label="([^"]*)"[^>]*data-figure="([^"]*)"', markup)
-    return {unescape(k): json.loads(zlib.decompress(base64.b64decode(v))) for k, v in found}
-
-
-def series(figure, name):
-    """The first trace of this name."""
-    trace = next(trace for trace in figure["data"] if trace["name"] == name)
-    days = pd.to_datetime(np.cumsum(figure["day_steps"]), unit="D")
-    return (pd.Series(trace["y"], days, dtype=float) / trace["scale"]).dropna()
-
-
-def titled(markup, start):
-    return next(figure for title, figure in figures(markup).items() if title.startswith(start))
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +98,7 @@ def test_a_light_says_how_many_of_its_forecasts_were_repeated(built_world, pages
 def test_a_past_report_opens_with_that_days_breach_and_knows_nothing_later(pages):
     page = pages[PAST].split("<footer>")[0]
     assert ["OIL", "long", PAST] in [row[:3] for row in table(page, "Breaches")]
-    assert "is not on record" in words(part(page, "attention"))
+    assert "is not on record" in words(page.split("<section")[0].split("<main>")[1])
     assert max(re.findall(r"\d{4}-\d\d-\d\d", words(page))) == PAST
     ends = [sum(f["day_steps"]) for f in figures(page).values() if "day_steps" in f]
     assert pd.to_datetime(max(ends), unit="D") == pd.Timestamp(PAST)
@@ -154,9 +120,12 @@ def test_the_history_draws_each_forecast_on_the_day_that_it_was_for(built_world,
 def test_contributions_and_drawdowns_agree_with_the_warehouse(built_world, pages):
     page = pages["2020-07-07"]
     [(es,)] = built_world.rows(
-        "SELECT es FROM latest_risk WHERE symbol = 'desk' AND tail_prob = 0.025"
+        "SELECT es_amount FROM book_risk SEMI JOIN latest_risk USING (symbol, model) "
+        "WHERE symbol = 'desk' AND tail_prob = 0.025"
     )
-    assert sum(titled(part(page, "books"), "desk")["data"][0]["x"]) == pytest.approx(es)
+    rows = table(part(page, "contributions"), "desk[^>]* by position")
+    shown = sum(float(row[4].replace("\N{MINUS SIGN}", "-").replace("$", "")) for row in rows)
+    assert shown == pytest.approx(es, abs=0.05 * len(rows))
     stored = built_world.query("FROM portfolio_wealth WHERE strategy = 'gmv' ORDER BY date")
     drawn = series(titled(page, "mixed: drawdown"), "gmv")
     np.testing.assert_allclose(drawn, -stored["drawdown"], rtol=0, atol=5e-5)
@@ -165,10 +134,8 @@ def test_contributions_and_drawdowns_agree_with_the_warehouse(built_world, pages
 def test_every_section_is_filled_and_derived_indices_are_labelled(pages):
     page = pages["2020-07-07"]
     assert 'class="empty"' not in page
-    assert any(
-        row[0].startswith("TM_METALS") and "derived" in row[0] for row in table(page, "Markets")
-    )
-    for name in ("attention", "risk", "history", "dependence"):
+    assert any("TM_METALS" in row[0] and "derived" in row[0] for row in table(page, "Markets"))
+    for name in ("risk", "history", "dependence"):
         assert "not a published index" in words(part(page, name))
 
 
@@ -182,8 +149,12 @@ def test_the_command_prints_the_path_and_empty_sections_say_so(hostile, tailmill
     code, printed, _ = tailmill("report", "--project", hostile.folder)
     assert (code, printed) == (0, f"{hostile.folder / 'report.html'}\n")
     page = (hostile.folder / "report.html").read_text("utf-8")
-    for name in ("models", "dependence", "books", "protection", "momentum"):
+    for name in ("models", "dependence", "protection", "momentum"):
         assert "up to this date" in words(part(page, name))
+
+    assert re.findall('<section id="(.*?)"', page)[:2] == ["risk", "attention"]
+    [(es,)] = hostile.rows("SELECT max(es) FROM latest_risk")
+    assert f"Highest 95% ES {es:.2%}" in words(part(page, "risk"))
 
     early = tmp_path / "new" / "early.html"
     tailmill("report", "--project", hostile.folder, "--date", "2019-03-01", "--out", early)
@@ -196,7 +167,7 @@ def test_a_failed_source_is_an_alert_today_and_unknown_in_the_past(hostile, tmp_
     desk.build("2020-01-24", only="raw_prices")
     today = write_report(Project(tmp_path)).read_text("utf-8")
     assert "<script> failed to load" in words(part(today, "attention"))
-    assert "1 series with stale or suspect data" in words(part(today, "attention"))
+    assert "1 series with stale or suspect data" in words(part(today, "breaches"))
     assert "<script> stale" in [row[0] for row in table(today, "Markets")]
     past = write_report(Project(tmp_path), date(2020, 1, 23)).read_text("utf-8")
     assert "failed to load" not in part(past, "attention")
@@ -216,7 +187,7 @@ def test_a_run_refreshes_the_report_and_outlives_its_failure(hostile, tmp_path, 
     path.write_text("old")
     conclude_run(project, Operations(), RuntimeError("nothing published"), said.append)
     with monkeypatch.context() as patch:
-        patch.setitem(page_module.SECTIONS, "Risk", lambda reading: 1 / 0)
+        patch.setitem(MORNING, "Risk", lambda reading: 1 / 0)
         conclude_run(project, Operations(), None, said.append)
     assert path.read_text() == "old"
     assert "division by zero" in said.pop()
@@ -232,44 +203,29 @@ def test_a_run_refreshes_the_report_and_outlives_its_failure(hostile, tmp_path, 
     assert not list(tmp_path.glob(".*partial"))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if program is None:
-        pytest.skip("needs chromium on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+def open_research(page):
+    for subject in page.locator("#research summary").all():
+        subject.click()
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.chart:not([hidden] *)')].every((c) => c.data)"
+    )
 
 
-@pytest.fixture
-def visit(browser):
-    """Opens a file, and fails the test on any console error or any request for something else."""
-    page, trouble = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
-    page.set_default_timeout(180_000)
-    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda asked: asked.url.startswith("file:") or trouble.append(asked.url))
-
-    def open_file(path):
-        page.goto(path.as_uri())
-        page.wait_for_selector("body.drawn")
-        return page
-
-    yield open_file
-    page.close()
-    assert trouble == []
-
-
-def test_every_chart_draws_offline_and_fits_a_phone(latest, visit):
+def test_every_chart_draws_offline_and_fits_a_phone_and_paper(latest, visit):
     page = visit(latest)
+    assert page.locator("#research :is(table, .chart):visible").count() == 0
+    open_research(page)
     assert page.locator(".js-plotly-plot").count() == page.locator(".chart:visible").count() > 9
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     policy = page.get_attribute("meta[http-equiv=Content-Security-Policy]", "content")
     assert policy.startswith("default-src 'none'; script-src 'sha256-")
+    start_printing(page)
+    assert cropped(page) == []
 
 
 def test_names_stay_text_in_tables_selectors_and_charts(hostile, visit, tmp_path):
     page = visit(write_report(Project(hostile.folder), out=tmp_path / "report.html"))
+    open_research(page)
     assert page.locator("script").count() == 2
     assert page.locator("b, i, u, img").count() == 0
     for place in ("#risk td:first-child", "#history option", "#portfolios .ytick"):

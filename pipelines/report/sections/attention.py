@@ -32,10 +32,16 @@ def section(reading: Reading) -> Section:
     if absent := reading.rows(_ABSENT):
         problems.append(f"No forecast yet: {', '.join(row.symbol for row in absent)}.")
     gravest = {*health.limits.breaches(warehouse), *failures}
-    cells = [Cell("", line, zone="red" if line in gravest else "amber") for line in problems]
+    cells = [_action(line, "red" if line in gravest else "amber") for line in problems]
     blocks: list[Block] = [
         Items(cells, "actions", _MOST_SHOWN) if cells else Note("Nothing needs action.", "clear")
     ]
     if notes := [Cell("", note) for note in health.notes(warehouse)]:
         blocks.append(Items(notes, "remarks", _MOST_SHOWN // 2))
     return Section("Needs action", "The most important comes first.", blocks)
+
+
+def _action(line: str, zone: str) -> Cell:
+    """Its first clause says what is wrong, and the rest why."""
+    what, stop, why = line.partition("; ")
+    return Cell(what + stop.strip(), why, zone=zone)

@@ -1,5 +1,6 @@
 """Where each book's ES comes from: by market, sector, contract and position."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,13 +42,19 @@ _MARKETS = """
 """
 _HELD = """
     WITH latest AS (SELECT DISTINCT symbol, model, date FROM latest_risk)
-    SELECT h.*, contribution, option_type, strike FROM book_holdings h
+    SELECT h.*, option_type, strike,
+           -- Some models know only markets, which will do where a market has one position.
+           coalesce(p.contribution, if(count(*) OVER (PARTITION BY symbol, h.member) = 1,
+                                       m.contribution, NULL)) AS contribution
+    FROM book_holdings h
     JOIN latest USING (symbol, date) JOIN book_values USING (symbol, date)
     LEFT JOIN (
         SELECT symbol, date AS positions_date, instrument, option_type, strike FROM book_statements
     ) USING (symbol, positions_date, instrument)
-    LEFT JOIN (FROM position_contributions WHERE tail_prob = $1 AND date >= $2)
+    LEFT JOIN (FROM position_contributions WHERE tail_prob = $1 AND date >= $2) p
         USING (symbol, model, date, instrument)
+    LEFT JOIN (FROM es_contributions WHERE tail_prob = $1 AND date >= $2) m
+        USING (symbol, model, date, member)
     WHERE h.date >= $2 AND (h.status <> 'ok' OR coalesce(lots, weight) <> 0)
 """
 _POSITIONS = f"""
@@ -68,13 +75,12 @@ def section(reading: Reading) -> Section | None:
     if not (books := [book for book in reading.firm if book.day]):
         return None
     since = min(book.day for book in books if book.day)
-    most = 2**31 if reading.is_whole else _MOST_POSITIONS
     markets = _by_book(reading.rows(_MARKETS, reading.tail_prob))
     contracts = _by_book(reading.rows(_CONTRACTS, reading.tail_prob, since))
-    positions = _by_book(reading.rows(_POSITIONS, reading.tail_prob, since, most))
+    positions = _by_book(reading.rows(_POSITIONS, reading.tail_prob, since, _most(reading)))
     options = {
         book.symbol: [
-            *_parts(reading, book, markets[book.symbol], contracts[book.symbol], most),
+            *_parts(reading, book, *(own[book.symbol] for own in (markets, contracts, positions))),
             *_positions(reading, book, positions[book.symbol]),
             *reading.doubts.notes([book.symbol]),
             *reading.caveats.notes(row.member for row in markets[book.symbol]),
@@ -90,6 +96,10 @@ def section(reading: Reading) -> Section | None:
     )
 
 
+def _most(reading: Reading) -> int:
+    return sys.maxsize if reading.is_whole else _MOST_POSITIONS
+
+
 def _by_book(rows: Sequence[Any]) -> dict[str, list[Any]]:
     found = defaultdict(list)
     for row in rows:
@@ -98,25 +108,33 @@ def _by_book(rows: Sequence[Any]) -> dict[str, list[Any]]:
 
 
 def _parts(
-    reading: Reading, book: Book, markets: Sequence[Any], contracts: Sequence[Any], most: int
+    reading: Reading,
+    book: Book,
+    markets: Sequence[Any],
+    contracts: Sequence[Any],
+    held: Sequence[Any],
 ) -> list[Block]:
     """A split that would only repeat another is left out."""
-    by_market = [(reading.caveats.cell(row.member), row.contribution) for row in markets]
+    positions = held[0].positions if held else 0
     sectors: dict[str, float] = defaultdict(float)
     for row in markets:
         sectors[row.sector] += row.contribution or 0.0
-    splits = {"market": by_market}
+    splits = {}
+    if len(markets) != positions:
+        splits["market"] = [(reading.caveats.cell(row.member), row.contribution) for row in markets]
     if 1 < len(sectors) < len(markets) and book.es is not None:
         ranked = sorted(sectors, key=lambda sector: -sectors[sector])
         splits["sector"] = [(Cell(name.capitalize()), sectors[name]) for name in ranked]
-    if len(contracts) > len(markets):
+    if len(markets) < len(contracts) < positions:
         splits["contract"] = [
             (Cell(_contract(reading, row)), row.contribution) for row in contracts
         ]
     tables = [
-        _split(reading, book, kind, _capped(parts, most)) for kind, parts in splits.items() if parts
+        _split(reading, book, kind, _capped(parts, _most(reading)))
+        for kind, parts in splits.items()
+        if parts
     ]
-    return [Beside(tables)]
+    return [Beside(tables)] if tables else []
 
 
 def _capped(parts: list[tuple[Cell, Any]], most: int) -> list[tuple[Cell, Any]]:
@@ -131,12 +149,7 @@ def _split(reading: Reading, book: Book, kind: str, parts: list[tuple[Cell, Any]
     largest = max(abs(part or 0.0) for _, part in parts)
     rows = [[name, *_part(book, part, largest)] for name, part in parts]
     columns = [kind.capitalize(), "Part of ES", "Share %"]
-    return Table(f"{_title(reading, book)} by {kind}", columns, rows, _MOST_SHOWN)
-
-
-def _title(reading: Reading, book: Book) -> str:
-    tags = reading.doubts.tags(book.symbol)
-    return book.symbol + f" ({', '.join(tags)})" * bool(tags)
+    return Table(f"{reading.doubts.titled(book.symbol)} by {kind}", columns, rows, _MOST_SHOWN)
 
 
 def _part(book: Book, contribution: float | None, largest: float) -> list[Cell]:
@@ -178,7 +191,7 @@ def _positions(reading: Reading, book: Book, held: Sequence[Any]) -> list[Block]
         cells = [Cell(f"The other {left:,}"), *[figure(None)] * 3, replace(part, bar=None), *share]
         rows.append(cells + [figure(None)] * (len(columns) - len(cells)))
         notes.append(Note(_CAPPED.format(len(held), held[0].positions)))
-    title = f"{_title(reading, book)} by position, on {book.day}"
+    title = f"{reading.doubts.titled(book.symbol)} by position, on {book.day}"
     return [
         Table(title, columns, rows, _MOST_SHOWN, is_stacked=True),
         *notes,

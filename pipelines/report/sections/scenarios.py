@@ -7,7 +7,7 @@ from typing import Any
 
 from pipelines.report.amounts import gain
 from pipelines.report.blocks import MISSING, Block, Cell, Note, Section, Table
-from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks, status_tags
+from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks
 from pipelines.report.firm import Book
 from pipelines.report.reading import Reading
 
@@ -55,7 +55,7 @@ def _is_unseen(row: Any) -> bool:
 
 
 def _table(reading: Reading, results: Results, books: Sequence[Book], first: int) -> Table:
-    columns = [_column(reading, results, book) for book in books]
+    columns = [_column(results, book) for book in books]
     worst_first = sorted(results, key=lambda name: (columns[0][name].bar or 0.0, name))
     rows = [
         [
@@ -71,32 +71,35 @@ def _table(reading: Reading, results: Results, books: Sequence[Book], first: int
 
 def _heading(reading: Reading, results: Results, book: str) -> str:
     day = next(rows[book].date for rows in results.values() if book in rows)
-    return book + f", as of {day}" * (day != reading.day)
+    return reading.doubts.titled(book) + f", as of {day}" * (day != reading.day)
 
 
-def _column(reading: Reading, results: Results, book: Book) -> dict[str, Cell]:
+def _column(results: Results, book: Book) -> dict[str, Cell]:
     """The bars of one book share a scale."""
     own = {name: rows[book.symbol] for name, rows in results.items() if book.symbol in rows}
     sizes = {name: row.simple_return or 0.0 for name, row in own.items()}
     largest = max(map(abs, sizes.values())) or 1.0
-    of_the_book = reading.doubts.tags(book.symbol)
     cells = dict.fromkeys(results, Cell(MISSING, style="number"))
     for name, row in own.items():
-        tags = list(dict.fromkeys([*status_tags(row.status), *of_the_book]))
+        tags = [INCOMPLETE] * bool(_faults(row.status, book))
         cell = gain(row.pnl_amount, book.currency, row.simple_return)
         cells[name] = replace(cell, tags=tags, bar=sizes[name] / largest)
     return cells
 
 
-def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
+def _faults(status: str | None, book: Book) -> list[str]:
     """What a scenario lacks, beyond the positions that the book itself cannot price."""
+    known = remarks(book.status, INCOMPLETE)
+    return [one for one in remarks(status, INCOMPLETE) if one not in known]
+
+
+def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
     cells = []
     for name, rows in results.items():
         affected = defaultdict(list)
         for book in books:
-            known = remarks(book.status, INCOMPLETE)
             status = rows[book.symbol].status if book.symbol in rows else None
-            if faults := [one for one in remarks(status, INCOMPLETE) if one not in known]:
+            if faults := _faults(status, book):
                 affected[tuple(faults)].append(book.symbol)
         cells += [
             doubt(f"{name} on {', '.join(symbols)}", INCOMPLETE, faults)

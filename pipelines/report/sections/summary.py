@@ -65,7 +65,7 @@ def _table(reading: Reading, fullest: Mapping[str, Any]) -> Table:
             Cell(CAUSES.get(book.main_cause or "", MISSING)),
             _gain(book),
             money(book.tested_var_amount, book.currency, book.tested_var),
-            *[_limit(fullest.get(book.symbol))] * bool(fullest),
+            *[_limit(reading, fullest.get(book.symbol))] * bool(fullest),
         ]
         for book in reading.firm
     ]
@@ -120,10 +120,11 @@ def _against_var(book: Book) -> str:
     return f"a loss of {share:.0%} of its {var} VaR" if share > 0 else f"against a VaR of {var}"
 
 
-def _limit(row: Any) -> Cell:
+def _limit(reading: Reading, row: Any) -> Cell:
     if row is None:
         return Cell(MISSING, style="meter")
-    return replace(limits.meter(row), detail=row.name)
+    cell, said = limits.meter(row), reading.doubts.tags(row.symbol)
+    return replace(cell, detail=row.name, tags=[tag for tag in cell.tags if tag not in said])
 
 
 def _key(reading: Reading) -> Items:
@@ -139,5 +140,5 @@ def _key(reading: Reading) -> Items:
     if limits.latest(reading):
         lines["Limit used"] = "is that of the book's most pressing limit."
     if any(book.var is not None and book.var_amount is None for book in reading.firm):
-        lines["A percentage"] = "stands in for money until a book of weights has a `value`."
+        lines["A percentage"] = "is of a book of weights that has no value."
     return Items([Cell(*line) for line in lines.items()], "key")
