@@ -102,7 +102,7 @@ def risk(firm, book, day):
 
 
 def dollars(amount, plus=""):
-    return plus * (amount > 0) + money(amount, "USD").replace("-", "\N{MINUS SIGN}")
+    return (plus if amount > 0 else "") + money(amount, "USD").replace("-", "\N{MINUS SIGN}")
 
 
 def close(firm, symbol, day):

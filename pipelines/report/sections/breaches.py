@@ -99,6 +99,7 @@ def _breach_table(reading: Reading, breaches: Sequence[Any]) -> Table:
             for row in breaches
         ],
         folded_after=_MOST_ROWS,
+        is_stacked=True,
     )
 
 
@@ -119,4 +120,5 @@ def _light_table(reading: Reading, lights: Sequence[Any]) -> Table:
             for row in lights
         ],
         folded_after=_MOST_ROWS,
+        is_stacked=True,
     )
