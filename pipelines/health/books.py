@@ -100,7 +100,7 @@ def _breaches(warehouse: Connection, condition: str) -> list[str]:
             FROM forecast_outcomes JOIN reported USING (symbol, model)
             WHERE breach AND tail_prob <= level
         )
-        SELECT symbol, max(loss), date, 100 * min(tail_prob), max(var)
+        SELECT symbol, max(loss), date, 100 * (1 - min(tail_prob)), max(var)
         FROM breaches JOIN ({first_new_dates("book_returns")}) USING (symbol)
         WHERE {RECENT} AND {condition} GROUP BY symbol, date ORDER BY symbol, date
         """,

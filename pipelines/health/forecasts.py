@@ -96,6 +96,6 @@ def routine_rolls(warehouse: Connection) -> list[str]:
 def red_lights(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
-        "Red light: {} {} has {} breaches of its {:.1%} VaR in {} days.",
+        "Red light: {} {} has {} breaches of its {:g}% VaR in {} days.",
         f"SELECT symbol, side, breaches, tail_prob, n FROM ({RED_LIGHTS}) ORDER BY ALL",
     )

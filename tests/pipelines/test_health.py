@@ -122,7 +122,7 @@ def test_a_holiday_in_a_markets_calendar_leaves_no_book_stale(as_of):
 
 
 def test_a_breach_and_a_finding_alert_once_even_when_nights_were_missed(as_of):
-    events = ["VaR breach: DESK lost 1", f"on {CRASH}, against its 1% VaR", "(extreme_move)"]
+    events = ["VaR breach: DESK lost 1", f"on {CRASH}, against its 99% VaR", "(extreme_move)"]
     next_day = "2019-07-02"
     caught_up = as_of(next_day, "UPDATE builds SET first_date = '2019-06-28'")
     for (attention, notes), is_new in ((as_of(CRASH), 1), (as_of(next_day), 0), (caught_up, 1)):
