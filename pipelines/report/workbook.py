@@ -60,7 +60,7 @@ def _leaves(blocks: Sequence[Block]) -> Iterator[Block]:
         elif isinstance(block, Choice):
             for name, option in block.options.items():
                 if _has_table(option):
-                    yield Note(f"{block.label}: {name}", "option")
+                    yield from [Note(f"{block.label}: {name}", "option")] * (len(block.options) > 1)
                     yield from _leaves(option)
         else:
             yield block

@@ -36,9 +36,9 @@ _CAPPED = (
 
 _MARKETS = """
     SELECT c.*, coalesce(sector, 'no sector') AS sector
-    FROM (FROM book_contributions SEMI JOIN latest_risk USING (symbol, model)) c
+    FROM (FROM es_contributions SEMI JOIN latest_risk USING (symbol, model, date)) c
     LEFT JOIN markets m ON m.symbol = member
-    WHERE tail_prob = ? ORDER BY contribution DESC NULLS LAST, member
+    WHERE tail_prob = ? AND date >= ? ORDER BY contribution DESC NULLS LAST, member
 """
 _HELD = """
     WITH latest AS (SELECT DISTINCT symbol, model, date FROM latest_risk)
@@ -75,7 +75,7 @@ def section(reading: Reading) -> Section | None:
     if not (books := [book for book in reading.firm if book.day]):
         return None
     since = min(book.day for book in books if book.day)
-    markets = _by_book(reading.rows(_MARKETS, reading.tail_prob))
+    markets = _by_book(reading.rows(_MARKETS, reading.tail_prob, since))
     contracts = _by_book(reading.rows(_CONTRACTS, reading.tail_prob, since))
     positions = _by_book(reading.rows(_POSITIONS, reading.tail_prob, since, _most(reading)))
     options = {

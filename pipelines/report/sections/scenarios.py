@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pipelines.report.amounts import gain
-from pipelines.report.blocks import MISSING, Block, Cell, Note, Section, Table
+from pipelines.report.blocks import MISSING, Block, Cell, Choice, Note, Section, Table
 from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks
 from pipelines.report.firm import Book
 from pipelines.report.reading import Reading
@@ -32,11 +32,7 @@ def section(reading: Reading) -> Section | None:
     unseen = [name for name, own in results.items() if all(map(_is_unseen, own.values()))]
     shown = {name: own for name, own in results.items() if name not in unseen}
     books = [book for book in reading.firm if any(book.symbol in own for own in shown.values())]
-    across = len(books) if reading.is_whole else _BOOKS_ACROSS
-    blocks: list[Block] = [
-        _table(reading, shown, books[first : first + across], first)
-        for first in range(0, len(books), across or 1)
-    ]
+    blocks = _tables(reading, shown, books)
     blocks += [*reading.doubts.notes(book.symbol for book in books), *_left_out(shown, books)]
     if unseen:
         blocks.append(
@@ -54,17 +50,28 @@ def _is_unseen(row: Any) -> bool:
     return row.kind == "built-in" and row.pnl_amount is None and row.simple_return is None
 
 
-def _table(reading: Reading, results: Results, books: Sequence[Book], first: int) -> Table:
+def _tables(reading: Reading, results: Results, books: Sequence[Book]) -> list[Block]:
+    """As many books side by side as paper has room for."""
+    if not books:
+        return []
+    leading = _column(results, books[0])
+    ranked = dict(sorted(results.items(), key=lambda item: leading[item[0]].bar or 0.0))
+    across = len(books) if reading.is_whole else _BOOKS_ACROSS
+    groups = [books[first : first + across] for first in range(0, len(books), across)]
+    title = f"Gain in each scenario, the worst for {books[0].symbol} first"
+    tables = {
+        ", ".join(book.symbol for book in group): [_table(reading, title, ranked, group)]
+        for group in groups
+    }
+    return [Choice("Books", tables, prints_all=True)]
+
+
+def _table(reading: Reading, title: str, results: Results, books: Sequence[Book]) -> Table:
     columns = [_column(results, book) for book in books]
-    worst_first = sorted(results, key=lambda name: (columns[0][name].bar or 0.0, name))
     rows = [
-        [
-            Cell(name, _KINDS[next(iter(results[name].values())).kind]),
-            *(column[name] for column in columns),
-        ]
-        for name in worst_first
+        [Cell(name, _KINDS[next(iter(own.values())).kind]), *(column[name] for column in columns)]
+        for name, own in results.items()
     ]
-    title = "Gain in each scenario, the worst first" + ", for more books" * bool(first)
     headings = [_heading(reading, results, book.symbol) for book in books]
     return Table(title, ["Scenario", *headings], rows, _MOST_ROWS, is_stacked=True)
 
