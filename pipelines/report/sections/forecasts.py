@@ -76,24 +76,21 @@ def _tiles(reading: Reading, rows: Sequence[Any]) -> list[Block]:
     rows = [row for row in rows if row.tail_prob == reading.tail_prob and row.es is not None]
     if reading.has_book_figures or not rows:
         return []
-    name = risk_name("es", reading.tail_prob)
-    ranked = sorted(rows, key=lambda row: row.es)
-    tiles = {f"Highest {name}": _tile(reading, ranked[-1], f"{ranked[-1].es:.2%}")}
-    moved = sorted((row for row in rows if row.previous_es), key=lambda r: r.es / r.previous_es)
-    for heading, row, sign in zip(
-        ("Largest rise in ES", "Largest fall in ES"), moved[-1:] + moved[:1], (1, -1), strict=False
-    ):
-        if (step := sign * (row.es / row.previous_es - 1)) > 0:
-            text = f"{'▲' if sign > 0 else '▼'} {step:.0%}"
-            tiles[heading] = _tile(
-                reading, row, text, f", from {row.previous_es:.2%} to {row.es:.2%}"
-            )
+    risen = [row for row in rows if row.previous_es and row.es > row.previous_es]
+    fallen = [row for row in rows if row.previous_es and row.es < row.previous_es]
+    chosen = {
+        f"Highest {risk_name('es', reading.tail_prob)}": max(rows, key=lambda row: row.es),
+        "Sharpest rise in ES": max(risen, key=lambda row: row.es / row.previous_es, default=None),
+        "Sharpest fall in ES": min(fallen, key=lambda row: row.es / row.previous_es, default=None),
+    }
+    tiles = {heading: _tile(reading, row) for heading, row in chosen.items() if row}
     return [Tiles(list(tiles.values()), list(tiles))]
 
 
-def _tile(reading: Reading, row: Any, text: str, more: str = "") -> Cell:
+def _tile(reading: Reading, row: Any) -> Cell:
     name = reading.name(row.symbol)
-    return Cell(text, f"{name.text}, {row.side}{more}", name.tags)
+    before = f", from {row.previous_es:.2%}" if row.previous_es else ""
+    return Cell(f"{row.es:.2%}", f"{name.text}, {row.side}{before}", name.tags)
 
 
 def _blocks(reading: Reading, rows: Sequence[Any]) -> list[Block]:
