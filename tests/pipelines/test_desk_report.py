@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from assets.graph import STAGES
 from assets.project import Project
 from pipelines.cli.risk_table import print_risk_table
 from pipelines.report import write_report
@@ -56,8 +57,6 @@ others = "unchanged"
 
 
 def build(desk, day):
-    from assets.graph import STAGES
-
     desk.build(day, stages=[s for s in STAGES if s.group in ("market_data", "books")])
 
 

@@ -70,7 +70,7 @@ def _benefits(reading: Reading) -> list[Block]:
             reading.name(book.symbol),
             *(money(x, book.currency) for x in (row.members_es_amount, row.es_amount)),
             money(row.es_benefit, book.currency),
-            percent(row.es_benefit and row.es_benefit / row.members_es_amount, 0),
+            percent(_share_saved(row), 0),
         ]
         for book in reading.firm
         if (row := found.get(book.symbol))
@@ -84,6 +84,11 @@ def _benefits(reading: Reading) -> list[Block]:
     columns = ["Book", "Its books' ES", "Its own ES", "Saved", "Saved %"]
     table = Table("Diversification", columns, rows, is_stacked=True)
     return [table, Note(meaning)]
+
+
+def _share_saved(row: Any) -> float | None:
+    is_known = row.es_benefit is not None and row.members_es_amount
+    return row.es_benefit / row.members_es_amount if is_known else None
 
 
 def _earlier_faults(books: list[Book]) -> list[Block]:
