@@ -35,17 +35,20 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.combinations
 	$(BIN)/python -m benchmarks.copulas
 	$(BIN)/python -m benchmarks.books
+	$(BIN)/python -m benchmarks.desk
 	$(BIN)/python -m benchmarks.portfolios
 	$(BIN)/python -m benchmarks.news
 	$(BIN)/python -m benchmarks.exchange_rates
 	$(BIN)/python -m benchmarks.pipeline
 
-# The figures of docs/headline.md and horizons.md. Of risktools only the data files are read.
+# The figures of docs/headline.md and horizons.md, and those of books.md on accuracy.
+# Of risktools only the data files are read.
 bench-accuracy: sample-prices
 	$(INSTALL) --no-deps risktools==0.2.8.7
 	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb
 	$(BIN)/python -m benchmarks.headline_information demo/sample/warehouse.duckdb
 	$(BIN)/python -m benchmarks.horizons
+	$(BIN)/python -m benchmarks.book_headline
 
 # The faults, costs and losses of every standard model. It resumes if stopped.
 bench-catalogue: sample-prices

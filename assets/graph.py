@@ -1,42 +1,9 @@
-"""The whole graph. Declaring a stage in a module listed here is all it takes."""
+"""The whole graph."""
 
 from assets.engine.stage import Stage
+from assets.groups import GROUPS, MODULES
 from warehouse.declarations import declared_in
 
-_MODULES = {
-    "market_data": ("raw_prices", "prices", "returns", "indices", "total_returns"),
-    "residuals": ("volatility_fits", "residuals"),
-    "forecasts": ("risk_forecasts", "combinations"),
-    "books": (
-        *("positions", "holdings", "returns"),
-        *("forecasts", "scenario_forecasts", "combinations", "stress"),
-        *("changes", "scenarios", "limits"),
-    ),
-    "backtests": (
-        "backtests",
-        "regime_backtests",
-        "frozen_backtests",
-        "comparisons",
-        "diagnostics",
-    ),
-    "horizons": ("forecasts", "backtests"),
-    "dependence": (
-        "early_residuals",
-        "rank_correlations",
-        "model_free",
-        "copulas",
-        "dynamic_copulas",
-        "hedges",
-    ),
-    "portfolios": ("weights", "returns", "performance", "frontiers"),
-    "protection": ("paths", "performance"),
-    "momentum": ("positions", "performance", "factors"),
-    "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
-    "exchange_rates": ("predictors", "forecasts", "description"),
-}
-"""By group, each after those that it builds on."""
-
-GROUPS = tuple(_MODULES)
 STAGES = declared_in(
-    "assets", (f"{group}.{name}" for group in GROUPS for name in _MODULES[group]), Stage
+    "assets", (f"{group}.{name}" for group in GROUPS for name in MODULES[group]), Stage
 )

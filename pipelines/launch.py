@@ -10,7 +10,8 @@ from assets.engine.dagster_assets import ONLY_MISSING_TAG, OPEN_ENDED_TAG
 from assets.engine.progress import Progress
 from assets.engine.selection import with_upstream
 from assets.errors import UserError, did_you_mean
-from assets.graph import GROUPS, STAGES
+from assets.graph import STAGES
+from assets.groups import GROUPS
 from assets.project import Project
 from assets.settings import Settings, parse_settings
 from pipelines.after_run import FlagError, watch_run

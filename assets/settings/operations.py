@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from assets.addresses import VARIABLE, Address, check_webhook, open_service
+from assets.groups import GROUPS
 from assets.settings.section import Name, Section, require_known
 
 _YEAR_SECONDS = 365 * 86_400
@@ -26,8 +27,6 @@ def _is_service(address: str) -> str:
 
 
 def _is_group(name: str) -> str:
-    from assets.graph import GROUPS  # The graph imports the settings.
-
     require_known("group", name, GROUPS)
     return name
 
