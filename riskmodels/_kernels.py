@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
-from typing import Any, TypeVar, cast
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+from typing import Any
 
 
 class _Kernel:
@@ -36,6 +34,6 @@ class _Kernel:
         return numba.njit(**self._options)(self.py_func)
 
 
-def njit(*, interpreted: int = 0, **options: Any) -> Callable[[_Function], _Function]:
+def njit(*, interpreted: int = 0, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """The first `interpreted` calls run as plain Python, which must give the very same result."""
-    return lambda function: cast(_Function, _Kernel(function, interpreted, options))
+    return lambda function: _Kernel(function, interpreted, options)

@@ -85,7 +85,7 @@ def multistart(
     Each row of `constraints` is a normal and then a limit, for `normal @ point >= limit`.
     The driver runs in Python: compiling it for each model would cost seconds and save microseconds.
     """
-    run = minimise.py_func  # type: ignore[attr-defined]
+    run = minimise.py_func
     normals, limits = constraints[:, :-1].copy(), constraints[:, -1].copy()
     best, lowest = None, np.inf
     for start in starts:

@@ -45,7 +45,7 @@ def with_row_for(
     in_lots = positions["basis"] != "amount"
     alike = positions[positions["basis"].notna() & (in_lots == (trade.unit == "lots"))]
     sizes = {"lots": 1.0} if trade.unit == "lots" else {"size": 1.0, "unit": "amount"}
-    stated = Stated(trade.name, day, mark=trade.mark)._replace(**sizes)  # type: ignore[arg-type]
+    stated = Stated(trade.name, day, mark=trade.mark)._replace(**sizes)
     new = resolver.resolve(stated)
     names = alike["instrument"].str.rpartition(": ")[2] if len(alike) else alike["instrument"]
     same = alike[(alike["instrument"] == trade.name) | names.isin([trade.name, new.instrument])]

@@ -284,9 +284,9 @@ def with_inherited(
         for currency, rate in one.rates.items() if homes[one.name] == home else ():
             if rates.setdefault(currency, rate) != rate and currency not in book.rates:
                 raise ValueError(f"its books differ in the rate for {currency}; set its own rates")
-    for name, currency in homes.items():
-        if currency not in (None, home, *rates):
-            raise ValueError(f"{name} is in {currency} and this book in {home}; add that to rates")
+    for name, own in homes.items():
+        if own not in (None, home, *rates):
+            raise ValueError(f"{name} is in {own} and this book in {home}; add that to rates")
     return book.model_copy(update={"currency": home, "rates": rates})
 
 
