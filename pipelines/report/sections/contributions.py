@@ -162,7 +162,7 @@ def _part(book: Book, contribution: float | None, largest: float) -> list[Cell]:
 
 
 def _contract(reading: Reading, row: Any) -> str:
-    month = f" {date(*divmod(row.contract, 100), 1):%b %Y}" if row.contract else ""
+    month = f" {date(row.contract // 100, row.contract % 100, 1):%b %Y}" if row.contract else ""
     return reading.caveats.name(row.member) + month
 
 
