@@ -8,7 +8,7 @@ from pipelines.health.books import STALE_BOOKS
 from pipelines.report.blocks import Block, Cell, Items
 from pipelines.report.firm import Book, Rows
 from riskmodels.conventions import OK
-from riskmodels.statuses import kinds_of
+from riskmodels.statuses import NO_POSITIONS, kinds_of
 
 INCOMPLETE, STALE, _OLD_POSITIONS, _NO_FIGURE = "incomplete", "stale", "old positions", "no figure"
 _CODES = {INCOMPLETE: "incomplete", STALE: "stale_figure"}
@@ -35,6 +35,8 @@ class Doubts:
         for book in firm:
             if faults := remarks(book.status, INCOMPLETE):
                 self._reasons[book.symbol][INCOMPLETE] = faults
+            elif book.status == NO_POSITIONS:
+                self._reasons[book.symbol]["flat"] = []
             elif book.var is None:
                 why = book.status or "it has no forecast up to this date; see `tailmill status`"
                 self._reasons[book.symbol][_NO_FIGURE] = [why]
@@ -54,7 +56,7 @@ class Doubts:
         found = []
         for symbol in asked:
             for tag, reasons in self._reasons[symbol].items():
-                if not self._sources(symbol, tag, asked):
+                if reasons and not self._sources(symbol, tag, asked):
                     above = [one for one in asked if symbol in self._sources(one, tag, asked)]
                     names = symbol + f" (and so {', '.join(above)})" * bool(above)
                     found.append(doubt(names, tag, reasons))

@@ -29,7 +29,7 @@ def section(reading: Reading) -> Section | None:
         results[row.scenario][row.symbol] = row
     if not results:
         return None
-    unseen = [name for name, own in results.items() if all(map(_is_unseen, own.values()))]
+    unseen = [name for name, own in results.items() if _is_unseen(list(own.values()))]
     shown = {name: own for name, own in results.items() if name not in unseen}
     books = [book for book in reading.firm if any(book.symbol in own for own in shown.values())]
     blocks = _tables(reading, shown, books)
@@ -46,8 +46,10 @@ def section(reading: Reading) -> Section | None:
     )
 
 
-def _is_unseen(row: Any) -> bool:
-    return row.kind == "built-in" and row.pnl_amount is None and row.simple_return is None
+def _is_unseen(rows: Sequence[Any]) -> bool:
+    """A built-in episode that no book has prices for. A flat book needs none to gain 0."""
+    gains = {row.simple_return if row.pnl_amount is None else row.pnl_amount for row in rows}
+    return rows[0].kind == "built-in" and None in gains and not any(gains)
 
 
 def _tables(reading: Reading, results: Results, books: Sequence[Book]) -> list[Block]:
