@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
@@ -14,18 +14,25 @@ from assets.books.statements.columns import Columns
 from assets.books.statements.days import order_shown, parse_day
 from assets.books.statements.headers import CURRENCIES, SIGNS, read_heading
 from assets.books.statements.stated import Stated
-from assets.books.statements.words import kind_of, right_of, side_of
+from assets.books.statements.words import FLAGS, kind_of, right_of, side_flagged_by, side_of
 from assets.files import Sheet
 from assets.files.dates import parse_dates
+from assets.files.names import fold
 from assets.files.numbers import is_blank
 from assets.files.spellings import SERIAL, is_date
 from assets.settings.books import StatementOptions
+from riskmodels.futures.specifications import SPECIFICATIONS
 from warehouse.span import BEGINNING
 
-_TEXTS = ("symbol", "account", "description", "underlying", "month", "year", "side", "option_type")
+_TEXTS = ("symbol", "account", "description", "underlying", "month", "year", "option_type")
 _MONEY = re.compile("|".join([*SIGNS, *sorted(CURRENCIES)]))
 _SIDED_TYPE = re.compile(r"(?i)(long|short)(?:\W+|$)((?:call|put|fut|opt|stock|equit)\w*|)")
+_SIDED_LOTS = re.compile(r"([A-Za-z]*) ?(\d+|\d{1,3}(?:,\d{3})+) ?([A-Za-z]*)")
+_TICKED = re.compile(r"\d['\u2019^-]\d+(?![\d/])")
+_SIXTY_FOURTHS = re.compile(r"(\d+)['\u2019^-]([0-5]\d|6[0-3])(?:0|([5+]))?")
+_COMPANY = re.compile(r"(?i).* (?:co|inc|corp|corporation|ltd|plc)\.?")
 _CENTS = {"USX": "USD", "GBX": "GBP"}
+_SYMBOLS = SIGNS | {"US$": "USD", "$": "USD", "USc": "USX", "USd": "USX", "GBp": "GBX"}
 _MOST_VOLATILITY = 3
 """Above it, a bare number is in percent."""
 
@@ -50,7 +57,7 @@ class Cells:
         return found if meaning == "side" else {n: t for n, t in found.items() if t != "-"}
 
     def numbers(self, meaning: str, is_fraction: bool = False) -> dict[int, float]:
-        if (name := self.columns.get(meaning)) is None:
+        if (name := self.columns.get(meaning)) is None or self.lines.empty:
             return {}
         scale = read_heading(name).scale
         values = self.sheet.numbers(name, percent=0.01 if is_fraction else None, lines=self.lines)
@@ -66,27 +73,84 @@ class Cells:
         long, short = (self.numbers(side, is_fraction) for side in ("long", "short"))
         for line in (line for line, size in long.items() if size < 0):
             raise self.sheet.error("the long position is negative. Mend it.", line)
+        dashed = [self.texts(self.columns.get(side)) for side in ("long", "short")]
+        long = dict.fromkeys(dashed[0].keys() & dashed[1].keys(), 0.0) | long
         return {line: long.get(line, 0) - abs(short.get(line, 0)) for line in long | short}
 
-    def prices(self, meaning: str) -> dict[int, float]:
-        """Grains and notes are quoted in fractions, each in its own way."""
-        if (name := self.columns.get(meaning)) is None:
-            return {}
-        by_root, symbols = defaultdict(list), self.words("symbol")
-        for line, text in self.words(meaning).items():
-            is_fraction = re.search(r"\d['\u2019^-]\d", text)
-            root = exchange_root(parse_code(symbols.get(line, "")), True) if is_fraction else None
-            by_root[root].append(line)
-        parts = [self.sheet.prices(name, root, pd.Index(own)) for root, own in by_root.items()]
-        return {line: price for part in parts for line, price in part.dropna().items()}
+    def lots(self) -> dict[int, float]:
+        """Some brokers write the side in the same cell, as in 7 Short."""
+        cells = {n: _SIDED_LOTS.fullmatch(text) for n, text in self.words("lots").items()}
+        sided = {
+            line: float(found[2].replace(",", "")) * side
+            for line, found in cells.items()
+            if found and (side := side_of(found[1] + found[3]))
+        }
+        return sided | self._among(cells.keys() - sided).numbers("lots")
+
+    def sides(self) -> dict[int, str]:
+        """In words, where the column has a yes or a no, or 1 for a buy and 2 for a sell."""
+        found, header = self.words("side"), self.columns.get("side") or ""
+        if flagged := side_flagged_by(header):
+            other = "long" if flagged == "short" else "short"
+            words = {flag: flagged if is_set else other for flag, is_set in FLAGS.items()}
+            found = dict.fromkeys(self.lines, other) | found
+        elif re.search("side|dir|sign|buy|long|^[bl]s", fold(header)) and "V" not in found.values():
+            words = {"2": "sell"} if fold(header).startswith(("buy", "bs")) else {}
+        else:
+            words = dict.fromkeys("ack", "buy")  # Achat, compra, Kauf.
+        return {line: words.get(text.casefold(), text) for line, text in found.items()}
+
+    def marks(self) -> dict[int, float]:
+        """A premium beside a closing price is what was paid, unless the row has no other."""
+        best, *others = self.columns.found.get("mark") or [None]
+        premium = next((name for name in others if name and "premium" in name.lower()), None)
+        marks = self.prices(best, are_marks=True)
+        return self._among(set(self.lines) - marks.keys()).prices(premium, are_marks=True) | marks
+
+    def prices(self, name: str | None, are_marks: bool = False) -> dict[int, float]:
+        """Grains and notes are quoted in fractions, each in its own way, as are their options."""
+        prices, by_root = {}, defaultdict(list)
+        texts = {line: text for line, text in self.texts(name).items() if text != "-"}
+        ticked = self._among(line for line, text in texts.items() if _TICKED.search(text))
+        roots = ticked._roots()
+        for line, text in texts.items():
+            root, is_option = roots.get(line, (None, False))
+            if line in roots and root is None and not re.search(r"^-?\d+['\u2019]\d{3}\b", text):
+                raise self.sheet.error(
+                    f"{text!r} is in eighths or 32nds, and the row has no code that tells which. "
+                    f'Give it one such as ZCZ4, or set columns = {{ "{name}" = "ignored" }}.',
+                    line,
+                )
+            found = _SIXTY_FOURTHS.fullmatch(text)
+            if found and are_marks and is_option and root in ("ZN", "ZB"):
+                prices[line] = int(found[1]) + (int(found[2]) + bool(found[3]) / 2) / 64
+            else:
+                by_root[root].append(line)
+        for root, own in by_root.items():
+            prices |= self.sheet.prices(str(name), root, pd.Index(own)).dropna().to_dict()
+        return prices
+
+    def _roots(self) -> dict[int, tuple[str | None, bool]]:
+        """Each line's root, and whether it is an option."""
+        named = [self.words(meaning) for meaning in ("symbol", "month", "description")]
+        strikes, roots = self.words("strike"), {}
+        for line in self.lines:
+            codes = [parse_code(own[line]) for own in named if line in own]
+            root = next(filter(None, (exchange_root(code, True) for code in codes)), None)
+            has_strike = bool(strikes.get(line, "").strip("0.,"))
+            roots[line] = root, has_strike or any(code.option_type for code in codes)
+        return roots
+
+    def _among(self, lines: Iterable[int]) -> "Cells":
+        return Cells(self.sheet, self.columns, self.options, sorted(lines))
 
     def multipliers(self) -> dict[int, float]:
         """1/1000 is a point's worth too. A size in barrels or bushels has its unit after it."""
         found = self.words("multiplier")
         dressed = {n: re.fullmatch(r"1/(\d+)|([\d,]+) [A-Za-z. ]+", t) for n, t in found.items()}
-        plain = Cells(self.sheet, self.columns, self.options, [n for n in found if not dressed[n]])
+        plain = self._among(line for line in found if not dressed[line])
         odd = {n: float((m[1] or m[2]).replace(",", "")) for n, m in dressed.items() if m}
-        return odd | (plain.numbers("multiplier") if len(plain.lines) else {})
+        return odd | plain.numbers("multiplier")
 
     def days(self) -> dict[int, date]:
         if (name := self.columns.get("date")) is None or self.lines.empty:
@@ -115,22 +179,24 @@ def read_cells(cells: Cells, contexts: Mapping[int, Mapping[str, str]]) -> dict[
     """`contexts` has what the headings above each line say."""
     columns = cells.columns
     values: dict[str, Mapping[int, Any]] = {meaning: cells.words(meaning) for meaning in _TEXTS}
-    values |= {m: cells.numbers(m) for m in ("lots", "amount", "market_value")}
+    values |= {m: cells.numbers(m) for m in ("amount", "market_value")}
+    values |= {"lots": cells.lots(), "side": cells.sides()}
     values |= {"weight": cells.numbers("weight", True), "currency": cells.words("currency")}
     if columns.two_sided:
         values[columns.two_sided] = cells.netted(columns.two_sided == "weight")
     values["date"] = cells.days()
     values["expiry"], values["expiry_month"] = cells.expiries()
-    values["strike"] = cells.prices("strike")
+    values["strike"] = cells.prices(columns.get("strike"))
     if columns.has_lots:
-        values |= {"mark": cells.prices("mark"), "multiplier": cells.multipliers()}
+        values |= {"mark": cells.marks(), "multiplier": cells.multipliers()}
         values["volatility"] = _volatilities(cells)
     for meaning in ("amount", "market_value"):
         values[f"{meaning}_text"] = cells.words(meaning)
     kinds = [cells.texts(name) for name in columns.found.get("kind", ())]
     trades = [cells.texts(name) for name in columns.found.get("trade", ())]
     values = {meaning: own for meaning, own in values.items() if own}
-    rows, account = {}, None  # An account may be named only on the first of its rows.
+    # An account may be named only on the first of its rows, and a market on its first month.
+    rows, account, symbol = {}, None, ""
     for line, context in contexts.items():
         row = dict(context) | {m: own[line] for m, own in values.items() if line in own}
         types = [own[line] for own in kinds if line in own] + [context.get("kind", "")]
@@ -138,6 +204,9 @@ def read_cells(cells: Cells, contexts: Mapping[int, Mapping[str, str]]) -> dict[
             row.setdefault("side", sided[1])
             types.append(sided[2])
         account = row["account"] = row.get("account") or account
+        if "month" in row and "lots" in row and not row.keys() & {"symbol", "description"}:
+            row["symbol"] = symbol
+        symbol = row.get("symbol", "")
         trade = " ".join(own[line] for own in trades if line in own)
         try:
             rows[line] = _stated(row, types, trade, cells)
@@ -160,7 +229,8 @@ def _volatilities(cells: Cells) -> dict[int, float]:
 def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> Stated:
     lots, (size, source) = row.get("lots"), _size(row)
     lots, size = _with_side(row, lots, size, cells.columns)
-    currency = row.get("currency", "").upper() or None
+    written = row.get("currency", "")
+    currency = _SYMBOLS.get(written, written.upper()) or None
     right = _right(row, types)
     has_lots = lots is not None
     month = row.get("month") or row.get("expiry_month")
@@ -177,7 +247,7 @@ def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> 
         account=row.get("account"),
         description=row.get("description") if has_lots and "symbol" in row else None,
         underlying=row.get("underlying") if has_lots else None,
-        kind=next(filter(None, map(kind_of, types)), None),
+        kind=_kind(row, types),
         month=_with_year(month, row.get("year")),
         expiry=row.get("expiry"),
         currency=_CENTS.get(currency or "", currency),
@@ -188,6 +258,18 @@ def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> 
         volatility=row.get("volatility") or None,
         trade=" ".join(filter(None, [trade, row.get("side")])) or None if has_lots else None,
     )
+
+
+def _kind(row: dict[str, Any], types: list[str]) -> str | None:
+    """With no month, CL may be a company's shares."""
+    kind, spec = (
+        next(filter(None, map(kind_of, types)), None),
+        SPECIFICATIONS.get(row.get("symbol", "")),
+    )
+    if kind or spec is None or row.keys() & {"month", "expiry", "expiry_month"}:
+        return kind
+    is_equity = "equity" in map(fold, types) and spec.family not in ("ES", "NQ")
+    return "share" if is_equity or _COMPANY.fullmatch(row.get("description", "")) else None
 
 
 def _size(row: dict[str, Any]) -> tuple[float | None, str]:
@@ -208,8 +290,8 @@ def _with_side(
     side = side_of(row.get("side", ""))
     if side is None and ("side" in row or leading > 0):
         raise ValueError(
-            f"{row.get('side', '')!r} is neither long nor short. Mend it, or set "
-            f'columns = {{ "{columns.get("side")}" = "ignored" }}.'
+            f"{row.get('side', '')!r} is neither long nor short. Mend it or, if the sizes have "
+            f'their signs, set columns = {{ "{columns.get("side")}" = "ignored" }}.'
         )
     if side == 1 and leading < 0:
         raise ValueError(

@@ -114,6 +114,8 @@ def _right(word: str) -> str:
 
 def _future(text: str) -> Code:
     expiry, text = _without_day(text)
+    if expiry:  # The option's class, as in CL (LO).
+        text = re.sub(r"(?<=\w) \([A-Z][A-Z0-9]{1,3}\)$", "", text)
     if slashed := list(filter(None, map(parse_name, _SLASHED.findall(text)))):
         is_spread = len({name.month for name in slashed}) > 1
         return Code(slashed[0].root, slashed[0], expiry, is_spread=is_spread)

@@ -1,29 +1,37 @@
 """Decides which column of a table has each meaning, and refuses what would take a guess."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from assets.books.statements.codes import parse_month_cell
-from assets.books.statements.headers import CURRENCIES, NAMES, SIZES, read_heading
-from assets.books.statements.words import is_side_word, kind_of, right_of
-from assets.errors import SourceError
+from assets.books.statements.contents import (
+    Found,
+    by_content,
+    is_signed,
+    names_contracts,
+    settle_the_rest,
+    values_of,
+)
+from assets.books.statements.dating import settle_date
+from assets.books.statements.headers import NAMES, SIZES, read_heading
 from assets.files import Sheet, names
-from assets.files.numbers import is_blank, looks_numeric
 from assets.files.sheet import listing
 from assets.settings.books import StatementOptions
 
-_UNIT = names.words("unit units uom unitofmeasure quantityunit qtyunit measure")
-_OF_LOTS = names.words("lot lots contract contracts share shares")
 _MAY_REPEAT = ("trade", "kind", "description", "detail", "ignored")
-_OF_THE_CONTRACT = ("notice", "fnd", "roll", "settle", "due", "until", "maturity", "expir")
+_BROUGHT_FORWARD = re.compile(
+    r"(?i)\b(?:sod|b/f|brought|start\w*|beginning|opening|prev\w*|prior)\b"
+    r"(?!.*(?:price|px|settle|close|date))"
+)
+_MOST_LOTS = 10_000
+"""Whole amounts below it, beside the prices of contracts, are likelier lots than money."""
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The headers that have each meaning, best first."""
-
-    found: dict[str, list[str]]
+    found: Found
     two_sided: str | None = None
     """What columns of longs and shorts hold: 'lots', 'weight' or 'amount'."""
 
@@ -59,7 +67,7 @@ def find_columns(sheet: Sheet, options: StatementOptions, is_dated: bool) -> Col
     chosen |= {name for name in sheet.names if names.fold(name) in listed}
     ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for name in sheet.names:
-        meaning = meaning_of(name) if name in chosen else _by_content(sheet, name, meaning_of(name))
+        meaning = meaning_of(name) if name in chosen else by_content(sheet, name, meaning_of(name))
         if meaning:
             ranked[meaning].append((-1 if name in chosen else read_heading(name).rank, name))
     if options.column:
@@ -67,52 +75,25 @@ def find_columns(sheet: Sheet, options: StatementOptions, is_dated: bool) -> Col
             ranked[meaning] = [(rank, name) for rank, name in ranked[meaning] if rank < 0]
     found = {m: [name for _, name in sorted(r, key=lambda r: r[0])] for m, r in ranked.items() if r}
     _settle_names(sheet, found)
-    columns = Columns(found, _two_sided(found, options))
+    columns = Columns(found, _two_sided(sheet, found, options, chosen))
+    if not (columns.has_lots or options.unit):
+        _refuse_lots_called_amounts(sheet, found, chosen)
     _settle_sizes(sheet, found, options, columns)
-    _settle_date(sheet, found, columns.has_lots, is_dated)
+    settle_the_rest(sheet, found, columns.has_lots)
+    settle_date(sheet, found, columns.has_lots, is_dated, chosen)
     for meaning, rivals in ranked.items():
         if meaning in found and meaning not in _MAY_REPEAT:
             _require_one(sheet, meaning, [name for rank, name in rivals if rank == min(rivals)[0]])
     return columns
 
 
-def _values(sheet: Sheet, name: str) -> list[str]:
-    cells = sheet.text(name).drop_duplicates()
-    return list(cells[~is_blank(cells)])
-
-
-def _by_content(sheet: Sheet, name: str, meaning: str | None) -> str | None:
-    """Long and short, or call and put, say what they are under any header."""
-    if meaning not in (None, "kind", "lots", "contract", "expiry"):
-        return meaning
-    values = _values(sheet, name)
-    is_spelt_out = len(values) > 1 or any(len(value) > 1 for value in values)
-    sides = [value for value in values if is_side_word(value)]
-    is_mostly = any(len(side) > 2 for side in sides) and 2 * len(sides) >= len(values)
-    if is_mostly or (values and sides == values and (is_spelt_out or meaning)):
-        return "side"
-    if meaning is None and is_spelt_out and any(map(right_of, values)):
-        return "kind" if all(right_of(one) or kind_of(one) for one in values) else None
-    is_unit = names.fold(name) in _UNIT and not any(map(looks_numeric, values))
-    if is_unit and all(value in CURRENCIES for value in values):
-        return "currency" if values else None
-    if is_unit and all(names.fold(value) in _OF_LOTS for value in values):
-        return None
-    if is_unit or (meaning is None and read_heading(name).is_weighty and values):
-        raise sheet.error(
-            f"the column {name!r} may change what the positions are. Say what it is, as in "
-            f'columns = {{ "{name}" = "ignored" }}.'
-        )
-    return meaning
-
-
-def _settle_names(sheet: Sheet, found: dict[str, list[str]]) -> None:
+def _settle_names(sheet: Sheet, found: Found) -> None:
     """A column headed Contract holds the name, or the month beside a name."""
     contract = found.pop("contract", [])
     if "symbol" not in found:
         found["symbol"] = contract or found.pop("underlying", []) or found.pop("description", [])
     elif contract:
-        has_months = any(parse_month_cell(text).month for text in _values(sheet, contract[0]))
+        has_months = any(parse_month_cell(text).month for text in values_of(sheet, contract[0]))
         meaning = "month" if has_months and "month" not in found else "description"
         found[meaning] = contract + found.get(meaning, [])
     if not any(found.get(meaning) for meaning in NAMES):
@@ -120,20 +101,55 @@ def _settle_names(sheet: Sheet, found: dict[str, list[str]]) -> None:
     found["description"] = found.get("description", []) + found["symbol"][1:]
 
 
-def _two_sided(found: dict[str, list[str]], options: StatementOptions) -> str | None:
-    """Longs and shorts give way to a column that nets them."""
-    sides = [*found.get("long", ()), *found.get("short", ())]
-    unit = (read_heading(sides[0]).unit or options.unit or "lots") if sides else None
-    if unit in found or (unit != "lots" and "lots" in found):
-        found.pop("long", None)
-        found.pop("short", None)
+def _two_sided(
+    sheet: Sheet, found: Found, options: StatementOptions, chosen: set[str]
+) -> str | None:
+    """Longs and shorts give way to a column that nets them, but not to their gross sum."""
+    sides = [found[side][0] for side in ("long", "short") if side in found]
+    if not sides:
         return None
-    return unit
+    unit = read_heading(sides[0]).unit or options.unit or "lots"
+    are_trades = all(read_heading(name).rank and name not in chosen for name in sides)
+    if unit != "lots" and "lots" in found:
+        is_netted = True
+    elif rival := next(iter(found.get(unit, ())), None):
+        is_net = is_signed(sheet, rival) and names.fold(rival) != "net"  # That may be a gain.
+        is_netted = rival in chosen or len(sides) < 2 or are_trades or is_net
+    else:
+        is_netted = False
+        _refuse_a_days_trades(sheet, sides if are_trades else [], chosen)
+    for meaning in ("long", "short") if is_netted else (unit,):
+        found.pop(meaning, None)
+    return None if is_netted else unit
 
 
-def _settle_sizes(
-    sheet: Sheet, found: dict[str, list[str]], options: StatementOptions, columns: Columns
-) -> None:
+def _refuse_a_days_trades(sheet: Sheet, sides: list[str], chosen: set[str]) -> None:
+    for name in sheet.names if sides else ():
+        if name not in chosen and _BROUGHT_FORWARD.search(name):
+            raise sheet.error(
+                f"beside {name!r}, {listing(sides)} seem to be the day's trades. Add a column "
+                f'with the closing position, or set columns = {{ "{name}" = "ignored" }}.'
+            )
+
+
+def _refuse_lots_called_amounts(sheet: Sheet, found: Found, chosen: set[str]) -> None:
+    """Some brokers head their lots Amount."""
+    name = next((one for one in found.get("amount", ()) if names.fold(one) == "amount"), None)
+    if name is None or name in chosen or not found.keys() & {"mark", "trade"}:
+        return
+    sizes = [value.strip("+-()") for value in values_of(sheet, name)]
+    is_small = all(size.isdecimal() and int(size) < _MOST_LOTS for size in sizes)
+    is_of_contracts = found.keys() & {"month", "expiry"} or names_contracts(
+        sheet, found["symbol"][0]
+    )
+    if is_small and is_of_contracts and read_heading(name).currency is None:
+        raise sheet.error(
+            f'the column {name!r} may hold lots or money. Set columns = {{ "{name}" = "lots" }}, '
+            'or "amount".'
+        )
+
+
+def _settle_sizes(sheet: Sheet, found: Found, options: StatementOptions, columns: Columns) -> None:
     unwanted = {"weight": ("amount", "market_value"), "amount": ("weight",), "lots": ("weight",)}
     for meaning in unwanted.get(options.unit or "", ()):
         found.pop(meaning, None)
@@ -155,44 +171,8 @@ def _settle_sizes(
             )
 
 
-def _is_vague(found: dict[str, list[str]], meaning: str) -> bool:
+def _is_vague(found: Found, meaning: str) -> bool:
     return meaning == "market_value" and read_heading(found[meaning][0]).rank > 0
-
-
-def _settle_date(sheet: Sheet, found: dict[str, list[str]], has_lots: bool, is_dated: bool) -> None:
-    """An expiry dates no position. The day of a trade does only where nothing else can."""
-    opened = found.pop("opened", [])
-    taken = {name for own in found.values() for name in own}
-    free = [name for name in sheet.names if name not in taken]
-    named = [name for name in free if name not in opened and names.stem(name) in names.DATE]
-    if "date" in found or (has_lots and is_dated and not named):
-        dates = found.get("date", [])
-    elif has_lots and opened and not named and len(_values(sheet, opened[0])) > 1:
-        if "trade" not in found:
-            raise _open_question(sheet, opened[0])
-        dates = []
-    else:
-        dated = [name for name in sheet.columns_of("date") if name in free]
-        dated = [name for name in dated if not any(w in name.lower() for w in _OF_THE_CONTRACT)]
-        dates = [name for name in (*opened, *named) if name in dated] or dated
-        if len(dates) > 1 and dates[0] not in (*opened, *named):
-            raise sheet.error(f"several columns hold dates. Set date_column to {listing(dates)}.")
-        if (
-            has_lots
-            and dates
-            and dates[0] not in (*opened, *named)
-            and "date" not in dates[0].lower()
-        ):
-            raise _open_question(sheet, dates[0])
-    found["date"] = dates[:1]
-    found["trade"] = found.get("trade", []) + [name for name in opened if name not in dates[:1]]
-
-
-def _open_question(sheet: Sheet, name: str) -> SourceError:
-    return sheet.error(
-        f'{name!r} may date the book, or each trade. Set date_column = "{name}" for the first, '
-        f'or columns = {{ "{name}" = "trade" }} for the second.'
-    )
 
 
 def _require_one(sheet: Sheet, meaning: str, rivals: list[str]) -> None:

@@ -19,7 +19,9 @@ _DAY = (
 _DAY_IN_TEXT = re.compile(rf"(?<![^\W_])(?:{_DAY})(?!\d)|(?<=[A-Za-z])20\d\d[01]\d[0-3]\d(?!\d)")
 _AS_OF = re.compile(r"(?i)\bas (?:of|at)\b|period|(?:statement|business|report|position\w*) date")
 _NOT_AS_OF = re.compile(
-    r"(?i)(?:generated|printed|created|exported|downloaded|inception|expir\w+|opened|run)\D*$"
+    r"(?i)\b(?:generated|print(?:ed)?|created|exported|downloaded|produced|issued|inception"
+    r"|expir\w+|opened|run)\b(?!.*\bas (?:of|at)\b)\D*$"
+    r"|\b(?:prev|previous|prior|next|compared|versus|vs)\b\D*$"
 )
 
 
@@ -36,6 +38,11 @@ def stated_days(lines: dict[int, list[str]]) -> list[tuple[int, str]]:
         if days:
             found.append((bool(_AS_OF.search(text)), line, days[-1]))
     return [(line, day) for rank, line, day in found if rank == max(found)[0]]
+
+
+def closing_days(lines: dict[int, list[str]]) -> list[tuple[int, str]]:
+    """The same for the notes under a table, where only 'as of' dates anything."""
+    return stated_days({n: cells for n, cells in lines.items() if _AS_OF.search(" ".join(cells))})
 
 
 def day_in_name(name: str) -> str | None:

@@ -8,14 +8,17 @@ from typing import Final, NamedTuple
 from assets.files import names
 
 _QUANTITY = "(?:qty|quantity|lots?|contracts|pos|positions?|shares|units|size|holdings?)"
-_NET = "(?:net |open |current |total |end |ending |closing |signed |no of |number of |num )*"
+_NET = "(?:net |open |current |total |signed |no of |number of |num |sum of )*"
+_AT_THE_END = "(?:net|end|ending|close|closing|eod|final)"
 _MONEY = "(?:notional|amount|exposure|market value|mv)"
 _OF_MONEY = "(?: (?:value|amount|amt|exposure))?(?: (?:in )?(?:local|base)(?: currency| ccy)?)?"
+_ONE_SIDE = f"(?:{_AT_THE_END} )?{_NET}(?:{_QUANTITY} )?(?:{{}})(?: {_QUANTITY}| {_MONEY}| weight)?"
 _MEANINGS: Final = {
     "date": (
         "(?:report(?:ing)?|statement|positions?|valuation|business|cob|close of business|as of"
-        "|as at|effective|holdings?|run|snapshot) (?:date|day|dt)|as of|as at|asof|cob",
+        "|as at|effective|holdings?|nav|snapshot) (?:date|day|dt)|as of|as at|asof|cob|stichtag",
         "date",
+        "run (?:date|day|dt)",
     ),
     "opened": ("trade (?:date|day|dt)|trading (?:date|day)",),
     "account": (
@@ -29,34 +32,38 @@ _MEANINGS: Final = {
         "ticker",
         "(?:local|trading|contract|instrument|security|futures?|product|bloomberg|bbg|exchange)"
         " (?:symbol|ticker|code)|sym|ric",
-        "(?:financial )?instrument(?: id)?|security",
-        "root(?: symbol)?|commodity(?: code)?|product|futures?|code|asset|合约",
+        "(?:financial )?(?:instrument|investment)(?: id)?|security",
+        "root(?: symbol)?|commodity(?: code)?|product|futures?|code|asset|row labels|合约",
     ),
     "contract": ("contract(?: name| id)?|kontrakt|contrat",),
     "description": (
-        "(?:(?:financial )?instrument |security |contract |product )?(?:description|desc)",
+        "(?:(?:financial )?instrument |investment |security |contract |product )?"
+        "(?:description|desc)",
         "(?:company |security |instrument |product |holding )?name",
     ),
     "underlying": ("underlying(?: symbol| contract| future| ticker)?|underlier",),
     "month": (
         "(?:contract |delivery |futures? |expiry |expiration |maturity |prompt |del |underlying )"
-        "(?:month|mth|mo|period)(?: year| yr)?|month(?: year| yr)?|mmy|mth|delivery|tenor",
+        "(?:month|mth|mo|period)(?: year| yr)?|month(?: year| yr)?|mmy|mth|delivery|tenor"
+        "|(?:contract )?(?:year|yr) (?:month|mon|mth|mo)",
     ),
     "year": ("(?:contract |delivery |expiry )?(?:year|yr)",),
     "expiry": (
         "(?:option |contract )?(?:exp|expiry|expiration|expires|maturity)(?: date| dt| day)?",
-        "last trad(?:e|ing)(?: date| day)|ltd|prompt(?: date)?|delivery date|verfall|falligkeit",
+        "last trad(?:e|ing)(?: date| day)(?: or contract month)?|ltd|prompt(?: date)?"
+        "|(?:delivery|contract) date|verfall|falligkeit",
     ),
     "lots": (
-        f"net {_QUANTITY}|(?:no of |number of |num )?(?:lots|contracts)",
-        f"{_NET}(?:qty|quantity|lots|contracts|shares)(?: held| par)?|position (?:qty|quantity)",
+        f"(?:{_AT_THE_END} )+{_QUANTITY}|(?:no of |number of |num )?(?:lots|contracts)",
+        f"{_NET}(?:qty|quantity|lots|contracts|shares|positions?)(?: held| par)?"
+        "|position (?:qty|quantity)|c f|carried forward",
         f"{_NET}(?:pos|positions?|units|size)(?: held| size)?|net|anzahl|menge|quantite|cantidad",
     ),
-    "long": (f"{_NET}(?:{_QUANTITY} )?(?:longs?|buy|bought)(?: {_QUANTITY}| {_MONEY}| weight)?",),
-    "short": (f"{_NET}(?:{_QUANTITY} )?(?:shorts?|sell|sold)(?: {_QUANTITY}| {_MONEY}| weight)?",),
+    "long": (_ONE_SIDE.format("longs?|lng"), _ONE_SIDE.format("buy|bought")),
+    "short": (_ONE_SIDE.format("shorts?|shrt|sht"), _ONE_SIDE.format("sell|sold")),
     "side": (
-        "(?:position )?(?:side|direction|sign)|dir|b s|l s"
-        "|(?:buy (?:or )?sell|long (?:or )?short)(?: ind| indicator| flag| code)?",
+        "(?:position )?(?:side|direction|sign)|dir|sens|kauf verkauf|achat vente|compra ven[td]a"
+        "|(?:buy (?:or )?sell|long (?:or )?short|b s|l s)(?: ind| indicator| flag| code)?",
     ),
     "weight": (
         "weight",
@@ -77,26 +84,35 @@ _MEANINGS: Final = {
         "(?:contract|lot) size",
     ),
     "mark": (
-        "(?:option )?(?:mark|premium)(?: price| px)?",
-        "(?:settle|settlement|sett|sttl|close|closing|market|mkt|current|last|mtm|option)"
-        " (?:price|px|today)|settle|settlement|close|last|px last",
+        "(?:option )?mark(?: price| px)?",
+        "option (?:price|px|settle)",
+        "(?:settle|settlement|sett|sttl)(?: price| px| today)?|px settle",
+        "(?:close|closing|market|mkt|mtm) (?:price|px|today)|close",
+        "(?:current|last) (?:price|px)|last|px last",
+        "(?:option )?premium(?: price| px)?",
         "price|px",
     ),
     "option_type": (
         "(?:put (?:or )?call|call (?:or )?put|p c|c p)(?: ind| indicator| flag| code)?"
         "|right|opt(?:ion)? (?:type|right)",
     ),
-    "strike": ("(?:option )?strike(?: price| px)?|exercise price",),
+    "strike": (
+        "(?:option )?(?:strike|strk)(?: price| px)?|exercise price",
+        "exercise",
+    ),
     "volatility": ("(?:implied|impl?) vol(?:atility)?|iv|ivol", "volatility|vol"),
     "kind": (
         "(?:asset|security|sec|instrument|product|contract|position) (?:class|category|type)",
-        "type|class|category",
+        "type|class|category|kind",
     ),
-    "detail": ("level of detail|data discriminator|(?:row|record) type|(?:position )?status",),
+    "detail": (
+        "level of detail|data discriminator|(?:row|record) (?:type|code)|(?:position )?status",
+    ),
     "trade": (
         "(?:trade|deal|lot|ticket|position|transaction|order) (?:id|no|number|ref)|id|ref|ticket"
         "|(?:trade|open|opening|entry|purchase|cost|fill|avg|average) (?:price|px)"
-        "|(?:open|opening|entry|purchase|acquisition) date(?: time)?|opened|acquired",
+        "|(?:open|opening|entry|purchase|acquisition|deal|execution|fill) date(?: time)?"
+        "|(?:date )?(?:opened|acquired|entered|purchased|traded)",
     ),
 }
 _PATTERNS = [
@@ -133,7 +149,7 @@ CURRENCIES: Final = frozenset(map(str.upper, _CURRENCIES))
 SIGNS: Final = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW"}
 _UNDERSTOOD = names.words(
     "lots contracts shares units net signed long short local base currency ccy nav portfolio "
-    "fraction decimal notional value assets quantity qty"
+    "fraction decimal notional market value assets quantity qty"
 )
 _GLUED = re.compile(rf"\b({'|'.join(_CURRENCIES)})(k|m|mm|mn|bn|000s?)\b")
 
@@ -166,6 +182,8 @@ def read_heading(header: str) -> Heading:
     whole = [word for word in words if word not in units and word != "in"]
     outside = [w for w in _words(re.sub(r"[(\[].*?[)\]]", " ", text)) if w in whole]
     meaning, rank = _meaning(" ".join(whole)) or _meaning(" ".join(outside)) or (None, 0)
+    if re.fullmatch(r"long\W*\(short\)", text):  # Shorts stand in brackets.
+        meaning, rank = "lots", 1
     if meaning is None and names.stem(header) in names.DELIVERY:
         meaning = "month"
     scale = next((_SCALES[word] for word in units if word in _SCALES), 1.0)

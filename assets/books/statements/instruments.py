@@ -131,7 +131,9 @@ def _root(row: Stated, codes: list[Code], is_option: bool, market: Listed | None
         if is_symbol and market and (market.root or not (is_a_contract or is_bare_future)):
             continue
         if root := exchange_root(code, is_option):
-            return root
+            told = (exchange_root(other, is_option) for other in codes if other.month)
+            smaller = (one for one in told if one and SPECIFICATIONS[one].full_size == root)
+            return root if code.month else next(smaller, root)
     return market.root if market and market.root in SPECIFICATIONS else None
 
 

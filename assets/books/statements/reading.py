@@ -1,25 +1,24 @@
 """Reads a file of positions into stated rows, with the reason for each line that is left out."""
 
-import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
-from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
 
 from assets.books.position_files import read_by_column
 from assets.books.statements.cells import Cells, read_cells
-from assets.books.statements.codes import exchange_root, parse_code
+from assets.books.statements.codes import parse_code
 from assets.books.statements.columns import Columns, find_columns, meaning_with
-from assets.books.statements.days import day_in_name, parse_day, stated_days
+from assets.books.statements.days import closing_days, day_in_name, parse_day, stated_days
 from assets.books.statements.headers import read_heading
 from assets.books.statements.rows import require_aligned, sort_rows
 from assets.books.statements.sections import Section, lists_positions, split_sections
 from assets.books.statements.stated import FLAT, Stated
+from assets.books.statements.sums import restated, sums_among
+from assets.books.statements.words import side_headed_by
 from assets.files import Sheet, read_sheet
 from assets.files.formats import read_grid
 from assets.files.grid import Grid, UnreadableError
@@ -30,6 +29,10 @@ from warehouse.span import BEGINNING
 
 _UNIT_IN_TITLE = re.compile(
     r"(?i)\b(?:thousands|millions|billions)\b|(?:[$€£]|\b(?:usd|eur|gbp)) ?(?:'?000s?|mm?|bn|k)\b"
+)
+_GOODS_IN_TITLE = re.compile(
+    r"(?i)\b(?:positions?|quantit(?:y|ies)|volumes?)\W+(?:are )?(in (?:\w+ of )?"
+    r"(?:barrels|bbls?|bushels|gallons|ounces|(?:metric )?tonn?e?s|mmbtu))\b"
 )
 
 
@@ -105,9 +108,19 @@ class _Reading:
         self._set_aside(self.outside, dict.fromkeys(self.outside, "outside the positions"))
         for section in tables:
             self._read_table(section)
+        self._drop_summaries(tables)
         self._date_the_undated(tables[0])
         self._refuse_repeats()
         return self.result
+
+    def _drop_summaries(self, tables: list[Section]) -> None:
+        rows = self.result.rows
+        read = [(t.title, {n: rows[n, 0] for n in t.rows if (n, 0) in rows}) for t in tables]
+        lines = {line: cells for table in tables for line, cells in table.rows.items()}
+        sums = dict.fromkeys(restated(read), "the sum of rows in another table")
+        self._set_aside(lines, sums)
+        for line in sums:
+            del rows[line, 0]
 
     def _without_header(self) -> Statement:
         """No line names both a market and a size, so each market may have a column."""
@@ -146,27 +159,34 @@ class _Reading:
             own = {line: section.rows[line] for line in found.positions}
             require_aligned(sheet, columns, section.header, own, self.grid.separator)
         above = {"kind": section.title} | ({"account": section.account} if section.account else {})
-        if side := re.match(r"(?i)(long|short) (?:open )?(?:positions|futures)$", section.title):
-            above["side"] = side[1]
+        if side := side_headed_by(section.title):
+            above["side"] = side
         contexts = {line: above | context for line, context in found.positions.items()}
         rows = read_cells(Cells(sheet, columns, self.options, list(contexts)), contexts)
-        sums = dict(_sums(rows, sheet, columns))
+        sums = dict(sums_among(rows, sheet.text(str(columns.get("symbol"))).to_dict()))
         self._set_aside(section.rows, found.aside | sums)
         rows = _with_shared_signs({n: row for n, row in rows.items() if n not in sums})
         terms = self._terms()
         for line, row in rows.items():
+            _require_whole(row, sheet, columns, line)
             if self.options.unit in ("weight", "amount") and row.size is not None:
                 row = row._replace(lots=None, is_market_value=None)
-            _require_whole(row, sheet, columns, line)
             self.result.rows[line, 0] = row._replace(expiry=row.expiry or terms.get(row.name))
 
     def _refuse_units_in_titles(self, sheet: Sheet, columns: Columns) -> None:
         """Beside lots, an amount in the wrong unit shows against the market's price."""
-        name = columns.get("amount") or columns.get("market_value")
-        if name is None or columns.has_lots or self.options.column or read_heading(name).scale != 1:
+        name = columns.get("lots") or columns.get("amount") or columns.get("market_value")
+        if name is None or self.options.column or read_heading(name).scale != 1:
             return
         for line, cells in self.outside.items():
-            if found := _UNIT_IN_TITLE.search(" ".join(cells)):
+            if columns.has_lots:
+                if found := _GOODS_IN_TITLE.search(" ".join(cells)):
+                    raise sheet.error(
+                        f"the positions seem to be {found[1]}. Give them in lots or, if they are "
+                        f'lots, set column = "{name}".',
+                        line,
+                    )
+            elif found := _UNIT_IN_TITLE.search(" ".join(cells)):
                 raise sheet.error(
                     f"{found[0]!r} is a unit for the amounts. Put it in the header, as in "
                     f"'{name} ($m)' or, if they stand as they are, set column and unit.",
@@ -197,7 +217,8 @@ class _Reading:
         if days := stated_days({n: cells for n, cells in titles.items() if n not in in_tables}):
             return list(days)
         day = day_in_name(self.path.name) if self.is_in_folder else None
-        return [(None, day)] if day else []
+        notes = {n: c for s in self.sections for n, c in s.rows.items() if sum(map(bool, c)) == 1}
+        return [(None, day)] if day else list(closing_days(notes))
 
     def _day(self, line: int | None, text: str) -> date:
         return parse_day(text, self.options.date_format, line)
@@ -252,47 +273,6 @@ def _joined(sections: list[Section]) -> list[Section]:
     return tables
 
 
-def _extent(row: Stated) -> float | None:
-    return row.size if row.lots is None else row.lots
-
-
-def _sums(rows: dict[int, Stated], sheet: Sheet, columns: Columns) -> Iterator[tuple[int, str]]:
-    """Rows that add up others without saying so: one with no symbol, or a root above its months."""
-    symbols, ordered = sheet.text(str(columns.get("symbol"))).to_dict(), list(rows.items())
-    every: list[float] = []
-    since = 0
-    for at, (line, row) in enumerate(ordered):
-        own = _extent(row)
-        is_bare = not (symbols[line] or row.month or row.expiry)
-        if is_bare and own is not None and len(every) > bool(row.name):
-            parts = (every, every[since:], list(map(abs, every)))
-            if any(math.isclose(own, sum(part), rel_tol=1e-4) for part in parts):
-                since = len(every)
-                yield line, "a total"
-                continue
-        if _heads_its_contracts(row, (ordered[n][1] for n in range(at + 1, len(ordered)))):
-            yield line, "the sum of the contracts below it"
-        elif own is not None:
-            every.append(own)
-
-
-def _heads_its_contracts(row: Stated, later: Iterator[Stated]) -> bool:
-    code = parse_code(row.name)
-    if code.month or code.expiry or row.month or row.expiry or row.option_type:
-        return False
-
-    def is_its_own(other: Stated) -> bool:
-        own = parse_code(other.name)
-        is_same = code.root in (own.root, exchange_root(own, bool(own.option_type)))
-        is_beside = (other.date, other.account) == (row.date, row.account)
-        return is_same and is_beside and bool(own.month or other.month)
-
-    below = list(takewhile(is_its_own, later))
-    futures = [one for one in below if not (one.option_type or parse_code(one.name).option_type)]
-    sums = [sum(_extent(one) or 0 for one in part) for part in (below, futures)]
-    return bool(below) and _extent(row) in (None, *sums)
-
-
 def _with_shared_signs(rows: dict[int, Stated]) -> dict[int, Stated]:
     """Where only one of quantity and amount has signs, they hold for the other too."""
     both = {n: row for n, row in rows.items() if row.lots and row.size and (row.mark or 0) >= 0}
@@ -308,7 +288,10 @@ def _with_shared_signs(rows: dict[int, Stated]) -> dict[int, Stated]:
 
 
 def _require_whole(row: Stated, sheet: Sheet, columns: Columns, line: int) -> None:
-    if _extent(row) is None:
+    is_contract = row.month or row.expiry or parse_code(row.name).month
+    # A future's market value may be no more than its open gain.
+    lacks_lots = columns.has_lots and row.lots is None and is_contract and not columns.get("amount")
+    if row.extent is None or (lacks_lots and row.unit == "amount"):
         unit = "quantity" if columns.has_lots else "weight" if columns.get("weight") else "amount"
         raise sheet.error(f"no {unit} is given. Write 0 to close a position.", line)
     if not row.name:

@@ -125,7 +125,8 @@ class Resolver:
 
     def is_another_lot(self, row: Stated, trades: Container[str | None]) -> bool:
         """Whether something shows that a row is no copy of the instrument's earlier ones."""
-        return bool(self.book.repeated or (row.trade and row.trade not in trades))
+        is_told_apart = row.trade and row.trade not in trades and None not in trades
+        return bool(self.book.repeated or is_told_apart)
 
     def _together(self, name: str, lots: list[tuple[Stated, Position]]) -> list[Position]:
         """One account's rows for one instrument. Lots on other terms stay apart."""

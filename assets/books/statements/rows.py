@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 from assets.books.statements.codes import exchange_root, parse_code
 from assets.books.statements.columns import Columns
 from assets.books.statements.headers import CURRENCIES, SIZES
-from assets.books.statements.sections import Cells, account_in
-from assets.books.statements.words import CASH, TOTAL, kind_of, side_of
+from assets.books.statements.sections import Cells, account_in, heads_positions
+from assets.books.statements.words import CASH, OF_ALL, TOTAL, kind_of, side_headed_by
 from assets.files import Sheet
 from assets.files.numbers import is_blank, looks_numeric
 
-_SIDE_HEADING = re.compile(r"(?i)(long|short)s?(?: (?:positions?|futures|holdings|contracts))?:?")
 _STARRED = re.compile(r"[\d,]+ ?\*+")
+_OTHER_ROWS = re.compile(
+    r"(?i)(?:today'?s |new |day'?s )?(?:trades|transactions|confirmations?|fills|executions):?"
+    r"|closed (?:positions|trades):?"
+)
 _ENDED = ("closed", "expired", "cancelled", "canceled")
 _OPTIONAL = ("kind", "option_type", "strike", "expiry", "mark", "volatility")
 
@@ -33,24 +36,32 @@ def sort_rows(
     result, context = Sorted(), dict[str, str]()
     sizes = [sheet.text(name) for name in map(columns.get, SIZES) if name]
     sized = {line for cells in sizes for line in cells.index[~is_blank(cells)]}
-    names, kinds, details, marks = (
-        _cells(sheet, columns, meaning) for meaning in ("symbol", "kind", "detail", "mark")
+    names, kinds, details, marks, accounts, months = (
+        _cells(sheet, columns, meaning)
+        for meaning in ("symbol", "kind", "detail", "mark", "account", "month")
     )
-    summarised = {names[n] for n, detail in details.items() if detail.casefold() == "summary"}
+    details = {line: detail.casefold() for line, detail in details.items()}
+    summarised = {names[line] for line, detail in details.items() if detail == "summary"}
+    trades = _trades_among_positions(details)
+    sums = _of_all(accounts) | _of_all(months)
     for line, cells in lines.items():
-        name, filled = names[line], [cell for cell in cells if cell]
+        name, filled, detail = names[line], [cell for cell in cells if cell], details.get(line, "")
         labels = [name] if name else filled
-        if name in markets:
+        if line in trades or (line in sized and "business" in context):
+            reason = "a trade or a past position"
+        elif line in sums:
+            reason = "a total"
+        elif name in markets:
             reason = None
-        elif _is_total(
-            [*labels, *filled[:2], details.get(line, "")], name, marks.get(line, "")
-        ) or (not name and any(map(_STARRED.fullmatch, filled))):
+        elif _is_total([*labels, *filled[:2], detail], name, marks.get(line, "")) or (
+            any(map(_STARRED.fullmatch, filled)) and not parse_code(name).month
+        ):
             reason = "a total"
         elif any(map(CASH.fullmatch, labels)) or _is_cash(name, kinds.get(line, ""), columns):
             reason = "cash"
-        elif details.get(line, "").casefold() in _ENDED:
-            reason = details[line].casefold()
-        elif details.get(line, "").casefold() == "lot" and name in summarised:
+        elif detail in _ENDED:
+            reason = detail
+        elif detail == "lot" and name in summarised:
             reason = "a lot of a position that has a summary row"
         elif line not in sized and _is_remark(name, filled, columns, len(cells) < len(sheet.names)):
             reason = "a heading or a note"
@@ -65,7 +76,26 @@ def sort_rows(
 
 
 def could_be_set_aside(symbol: str) -> bool:
-    return bool(TOTAL.fullmatch(symbol) or CASH.fullmatch(symbol)) or symbol in CURRENCIES
+    """As a total, as cash or, where its size is left out, as a heading."""
+    is_wording = not symbol.isupper() or " " in symbol
+    return (
+        bool(TOTAL.fullmatch(symbol) or CASH.fullmatch(symbol))
+        or symbol in CURRENCIES
+        or is_wording
+    )
+
+
+def _trades_among_positions(details: dict[int, str]) -> set[int]:
+    """A clearer's file may hold both, each under its record type."""
+    if not set(details.values()) & {"p", "pos", "position", "open position"}:
+        return set()
+    return {line for line, detail in details.items() if detail in ("t", "trd", "trade")}
+
+
+def _of_all(labels: dict[int, str]) -> set[int]:
+    """The lines that add up the accounts or the months, if others name them."""
+    sums = {line for line, label in labels.items() if OF_ALL.fullmatch(label)}
+    return sums if any(label for line, label in labels.items() if line not in sums) else set()
 
 
 def require_aligned(
@@ -107,8 +137,9 @@ def _is_cash(name: str, kind: str, columns: Columns) -> bool:
     """Beside a ticker, Cash may be the type of the account that holds it."""
     if name in CURRENCIES:
         return columns.has_lots or kind_of(kind) == "cash"
-    is_wording = not name.isalnum() and not parse_code(name).month
-    return kind_of(kind) == "cash" and is_wording and not re.fullmatch(r"[\w.=^]+", name)
+    if kind_of(kind) != "cash" or parse_code(name).month:
+        return False
+    return (columns.has_lots and kind.casefold() != "cash") or not re.fullmatch(r"[\w.=^]+", name)
 
 
 def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bool:
@@ -118,7 +149,7 @@ def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bo
     code = parse_code(name)
     if code.month or exchange_root(code):
         return False
-    is_wording = bool(re.search(r"[ `:]|^\W+$", name) or kind_of(name) or _SIDE_HEADING.match(name))
+    is_wording = bool(re.search(r"[ `:]|^\W+$", name) or kind_of(name) or side_headed_by(name))
     if len(filled) == 1:
         return is_wording or (columns.has_lots and not name.isupper())
     return is_short and is_wording and len(filled) == 2
@@ -126,8 +157,12 @@ def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bo
 
 def _under_heading(context: dict[str, str], filled: Cells) -> dict[str, str]:
     text = filled[0]
-    if (found := _SIDE_HEADING.fullmatch(text)) and side_of(found[1]):
-        return context | {"side": found[1]}
+    if _OTHER_ROWS.fullmatch(text):
+        return context | {"business": text}
+    if heads_positions(text):
+        context = {key: value for key, value in context.items() if key != "business"}
+    if side := side_headed_by(text):
+        return context | {"side": side}
     if account := account_in(filled):
         return {"account": account}
     if text in CURRENCIES:

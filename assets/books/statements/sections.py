@@ -18,8 +18,12 @@ _POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contract
 _OTHER_BUSINESS = re.compile(
     r"(?i)\btrades\b|transaction|\borders?\b|trade history|confirmation|purchase (?:&|and) sale"
     r"|performance|profits? and loss|executions|\bfills\b|dividend|transfers|corporate action"
+    r"|\bactivity\b(?! statement| report)|expirations|assignments|exercises|deliveries"
 )
-_NOT_HELD = re.compile(r"(?i)\bclosed\b|\bchanges? in\b|prior period|net stock position")
+_NOT_HELD = re.compile(
+    r"(?i)\bclosed\b|\bchanges? in\b|net stock position"
+    r"|^\W*(?:prior|previous|yesterday)\b|prior period"
+)
 _OF_A_TRADE = re.compile(r"(?i)exec\w* ?(?:time|id)|order ?type|pos effect|proceeds|time placed")
 _ACCOUNT = re.compile(
     r"(?i)\b(?:statement for|(?:account|acct|client)(?: id| no\.?| number| code)?[ :#\uff1a]+)"
@@ -101,7 +105,16 @@ def _starts_another_table(
 def _title(line: int, cells: Cells, lines: dict[int, Cells]) -> str:
     above = (list(filter(None, lines.get(line - back, ()))) for back in (1, 2))
     nearest = next((one for one in above if one and re.search(r"\w", one[0])), [])
-    return _tag(cells) or (nearest[0] if len(nearest) == 1 else "")
+    return _tag(cells) or (_unspaced(nearest[0]) if len(nearest) == 1 else "")
+
+
+def _unspaced(title: str) -> str:
+    """Clearers print O P E N  P O S I T I O N S."""
+    return re.sub(r"(?<=\b\w) (?=\w\b)", "", title).strip("*- ")
+
+
+def heads_positions(title: str) -> bool:
+    return bool(_POSITIONS.search(title) and not _NOT_HELD.search(title))
 
 
 def _is_other_business(
@@ -110,11 +123,11 @@ def _is_other_business(
     """Trades and results have symbols and quantities too."""
     if len(sections) == 1 and "lots" not in map(meaning_of, section.header):
         return False
-    if _NOT_HELD.search(section.title):
-        return True
-    if _POSITIONS.search(section.title):
+    if heads_positions(section.title):
         return False
-    is_named = _tag(section.header) or _OTHER_BUSINESS.search(section.title)
+    is_named = _tag(section.header) or any(
+        one.search(section.title) for one in (_NOT_HELD, _OTHER_BUSINESS)
+    )
     return bool(is_named or any(map(_OF_A_TRADE.search, section.header)))
 
 

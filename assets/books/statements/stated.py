@@ -62,6 +62,10 @@ class Stated(NamedTuple):
         return " ".join(str(part) for part in (self.account, *parts) if part is not None)
 
     @property
+    def extent(self) -> float | None:
+        return self.size if self.lots is None else self.lots
+
+    @property
     def as_of(self) -> Day:
         """The day that its prices and shortened years belong to."""
         return (self.marked_on or date.today()) if self.date == BEGINNING else self.date

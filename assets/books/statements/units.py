@@ -18,7 +18,7 @@ _SAME_UNIT = 4.0
 _OTHER_UNIT = 2.0
 """How near it must come once a factor of 100 is applied, for that to be certain."""
 _FARTHEST_STRIKE = 8.0
-_DECIMALS_LEFT_OUT = {"NG": 1e3, "RB": 1e4, "HO": 1e4, "6E": 1e3}
+_DECIMALS_LEFT_OUT = {"NG": 1e3, "RB": 1e4, "HO": 1e4, "6E": 1e3, "ZN": 10, "ZB": 10}
 """By an option's code, where that is not two or none."""
 
 
@@ -42,7 +42,8 @@ def lot_terms(
     if per_lot and level and not _is_near(abs(per_lot), multiplier * level, _SAME_UNIT):
         if not _is_open_gain(row, per_lot, multiplier * (mark or 0)):
             worth = f"a worth of {abs(per_lot):,.0f} a lot and a multiplier of {multiplier:g}"
-            raise _misfit(worth, market, level)
+            gain = '. If its market value is an open gain, set that column "ignored" in columns'
+            raise _misfit(worth, market, level, gain if row.is_market_value else "")
     elif per_lot and per_lot < 0 and (mark or 0) > 0:
         raise UnpricedError("has a quantity and a value of opposite signs. Give both their sign")
     return multiplier, mark
@@ -96,6 +97,8 @@ def option_terms(
     if len(units) > 1 and not _is_near(written * unit, level, _FARTHEST_STRIKE):
         raise _misfit(f"a strike of {written:g}", market, level)
     strike = _scaled(written, unit)
+    if one.is_strike_coded and spec and spec.family in ("ZN", "ZB"):
+        strike = round(4 * strike) / 4  # C1122 is a call at 112.25.
     if per_lot and row.is_market_value:
         worth = abs(per_lot) / multiplier
         by_value = _nearest(row.mark, worth, _UNITS) if row.mark else None
@@ -207,8 +210,8 @@ def _scaled(number: float, unit: float) -> float:
     return float(f"{number * unit:.14g}")
 
 
-def _misfit(what: str, market: Listed, level: float | None) -> UnpricedError:
+def _misfit(what: str, market: Listed, level: float | None, more: str = "") -> UnpricedError:
     return UnpricedError(
         f"has {what}, which does not fit {market.symbol} at {level:g}. Check for cents against "
-        "dollars, and set or correct the market's multiplier"
+        f"dollars, and set or correct the market's multiplier{more}"
     )
