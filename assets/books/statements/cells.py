@@ -276,6 +276,8 @@ def _size(row: dict[str, Any]) -> tuple[float | None, str]:
     """A future's market value may be 0 beside its notional, and a share's notional likewise."""
     given = [source for source in ("weight", "amount", "market_value") if source in row]
     source = next((one for one in given if row[one]), None)
+    if source == "amount" and 0 < row[source] == -row.get("market_value", 0):
+        return -row[source], source  # An exposure with no sign.
     if source is None and given and not row.get("lots"):
         return 0.0, given[0]
     return (row[source], source) if source else (None, "")

@@ -46,6 +46,8 @@ _DAYS = (
 _MONTH_WORD = re.compile(
     rf"\b(?:(?:{_MONTH})[ -]?'?(?:20)?\d\d|20\d\d-?[01]\d|[{MONTH_CODES}](?:20\d)?\d\d?)\b"
 )
+_STRIP = re.compile(r"(?i)\b[QH][1-4]\W+\d\d|\d\d\W*[QH][1-4]$")
+"""Q1 25 is a quarter, and not August of a year that ends in 1."""
 _SLASHED = re.compile(rf"(?<![A-Z0-9])/([A-Z0-9]+?[{MONTH_CODES}]\d\d?)\b")
 _VENUE = "NYMEX|COMEX|CBOT|CME|GLOBEX|ICE|NYBOT|ECBOT|NYM|CMX|CBT|NYB|X(?:NYM|CEC|CBT|CME)"
 _FILLER = re.compile(
@@ -89,6 +91,8 @@ def parse_code(text: str) -> Code:
 @lru_cache(maxsize=2**12)
 def parse_month_cell(text: str) -> Code:
     """A column of months may hold DEC 24 or 202412, or whole codes."""
+    if _STRIP.search(text):
+        return Code()
     try:
         month = None if derivative_kind(text) else parse_month(text, None, "", is_expiry=False)
     except ValueError:

@@ -43,12 +43,13 @@ def by_content(sheet: Sheet, name: str, meaning: str | None) -> str | None:
         return "side"
     if meaning in ("long", "short") or not values:
         return meaning
-    if meaning == "lots" and "lots" in others and not any(re.search(r"\b\d", v) for v in values):
+    is_unit = names.fold(name) in _UNIT and not any(map(looks_numeric, values))
+    is_wording = not (is_unit or any(re.search(r"\b\d", value) for value in values))
+    if meaning == "lots" and "lots" in others and is_wording:
         return None  # Such as the table's name, Open Positions, on each line.
     is_of_options = "strike" in others or any(len(one) > 2 and right_of(one) for one in values)
     if meaning is None and is_of_options and any(map(right_of, values)):
         return "kind" if all(right_of(one) or kind_of(one) for one in values) else None
-    is_unit = names.fold(name) in _UNIT and not any(map(looks_numeric, values))
     if is_unit and all(value in CURRENCIES for value in values):
         return "currency"
     is_in_lots = {"lots", "contracts"} & set(map(names.fold, sheet.names))
@@ -83,9 +84,11 @@ def settle_the_rest(sheet: Sheet, found: Found, has_lots: bool) -> None:
         found.keys() & {"month", "expiry"} or names_contracts(sheet, found["symbol"][0])
     )
     for name in (name for name in sheet.names if name not in taken):
-        if not (values := values_of(sheet, name)):
+        if lacks_sides and set(sheet.text(name)) - {""} == {"+", "-"}:
+            found.setdefault("side", [name])
+        elif not (values := values_of(sheet, name)):
             continue
-        if set(values) <= CURRENCIES and not _OF_THE_BOOK.search(name):
+        elif set(values) <= CURRENCIES and not _OF_THE_BOOK.search(name):
             found.setdefault("currency", [name])
         elif lacks_sides and any(set(map(names.fold, values)) <= one for one in _SHORT_OR_ELSE):
             _refuse_doubtful_side(sheet, name, values)

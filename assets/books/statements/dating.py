@@ -9,6 +9,7 @@ from assets.files import Sheet, names
 from assets.files.sheet import listing
 
 _OF_THE_CONTRACT = ("notice", "fnd", "roll", "settle", "due", "until", "maturity", "expir")
+_CLOCK = r"[ T]\d\d?:\d\d.*"
 _OF_A_POSITION = re.compile(r"(?i)av|cost|position|^id$|date")
 """Unlike a trade's price or number, these stand in a history of positions too."""
 
@@ -37,7 +38,7 @@ def settle_date(
         dates = known or dated
         if len(dates) > 1 and not known:
             raise sheet.error(f"several columns hold dates. Set date_column to {listing(dates)}.")
-        if has_lots and dates and not known and not _may_date_lots(sheet, found, dates[0]):
+        if has_lots and dates and not _may_date_lots(sheet, found, dates[0], bool(known)):
             raise _open_question(sheet, dates[0])
     found["date"] = dates[:1]
     found["trade"] = found.get("trade", []) + [name for name in opened if name not in dates[:1]]
@@ -54,15 +55,15 @@ def _dates_trades(sheet: Sheet, found: Found, name: str, is_dated: bool) -> bool
     return signs == 3
 
 
-def _may_date_lots(sheet: Sheet, found: Found, name: str) -> bool:
-    is_history = _varies(sheet, name) and _overlap(sheet, found, name) > 0
-    if is_history and _has_amounts(found):
-        return True
-    return "date" in name.lower() and not _varies(sheet, name)
+def _may_date_lots(sheet: Sheet, found: Found, name: str, is_known: bool) -> bool:
+    """In a history, some symbols come again."""
+    if _varies(sheet, name):
+        return (is_known or _has_amounts(found)) and _overlap(sheet, found, name) > 0
+    return is_known or "date" in name.lower()
 
 
 def _varies(sheet: Sheet, name: str) -> bool:
-    return len(values_of(sheet, name)) > 1
+    return len({re.sub(_CLOCK, "", day) for day in values_of(sheet, name)}) > 1
 
 
 def _has_amounts(found: Found) -> bool:
@@ -71,7 +72,12 @@ def _has_amounts(found: Found) -> bool:
 
 def _overlap(sheet: Sheet, found: Found, name: str) -> float:
     """The share of the symbols that stand on more than one date."""
-    days = sheet.text(name).groupby(sheet.text(found["symbol"][0])).nunique()
+    days = (
+        sheet.text(name)
+        .str.replace(_CLOCK, "", regex=True)
+        .groupby(sheet.text(found["symbol"][0]))
+        .nunique()
+    )
     return float((days.drop("", errors="ignore") > 1).mean())
 
 

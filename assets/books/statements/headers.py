@@ -44,8 +44,8 @@ _MEANINGS: Final = {
     "underlying": ("underlying(?: symbol| contract| future| ticker)?|underlier",),
     "month": (
         "(?:contract |delivery |futures? |expiry |expiration |maturity |prompt |del |underlying )"
-        "(?:month|mth|mo|period)(?: year| yr)?|month(?: year| yr)?|mmy|mth|delivery|tenor"
-        "|(?:contract )?(?:year|yr) (?:month|mon|mth|mo)",
+        "(?:month|mth|mo|period)(?: year| yr)?|month(?: year| yr)?|month code"
+        "|mmy|mth|mo|delivery|tenor|(?:contract )?(?:year|yr) (?:month|mon|mth|mo)",
     ),
     "year": ("(?:contract |delivery |expiry )?(?:year|yr)",),
     "expiry": (
@@ -95,6 +95,7 @@ _MEANINGS: Final = {
     "option_type": (
         "(?:put (?:or )?call|call (?:or )?put|p c|c p)(?: ind| indicator| flag| code)?"
         "|right|opt(?:ion)? (?:type|right)",
+        "opt(?:ion)?",
     ),
     "strike": (
         "(?:option )?(?:strike|strk)(?: price| px)?|exercise price",
@@ -106,7 +107,8 @@ _MEANINGS: Final = {
         "type|class|category|kind",
     ),
     "detail": (
-        "level of detail|data discriminator|(?:row|record) (?:type|code)|(?:position )?status",
+        "level of detail|data discriminator|(?:row|record) (?:type|code)"
+        "|(?:position )?status|open (?:or )?closed",
     ),
     "trade": (
         "(?:trade|deal|lot|ticket|position|transaction|order) (?:id|no|number|ref)|id|ref|ticket"
@@ -125,6 +127,7 @@ SIZES: Final = ("lots", "long", "short", "weight", "amount", "market_value")
 
 _WEIGHTY = re.compile(
     r"\b(?:strike|multiplier|side|expir\w+|maturity|notional|qty|quantity)\b|^(?:scale|factor)$"
+    r"|^(?:exit (?:price|date)|close date|end (?:month|period)|delivery end)$"
 )
 _HARMLESS = re.compile(
     r"\b(?:days?|dte|time|prior|prev|previous|change|chg|gross|delta|pct|start|beginning|opening"

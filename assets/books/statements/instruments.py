@@ -83,7 +83,7 @@ def identify(row: Stated, markets: Markets) -> Instrument:
     one = Instrument(title, market, root, contract, expiry, is_option, right, strike, is_coded)
     if row.kind == "share option" or any(code.is_share_option for code in codes):
         return Instrument(" ".join(row.label.split()), is_option=True, problem=_NOT_ON_A_FUTURE)
-    if own.is_spread or month.is_spread:
+    if own.is_spread or month.is_spread or (described.is_spread and not contract):
         return Instrument(row.label, problem="is a spread. List each leg as a position")
     if row.month and not month.month and not month.expiry:
         problem = f"has {row.month!r} for its month. {NAME_EXAMPLES[:-1]}"

@@ -18,7 +18,6 @@ from assets.books.statements.rows import require_aligned, sort_rows
 from assets.books.statements.sections import Section, lists_positions, split_sections
 from assets.books.statements.stated import FLAT, Stated
 from assets.books.statements.sums import restated, sums_among
-from assets.books.statements.words import side_headed_by
 from assets.files import Sheet, read_sheet
 from assets.files.formats import read_grid
 from assets.files.grid import Grid, UnreadableError
@@ -159,8 +158,8 @@ class _Reading:
             own = {line: section.rows[line] for line in found.positions}
             require_aligned(sheet, columns, section.header, own, self.grid.separator)
         above = {"kind": section.title} | ({"account": section.account} if section.account else {})
-        if side := side_headed_by(section.title):
-            above["side"] = side
+        if section.side:
+            above["side"] = section.side
         contexts = {line: above | context for line, context in found.positions.items()}
         rows = read_cells(Cells(sheet, columns, self.options, list(contexts)), contexts)
         sums = dict(sums_among(rows, sheet.text(str(columns.get("symbol"))).to_dict()))
@@ -266,7 +265,12 @@ def _joined(sections: list[Section]) -> list[Section]:
     for section in sections:
         last = tables[-1] if tables else None
         is_repeat = last and (last.header, last.account) == (section.header, section.account)
-        if last and is_repeat and section.title in ("", last.title):
+        if (
+            last
+            and is_repeat
+            and section.title in ("", last.title)
+            and section.side in (None, last.side)
+        ):
             last.rows |= section.rows
         else:
             tables.append(section)

@@ -86,7 +86,7 @@ class Resolver:
                 return None
             one = self.identify(row)
             member = one.member or row.name
-            is_in_lots = row.lots is not None and units.has_multiplier(row, one)
+            is_in_lots = row.lots is not None and self._counts_lots(row, one)
             own = one.market.currency if one.market else None
             is_foreign = row.size_currency not in (None, self.currency)
             is_doubtful = row.currency not in (None, own, self.currency)
@@ -144,6 +144,18 @@ class Resolver:
             apart.append(lot)
         return [whole if whole.instrument == name else whole._replace(instrument=name), *apart]
 
+    def _counts_lots(self, row: Stated, one: Instrument) -> bool:
+        """A root that only a ticker suggests turns no market's amount or weight into lots."""
+        listed, market = one.market, one.market and one.market.market
+        if not (row.size and listed and market and one.root and row.name == market.symbol):
+            return units.has_multiplier(row, one)
+        if one.contract or row.multiplier or market.multiplier or market.contract_root:
+            return True
+        if not (row.is_market_value and row.lots):
+            return False
+        level = self.markets.level(market.symbol, None, row.as_of)
+        return not units.is_whole_worth(abs(row.size / row.lots), one.root, level)
+
     def _require_rate(self, row: Stated, market: Listed) -> None:
         own, home = market.currency, self.currency
         if own is None:
@@ -176,7 +188,7 @@ class Resolver:
             known = known._replace(first_notice=notice, last_trade=last or one.expiry)
         per_lot = self._per_lot(row, market)
         has_price = market.is_traded or row.mark or per_lot
-        is_in_lots = units.has_multiplier(row, one) and has_price
+        is_in_lots = self._counts_lots(row, one) and has_price
         if row.lots is None or (row.size is not None and not is_in_lots):
             return self._amount(row, known)
         if market.is_traded:

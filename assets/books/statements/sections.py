@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from assets.books.statements.headers import NAMES, SIZES, read_heading
-from assets.books.statements.words import TOTAL
+from assets.books.statements.words import TOTAL, side_headed_by
 from assets.files import names
 from assets.files.grid import Grid
 from assets.files.numbers import looks_numeric
@@ -40,6 +41,8 @@ class Section:
     """The one named last above it."""
     rows: dict[int, Cells] = field(default_factory=dict)
     holds_positions: bool = False
+    side: str | None = None
+    """By one of its titles."""
 
 
 def split_sections(
@@ -54,7 +57,8 @@ def split_sections(
         last = sections[-1] if sections else None
         if is_of_positions or (meanings and _starts_another_table(line, cells, lines, last)):
             title = _title(line, cells, lines)
-            sections.append(Section(line, cells, title, None, holds_positions=is_of_positions))
+            side = side_headed_by(title) or _side_above(line, lines)
+            sections.append(Section(line, cells, title, None, {}, is_of_positions, side))
         elif last:
             last.rows[line] = cells
     for section in sections:
@@ -106,6 +110,12 @@ def _title(line: int, cells: Cells, lines: dict[int, Cells]) -> str:
     above = (list(filter(None, lines.get(line - back, ()))) for back in (1, 2))
     nearest = next((one for one in above if one and re.search(r"\w", one[0])), [])
     return _tag(cells) or (_unspaced(nearest[0]) if len(nearest) == 1 else "")
+
+
+def _side_above(line: int, lines: dict[int, Cells]) -> str | None:
+    above = (list(filter(None, lines.get(line - back, ()))) for back in range(1, 5))
+    titles = takewhile(lambda cells: len(cells) < 2, above)
+    return next(filter(None, (side_headed_by(_unspaced("".join(one))) for one in titles)), None)
 
 
 def _unspaced(title: str) -> str:

@@ -4,6 +4,7 @@
 """
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Final
 
@@ -17,6 +18,8 @@ _SAME_UNIT = 4.0
 """How far a price may lie from the market's and be in its unit: another month, or another day."""
 _OTHER_UNIT = 2.0
 """How near it must come once a factor of 100 is applied, for that to be certain."""
+_SAME_DAY = 1.1
+"""How far one day's prices of a market lie apart."""
 _FARTHEST_STRIKE = 8.0
 _DECIMALS_LEFT_OUT = {"NG": 1e3, "RB": 1e4, "HO": 1e4, "6E": 1e3, "ZN": 10, "ZB": 10}
 """By an option's code, where that is not two or none."""
@@ -28,6 +31,12 @@ class UnpricedError(Exception):
 
 def has_multiplier(row: Stated, one: Instrument) -> bool:
     return bool(row.multiplier or one.root or (one.market and one.market.multiplier))
+
+
+def is_whole_worth(each: float, root: str, level: float | None) -> bool:
+    """Whether a market value is that of a lot, or of an ounce or a barrel, and no open gain."""
+    spec = SPECIFICATIONS[root]
+    return spec.unit_of(each / spec.multiplier) == 1 or _is_near(each, level or each, _SAME_DAY)
 
 
 def lot_terms(
@@ -54,6 +63,7 @@ def marked_terms(
 ) -> tuple[float, float]:
     """The same on an adjusted series, where the statement's own price is all there is."""
     spec, given = SPECIFICATIONS.get(one.root or ""), _given(one, market)
+    _require_usual_size(row, spec, market)
     multiplier = given or row.multiplier or (spec.multiplier if spec else 1.0)
     by_mark = (row.mark or 0) * multiplier
     if spec and row.mark and (unit := spec.unit_of(row.mark)) and _is_standard(multiplier, spec):
@@ -119,6 +129,7 @@ def multiplier_of(
 ) -> float:
     """From the settings, else the root, else the statement."""
     spec = SPECIFICATIONS.get(one.root or "")
+    _require_usual_size(row, spec, market)
     if given := _given(one, market):
         _require_agreement(row, market, given)
         unit = spec.unit_of(level) if spec and spec.other_unit and level else None
@@ -136,6 +147,24 @@ def multiplier_of(
     if row.kind == "share" and not market.is_futures:
         return 1.0
     raise no_multiplier(market)
+
+
+def _require_usual_size(row: Stated, spec: Specification | None, market: Listed) -> None:
+    """Its words may say that a row is not in lots of the market's contract."""
+    if row.multiplier:
+        return
+    if row.kind == "other" and market.root:
+        raise UnpricedError(
+            "is no future by its type, so its quantity may not be lots. Give it a multiplier, or "
+            'set that column "ignored" in columns'
+        )
+    if spec and not (spec.full_size or market.multiplier):
+        smaller = "micro" if spec.root in ("ES", "NQ") else "micro|mini"
+        if re.search(rf"(?i)\b(?:{smaller})\b", row.description or ""):
+            raise UnpricedError(
+                f"is a smaller contract than {spec.root} by its description. Write its own code, "
+                "such as MCLZ4"
+            )
 
 
 def no_multiplier(market: Listed) -> UnpricedError:

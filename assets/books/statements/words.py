@@ -23,7 +23,8 @@ FLAGS: Final = {
 }
 _SIDE_HEADING = re.compile(
     r"(?i)(?:{0} )*(long|short|bought|purchased|sold|written)s?(?: {0})*".format(
-        "(?:open|positions?|futures?|holdings?|contracts?|options?|exposures?|side)"
+        "(?:open|positions?|futures?|holdings?|contracts?|options?|exposures?|side"
+        "|commodity|equity|index|financial|currency)"
     )
 )
 _RIGHTS: Final = {
@@ -37,7 +38,7 @@ _KINDS: Final = {
     "share option": r"(equity|stock|index|equityandindex)(options?|opt)|opt(idx|stk)",
     "future": r"f|futs?|(commodity|index)?futures?(contracts?)?",
     "share": r"stk|(common)?stocks?|shares?|etfs?|etps?|(mutual)?funds?|equities",
-    "other": r".*(swaps?|forwards?|warrants?|swaptions?)|fwd|cfds?|war",
+    "other": r".*(swaps?|forwards?|warrants?|swaptions?)|fwd|cfds?|war|physicals?|inventory",
 }
 TOTAL: Final = re.compile(
     r"(?i)(?:(?:grand|sub|net|overall|account)[ -]?)?(?:totals?|summe|gesamt|合计)\b.*"
@@ -68,7 +69,7 @@ def side_flagged_by(header: str) -> str | None:
 
 def side_headed_by(text: str) -> str | None:
     """That of the rows under a heading such as 'Futures contracts sold:'."""
-    found = _SIDE_HEADING.fullmatch(" ".join(re.findall(r"\w+", text)))
+    found = _SIDE_HEADING.fullmatch(" ".join(re.findall(r"[^\W\d]+", text)))
     return found[1] if found else None
 
 

@@ -31,6 +31,8 @@ MARKETS = {
     "SUGAR_A": (22, {"ticker": "SB=F"}),
     "SUGAR_B": (22, {"ticker": "SB1 Comdty"}),
     "OATS": (380, {}),
+    "NOTE": (112, {"contract_root": "ZN"}),
+    "Rice": (15, {}),
     "SPY": (580, {}),
     "TOTAL": (60, {}),
     "NIY": (39000, {"currency": "JPY"}),
@@ -106,8 +108,42 @@ UNDATED = {
     "a root above its month": 'Instrument,Qty / /CL,-7 / "Crude, Dec-24 (prev. /CLZ4)",-7 / '
     "/GCZ24:XCEC,3",
     "options columns left off": "symbol,contract,lots,type,strike / WTI,CLZ2024,-7 / GOLD,Z24,3,,",
+    "sides in French": "Contrat;Sens;Quantité / CLZ4;V;7 / GCZ4;A;3",
+    "sides as orders": "Symbol,Action,Lots / CLZ4,Sell to Open,7 / GCZ4,Buy to Open,3",
+    "sides as numbers": "Symbol,Buy/Sell,Lots / CLZ4,2,7 / GCZ4,1,3",
+    "a flag for shorts": "Symbol,Short?,Lots / CLZ4,1,7 / GCZ4,,3",
+    "side beside the lots": "Symbol,Position / CLZ4,7 Short / GCZ4,3B",
+    "sides as titles": "LONGS / Symbol,Lots / GCZ4,3 /  / Contracts sold: / Symbol,Lots / CLZ4,7",
+    "sides above titles": "Symbol,Lots / GCZ4,3 /  / Short Futures (0.1%) / Energy / Symbol,Lots / "
+    "CLZ4,7",
+    "signs apart": "Symbol,Mo,Yr,Qty,+/- / CL,12,24,7,- / GC,12,24,3,+",
+    "a gross total": "Symbol,Long,Short,Total Qty / CLZ4,2,9,11 / GCZ4,3,-,3",
+    "a net gain": "Symbol,Long,Short,Net / CLZ4,0,7,-95 / GCZ4,3,0,195",
+    "the day's trades": "Symbol,Buy,Sell,EOD Long,EOD Short / CLZ4,0,2,0,7 / GCZ4,0,0,3,0",
+    "brought forward": "Symbol,B/F,Bought,Sold,C/F / CLZ4,-5,0,2,-7 / GCZ4,3,0,0,3",
+    "days of opening": "Symbol,Qty,Date Acquired / CLZ4,-7,2024-10-15 / GCZ4,3,2024-10-16",
+    "last trading days": "symbol,lastTradeDateOrContractMonth,position / CL,20241120,-7 / "
+    "GC,20241227,3",
+    "months under any header": "Commodity,Bucket,Qty / CL,Dec24,-7 / GC,Dec-24,3",
+    "a root below its month": "Product,Month,Net / CL,Dec-24,-7 / CL,,-7 / GC,Dec-24,3",
+    "all accounts": "Symbol,Lots,Account / CLZ4,-7,A / GCZ4,3,B / CLZ4,-7,All Accounts",
+    "record types": "Record Type,Symbol,Qty / P,CLZ4,-7 / T,NGZ4,2 / P,GCZ4,3",
+    "trades under a heading": "Symbol,Qty,Price / CLZ4,-7,72 / GCZ4,3,2700 / Trades,, / NGZ4,2,3",
+    "other tables": "C O N F I R M A T I O N / Symbol,Qty / NGZ4,2 /  / Previous positions / "
+    "Symbol,Qty / NGZ4,1 /  / Positions / Symbol,Qty / CLZ4,-7 / GCZ4,3",
+    "a summary table": "Summary / Symbol,Qty / CLZ4,-7 / GCZ4,3 /  / Detail / "
+    "Symbol,Qty,Trade Price / CLZ4,-5,71 / CLZ4,-2,70 / GCZ4,3,2650",
+    "a money fund": "Symbol,Type,Qty,Ccy / CLZ4,Future,-7,US$ / GCZ4,Future,3,$ / "
+    "MMKT,Money Market,9,USD",
 }
 DATED = {
+    "a title with others": "Positions 2024-10-18 (previous 2024-10-17), print date 2024-10-21 / "
+    "Symbol,Lots / CLZ4,-7 / GCZ4,3",
+    "a footer": "Symbol,Lots / CLZ4,-7 / GCZ4,3 / Positions as of 2024-10-18",
+    "a run date": "Run Date,Date,Symbol,Lots / 2024-10-21,2024-10-18,CLZ4,-7 / "
+    "2024-10-21,2024-10-18,GCZ4,3",
+    "open trades": "As of 2024-10-18 / Date,Symbol,Lots,Trade Price / 2024-10-15,CLZ4,-7,71 / "
+    "2024-10-16,GCZ4,3,2650",
     "a column": "date,symbol,contract,lots / 2024-10-18,WTI,CLZ2024,-7 / 2024-10-18,GOLD,202412,3",
     "beside others": "Symbol,Expiry,TradeDate,ReportDate,Quantity / CLZ4,20241120,20240903,"
     "20241018,-7 / GCZ4,20241227,20240910,20241018,3",
@@ -147,6 +183,11 @@ def test_every_layout_gives_the_same_book(read, layout):
             "Symbol,Qty,Market Value,Notional / SPY,9,5220,0 / OATS,2,0,38",
             {"SPY": 5220, "OATS": 38},
         ),
+        ("Symbol,Exposure,Market Value / GOLD,5,-5", {"GOLD": -5}),
+        ("Symbol,Quantity,Amount / GOLD,4,1080000", {"GOLD": 1_080_000}),
+        ("Symbol,Quantity,Market Value / GOLD,400,1080000", {"GOLD": 1_080_000}),
+        ("Symbol,Quantity,Market Value / GOLD,4,5200", None),
+        ("Symbol,Quantity,Amount / WTI,10,720000", None),
         ("Symbol,Long ($m),Short ($m) / GOLD,1,3", {"GOLD": -2e6}),
         ("Symbol,Long Weight,Short Weight / GOLD,0.5,", {"GOLD": 0.5}),
         ("Symbol,Type,Amount / SPY,Cash,5 / USD,Cash,9 / NIY,Currency,1", {"SPY": 5, "NIY": 1}),
@@ -179,6 +220,23 @@ def test_weights_and_amounts_by_market_stay_plain(read, text, sizes):
         ("In USD millions / Symbol,Amount,Note / GOLD,7,x", "line 1: .* a unit", None),
         ("Symbol,Lots,Mark / CLZ4,,72", "line 2: no quantity", None),
         ("Symbol,Notional / GOLD,1,000", "Quote any value", None),
+        ("Symbol,Lots / Rice, / CLZ4,7", "line 2: no quantity", None),
+        ("Symbol,Lots,Market Value / CLZ4,,-2100 / GCZ4,3,0", "line 2: no quantity", None),
+        ("Symbol,Qty,Position / CLZ4,2,7", "could each be", {"columns": {"Position": "lots"}}),
+        ("Symbol,Lots,Dr/Cr / CLZ4,7,DR / GCZ4,3,CR", "may tell", {"columns": {"Dr/Cr": "side"}}),
+        ("Symbol,Amount,Price / CLZ4,7,72", "lots or money", {"columns": {"Amount": "lots"}}),
+        ("Symbol,Dec-24,Jan-25,Net / CL,9,-2,7", "'Dec-24' is a month", None),
+        ("Symbol,SOD,Bought,Sold / CLZ4,0,7,0", "day's trades", {"columns": {"SOD": "ignored"}}),
+        ("Positions in barrels / Symbol,Qty / CLZ4,7", "in barrels", {"column": "Qty"}),
+        ("Symbol,Lots,Mark / CORN,7,421'2", "no code", {"columns": {"Mark": "ignored"}}),
+        (
+            "Symbol,Lots,Booking Date / CLZ4,7,2024-10-17 / GCZ4,3,2024-10-18",
+            "may date the book, or each trade",
+            {"date_column": "Booking Date"},
+        ),
+        ("Symbol,Lots,Time / CLZ4,7,2024-10-17 10:00 / GCZ4,3,2024-10-18 9:00", "may date", None),
+        ("Symbol,Lots,Exit Price / CLZ4,7, / GCZ4,3,2700", "may change", None),
+        ("Symbol,Position,Units / CLZ4,7000,BBL", "may change", None),
         ("Trades / Symbol,Qty / CLZ4,7", "Export the open positions", None),
         ("<Report><OpenPosition /></Report>", "XML.*as CSV", None),
     ],
@@ -286,6 +344,45 @@ def test_options_by_columns(priced):
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Symbol,Qty,Settle / OZNZ4 C1122,5,0'24", ("ZNZ2024 112.25 C 2024-11-22", 0.375)),
+        ("Symbol,Qty,Settle / ZNZ4,5,112'24", ("ZNZ2024", 112.75)),
+        ("Symbol,Contract,Qty,Settle / CORN,ZCZ4,5,421'2", ("ZCZ2024", 4.2125)),
+        ("Symbol,Qty,Premium,Settle / LOZ4 C7500,5,2.5,1.2", ("CLZ2024 75 C 2024-11-15", 1.2)),
+        ("Symbol,Qty,Premium,Settle / LOZ4 C7500,5,2.5,", ("CLZ2024 75 C 2024-11-15", 2.5)),
+        ("Symbol,Qty,Last / CL FOP (LO) Nov15'24 75 CALL,5,1.2", ("CLZ2024 75 C 2024-11-15", 1.2)),
+        ("Symbol,Local Symbol,Qty / CL,MCLZ4,5", ("MCLZ2024", None)),
+    ],
+)
+def test_a_mark_is_todays_and_in_the_instruments_own_ticks(priced, text, expected):
+    [one] = priced(text).values()
+    assert (one.instrument, one.mark, one.status) == (*expected, "ok")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Symbol,Description,Qty,Price / CL,COLGATE-PALMOLIVE CO,100,99.5",
+        "Symbol,Asset Class,Qty,Price / CL,Equity,100,99.5",
+        "Symbol,Settlement Currency,Amount / SPY,JPY,39000000",
+        "Symbol,Qty / CLZ4,-7 /  / Symbol,Qty,Trade Price / CLZ4,-7,71",
+    ],
+)
+def test_a_row_that_only_seems_plain_is_not_priced(priced, text):
+    assert None in [one.basis for one in priced(text).values()]
+
+
+def test_a_market_named_once_holds_for_its_months(priced):
+    assert set(priced("Product,Month,Net / CL,Dec-24,-7 / ,Jan-25,2")) == {"CLZ2024", "CLF2025"}
+
+
+def test_a_history_of_amounts_keeps_its_trade_dates(read):
+    text = "Trade Date,Symbol,Qty,Amount / 2024-10-17,SPY,1,580 / 2024-10-18,SPY,2,1160"
+    assert [row.date.day for row in read(text)[0]] == [17, 18]
+
+
+@pytest.mark.parametrize(
     ("name", "stated", "words"),
     [
         ("KCZ4", {}, 'Add one with contract_root = "KC"'),
@@ -299,6 +396,10 @@ def test_options_by_columns(priced):
         ("CLZ4", {"mark": 900.0}, "a mark of 900"),
         ("CLZ4-CLF5", {}, "is a spread"),
         ("WTI", {"month": "Cal 25"}, "'Cal 25' for its month"),
+        ("WTI", {"month": "Q1 25"}, "'Q1 25' for its month"),
+        ("WTI", {"description": "Dec24-Jan25 Calendar"}, "is a spread"),
+        ("WTI", {"description": "Micro WTI Dec24"}, "is a smaller contract"),
+        ("WTI", {"kind": "other"}, "may not be lots"),
         ("WTI", {"month": "NGZ4"}, "is no contract of WTI"),
         ("CL", {"kind": "share"}, "has no market"),
         ("SPY DEC2024 500 P", {"mark": 4.0}, "only options on futures"),
