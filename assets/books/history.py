@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from assets.books.statements.stated import PROVENANCE
+from assets.books.statements.stated import PROVENANCE, file_of
 from assets.files.endings import LOST_A_DIGIT
 from warehouse.record import changed, is_among
 from warehouse.span import BEGINNING
@@ -40,7 +40,7 @@ def with_statements(known: pd.DataFrame, served: pd.DataFrame) -> pd.DataFrame:
     is_replaced = known["date"].isin(served["date"])
     is_of_another = known["account"].notna() & ~is_among(known, served, ["date", "account"])
     is_of_another &= ~known["date"].isin(served["date"][served["account"].isna()])
-    files = [rows["place"].str.replace(r", \w+ \d+$", "", regex=True) for rows in (known, served)]
+    files = [rows["place"].fillna("").map(file_of) for rows in (known, served)]
     return _joined(known[~is_replaced | (is_of_another & ~files[0].isin(files[1]))], served)
 
 

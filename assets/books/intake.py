@@ -15,6 +15,7 @@ from assets.books.history import (
     with_delivery,
     with_statements,
 )
+from assets.books.statements.accounts import MISSING
 from assets.books.statements.markets import Markets
 from assets.books.statements.stated import from_record
 from assets.books.valuing import refusal_of
@@ -65,8 +66,9 @@ def take_in(
     first = BEGINNING
     if delivered.files is not None and book.omitted != "kept" and record.open_holds.empty:
         first = min([unsettled, *served["date"].dt.date[:1]])
-    if (earlier := _date_before(context, book.name, first)) == BEGINNING:
-        first = BEGINNING
+    earlier = _date_before(context, book.name, first)
+    if earlier == BEGINNING or _lacks_an_account(context, book.name, earlier):
+        first = earlier = BEGINNING
     known = from_record(record.history(SERVED_POSITIONS, earlier))
     listed = {STATEMENT_FILES: files[:0] if delivered.files is None else delivered.files}
     if served.empty:
@@ -132,6 +134,12 @@ def _date_before(context: Context, book: str, day: date) -> date:
         day,
     )["day"]
     return BEGINNING if pd.isna(found) else found.date()
+
+
+def _lacks_an_account(context: Context, book: str, day: date) -> bool:
+    """Only the statements before that day tell which."""
+    sql = "FROM book_statements WHERE symbol = ? AND date = ? AND starts_with(instrument, ?)"
+    return not context.store.query(sql, book, day, MISSING).empty
 
 
 def _description(book: BookSettings, delivered: Delivered, horizon: date) -> dict[str, Any]:

@@ -17,11 +17,12 @@ from warehouse.tables.books import BOOK_STATEMENTS
 def rolled_up(
     book: BookSettings, leaves: Mapping[str, Valued], markets: Markets, first: date
 ) -> Valued:
-    """Its rows from `first` on. `book` has the currency and the rates that it inherits."""
+    """From the last date before `first` on. `book` has the currency and rates that it inherits."""
     currency = book.currency or next(iter(leaves.values())).currency
     parts = {name: _in_money(name, leaf) for name, leaf in leaves.items()}
     days = pd.concat([part["date"] for part in parts.values()]).drop_duplicates().sort_values()
-    days = days[days >= pd.Timestamp(first)]
+    # The date before says which markets a flat one closes.
+    days = days[~(days.shift(-1) < pd.Timestamp(first))]
     for name, leaf in leaves.items():
         held = {markets.listed[symbol].currency for symbol in _priced(parts[name])}
         if unconverted := sorted(map(str, {leaf.currency, *held} - {currency, *book.rates})):

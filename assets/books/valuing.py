@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from assets.books.statements.accounts import with_missing_accounts
 from assets.books.statements.markets import Markets
 from assets.books.statements.resolving import NO_POSITIONS, Position, Resolver
 from assets.books.statements.stated import Stated, as_rows, typed
@@ -65,7 +66,7 @@ def refusal_of(
 
 
 def valued(history: pd.DataFrame, book: BookSettings, markets: Markets, start: date) -> Valued:
-    days = _in_use(_by_day(history, book, markets, start), start)
+    days = _in_use(_by_day(history, book, markets, start, is_history=True), start)
     stated = dict(_stated(days))
     plain = {day: sizes for day, sizes in days.plain.items() if day not in stated}
     units = {day: days.rows[day][0].unit for day in plain}
@@ -102,8 +103,9 @@ def netted(
 
 def _with_flat_days(rows: pd.DataFrame, statements: pd.DataFrame) -> pd.DataFrame:
     """A statement that lists nothing closes the markets of the one before."""
-    flat = statements["date"][statements["instrument"] == NO_POSITIONS.instrument]
     days = statements["date"]
+    is_empty = statements["member"].isna() & statements["basis"].notna()
+    flat = days[is_empty.groupby(days).transform("all")].drop_duplicates()
     closed = [
         rows[rows["date"] == days[days < day].max()].assign(date=day, amount=0.0) for day in flat
     ]
@@ -122,7 +124,13 @@ def _exchange_rates(
     return factors
 
 
-def _by_day(history: pd.DataFrame, book: BookSettings, markets: Markets, start: date) -> _Days:
+def _by_day(
+    history: pd.DataFrame,
+    book: BookSettings,
+    markets: Markets,
+    start: date,
+    is_history: bool = False,
+) -> _Days:
     if book.account:  # The record may hold days from before the account was changed.
         accounts = history["account"]
         wanted = [account.casefold() for account in book.account]
@@ -130,6 +138,8 @@ def _by_day(history: pd.DataFrame, book: BookSettings, markets: Markets, start: 
     every = as_rows(history)
     resolver = Resolver.of(book, markets, every, start)
     rows = {day: list(own) for day, own in groupby(every, lambda row: row.date)}
+    if is_history and book.omitted != "kept":
+        rows = with_missing_accounts(rows, book.account is not None)
     plain = {day: sizes for day, own in rows.items() if (sizes := resolver.plain_sizes(own))}
     return _Days(resolver, rows, plain)
 

@@ -54,16 +54,23 @@ def read_folder(
     }
     read = {}
     for name in [name for name in paths if name not in spans]:
-        rows = list(read_statement(paths[name], options, is_in_folder=True).rows.values())
+        rows = _rows(paths[name], name, options)
         spans[name] = (min(row.date for row in rows), max(row.date for row in rows))
         read[name] = pick(rows)
     days = {row.date for rows in read.values() for row in rows}
     for name, (first, last) in spans.items():
         if name not in read and any(first <= day <= last for day in days):
-            rows = list(read_statement(paths[name], options, is_in_folder=True).rows.values())
+            rows = _rows(paths[name], name, options)
             read[name] = [row for row in pick(rows) if row.date in days]
     files = [(name, digests[name], *spans[name]) for name in paths]
     return _merged(folder, read), pd.DataFrame(files, columns=known.columns)
+
+
+def _rows(path: Path, name: str, options: StatementOptions) -> list[Stated]:
+    """Each account may have a subfolder, with files named alike."""
+    subfolder = name.removesuffix(path.name)
+    rows = read_statement(path, options, is_in_folder=True).rows.values()
+    return [row._replace(place=f"{subfolder}{row.place}") for row in rows]
 
 
 def _is_hidden(name: str) -> bool:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from assets.books.statements import units
+from assets.books.statements.accounts import MISSING
 from assets.books.statements.instruments import Instrument, identify
 from assets.books.statements.markets import Listed, Markets
 from assets.books.statements.stated import FLAT, Stated
@@ -99,6 +100,9 @@ class Resolver:
     def resolve(self, row: Stated) -> Position:
         if row.name == FLAT:
             return NO_POSITIONS
+        if row.name.startswith(MISSING):
+            reason = "is missing. Add it or, if the account is flat, give it a row of 0"
+            return _unpriced(Position(row.name), row, reason)
         one = self.identify(row)
         known = Position(one.name(), one.member, one.contract, lots=row.lots)
         try:

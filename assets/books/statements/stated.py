@@ -71,6 +71,10 @@ class Stated(NamedTuple):
         return (self.marked_on or date.today()) if self.date == BEGINNING else self.date
 
 
+def file_of(place: str | None) -> str:
+    return (place or "").rpartition(", ")[0]
+
+
 def typed(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """One dtype for each of the table's columns, so that rows from anywhere compare."""
     found = rows.dtypes.astype(str)

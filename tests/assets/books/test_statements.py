@@ -463,3 +463,21 @@ def test_a_book_in_yen_rolls_up_at_the_firms_rate(tables, markets):
     assert list(positions["amount"]) == pytest.approx([2])
     with pytest.raises(SourceError, match="TOKYO has positions in JPY"):
         rolled_up(firm.model_copy(update={"rates": {}}), desks, markets, BEGINNING)
+
+
+def test_a_firm_is_flat_when_all_its_books_are(tables, markets):
+    held, flat = (
+        tables("As of 2024-10-17 / symbol,lots / CLZ4,1"),
+        tables("As of 2024-10-18 / symbol,lots"),
+    )
+    desk = held._replace(statements=pd.concat([held.statements, flat.statements]))
+    firm = rolled_up(BookSettings(name="firm", includes=["OIL"]), {"OIL": desk}, markets, DAY)
+    assert list(firm.positions["amount"]) == [72_000, 0]
+
+
+@pytest.mark.parametrize(("keys", "lacking"), [({}, []), ({"account": ["A", "B"]}, [18])])
+def test_an_account_that_has_left_a_shared_file_is_flat_unless_it_is_named(tables, keys, lacking):
+    text = "date,account,symbol,lots / 2024-10-17,A,CLZ4,1 / 2024-10-17,B,GCZ4,2 / "
+    text += "2024-10-18,A,CLZ4,3"
+    rows = tables(text, **keys).statements
+    assert list(rows["date"][rows["basis"].isna()].dt.day) == lacking

@@ -159,3 +159,22 @@ def test_two_files_that_disagree_stop_the_book_and_those_above_it(nights):
 def test_removing_the_wrong_file_mends_it_and_removed_files_erase_nothing(nights):
     assert nights["mended"]["source_status"]["failure"].isna().all()
     assert of(nights["mended"]["book_statements"], "OIL", "lots") == [(40,), (-40,), (5,), (-11,)]
+
+
+def test_an_account_whose_file_has_not_come_is_named_until_it_does(tmp_path):
+    desk = lay_out(tmp_path)
+    desk.edit_settings('path = "statements"\naccount = "A1"\n', 'path = "accounts"\n')
+
+    def night(account, days, lots):
+        (tmp_path / "accounts" / account).mkdir(parents=True, exist_ok=True)
+        for day in days:
+            text = f"account,symbol,lots\n{account},CLZ4,{lots}\n"
+            (tmp_path / "accounts" / account / f"2024-07-{day:02}.csv").write_text(text)
+        rows = build(desk, max(days))["book_statements"].query("symbol == 'OIL'")
+        return list(rows["date"][rows["status"].str.contains("account B is missing")].dt.day)
+
+    (tmp_path / "accounts/B").mkdir(parents=True)
+    (tmp_path / "accounts/B/2024-07-01.csv").write_text("account,symbol,lots\nB,CLV4,1\n")
+    assert night("A", [1, 2, 3], 5) == [2, 3]
+    assert night("A", [5], 5) == [2, 3, 5]
+    assert night("B", [5], 0) == [2, 3]
