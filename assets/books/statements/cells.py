@@ -102,9 +102,9 @@ class Cells:
 
     def marks(self) -> dict[int, float]:
         """A premium beside a closing price is what was paid, unless the row has no other."""
-        best, *others = self.columns.found.get("mark") or [None]
-        premium = next((name for name in others if name and "premium" in name.lower()), None)
-        marks = self.prices(best, are_marks=True)
+        others = self.columns.found.get("mark", [])[1:]
+        premium = next((name for name in others if "premium" in name.lower()), None)
+        marks = self.prices(self.columns.get("mark"), are_marks=True)
         return self._among(set(self.lines) - marks.keys()).prices(premium, are_marks=True) | marks
 
     def prices(self, name: str | None, are_marks: bool = False) -> dict[int, float]:

@@ -13,7 +13,9 @@ Found = dict[str, list[str]]
 
 _UNIT = names.words("unit units uom unitofmeasure quantityunit qtyunit measure")
 _OF_LOTS = names.words("lot lots contract contracts share shares")
-_OF_THE_BOOK = re.compile(r"(?i)base|report|fund|account|portfolio|book|home|p\W*n?l|comm|fee")
+_OF_THE_BOOK = re.compile(
+    r"(?i)base|report|reference|fund|account|portfolio|book|home|p\W*n?l|comm|fee"
+)
 _MONTH_ALONE = re.compile(r"(?i)[a-z]{3,9}\W*\d+|\d+\W*[a-z]{3,9}|20\d\d-?[01]\d")
 _SHORT_OR_ELSE = ({"s"}, {"v", "a", "c", "k"}, {"dr", "cr"}, {"debit", "credit"})
 """Cells that give the side in some statements, and something else in others."""

@@ -58,6 +58,8 @@ def _dates_trades(sheet: Sheet, found: Found, name: str, is_dated: bool) -> bool
 def _may_date_lots(sheet: Sheet, found: Found, name: str, is_known: bool) -> bool:
     """In a history, some symbols come again."""
     if _varies(sheet, name):
+        if is_known and _has_amounts(found) and not re.search("(?i)time|price", name):
+            return True
         return (is_known or _has_amounts(found)) and _overlap(sheet, found, name) > 0
     return is_known or "date" in name.lower()
 

@@ -379,7 +379,8 @@ def test_a_market_named_once_holds_for_its_months(priced):
 
 def test_a_history_of_amounts_keeps_its_trade_dates(read):
     text = "Trade Date,Symbol,Qty,Amount / 2024-10-17,SPY,1,580 / 2024-10-18,SPY,2,1160"
-    assert [row.date.day for row in read(text)[0]] == [17, 18]
+    for history in (text, text.replace("Trade Date", "Day").replace("SPY", "OATS", 1)):
+        assert [row.date.day for row in read(history)[0]] == [17, 18]
 
 
 @pytest.mark.parametrize(
