@@ -205,7 +205,7 @@ def read_cells(cells: Cells, contexts: Mapping[int, Mapping[str, str]]) -> dict[
             types.append(sided[2])
         account = row["account"] = row.get("account") or account
         if "month" in row and "lots" in row and not row.keys() & {"symbol", "description"}:
-            row["symbol"] = symbol
+            row["symbol"] = symbol if line - 1 in contexts else ""
         symbol = row.get("symbol", "")
         trade = " ".join(own[line] for own in trades if line in own)
         try:
@@ -262,10 +262,8 @@ def _stated(row: dict[str, Any], types: list[str], trade: str, cells: Cells) -> 
 
 def _kind(row: dict[str, Any], types: list[str]) -> str | None:
     """With no month, CL may be a company's shares."""
-    kind, spec = (
-        next(filter(None, map(kind_of, types)), None),
-        SPECIFICATIONS.get(row.get("symbol", "")),
-    )
+    kind = next(filter(None, map(kind_of, types)), None)
+    spec = SPECIFICATIONS.get(row.get("symbol", ""))
     if kind or spec is None or row.keys() & {"month", "expiry", "expiry_month"}:
         return kind
     is_equity = "equity" in map(fold, types) and spec.family not in ("ES", "NQ")

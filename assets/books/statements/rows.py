@@ -13,6 +13,7 @@ from assets.files import Sheet
 from assets.files.numbers import is_blank, looks_numeric
 
 _STARRED = re.compile(r"[\d,]+ ?\*+")
+_BESIDE_A_SUM = re.compile(r"(?i)$|(?:settle\w*|clos(?:e|ing)|avg|average)\b")
 _OTHER_ROWS = re.compile(
     r"(?i)(?:today'?s |new |day'?s )?(?:trades|transactions|confirmations?|fills|executions):?"
     r"|closed (?:positions|trades):?"
@@ -43,7 +44,7 @@ def sort_rows(
     details = {line: detail.casefold() for line, detail in details.items()}
     summarised = {names[line] for line, detail in details.items() if detail == "summary"}
     trades = _trades_among_positions(details)
-    sums = _of_all(accounts) | _of_all(months)
+    sums = _of_all(accounts, names) | _of_all(months, names)
     for line, cells in lines.items():
         name, filled, detail = names[line], [cell for cell in cells if cell], details.get(line, "")
         labels = [name] if name else filled
@@ -54,7 +55,7 @@ def sort_rows(
         elif name in markets:
             reason = None
         elif _is_total([*labels, *filled[:2], detail], name, marks.get(line, "")) or (
-            any(map(_STARRED.fullmatch, filled)) and not parse_code(name).month
+            any(map(_STARRED.fullmatch, filled)) and _BESIDE_A_SUM.match(name)
         ):
             reason = "a total"
         elif any(map(CASH.fullmatch, labels)) or _is_cash(name, kinds.get(line, ""), columns):
@@ -92,10 +93,11 @@ def _trades_among_positions(details: dict[int, str]) -> set[int]:
     return {line for line, detail in details.items() if detail in ("t", "trd", "trade")}
 
 
-def _of_all(labels: dict[int, str]) -> set[int]:
+def _of_all(labels: dict[int, str], names: dict[int, str]) -> set[int]:
     """The lines that add up the accounts or the months, if others name them."""
     sums = {line for line, label in labels.items() if OF_ALL.fullmatch(label)}
-    return sums if any(label for line, label in labels.items() if line not in sums) else set()
+    itemised = {names[line] for line, label in labels.items() if label and line not in sums}
+    return {line for line in sums if names[line] in itemised}
 
 
 def require_aligned(
@@ -139,7 +141,8 @@ def _is_cash(name: str, kind: str, columns: Columns) -> bool:
         return columns.has_lots or kind_of(kind) == "cash"
     if kind_of(kind) != "cash" or parse_code(name).month:
         return False
-    return (columns.has_lots and kind.casefold() != "cash") or not re.fullmatch(r"[\w.=^]+", name)
+    is_fund = columns.has_lots and bool(re.search("(?i)money|cash .", kind))
+    return is_fund or not re.fullmatch(r"[\w.=^]+", name)
 
 
 def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bool:
@@ -159,7 +162,7 @@ def _under_heading(context: dict[str, str], filled: Cells) -> dict[str, str]:
     text = filled[0]
     if _OTHER_ROWS.fullmatch(text):
         return context | {"business": text}
-    if heads_positions(text):
+    if heads_positions(text) or text.casefold().startswith("open"):
         context = {key: value for key, value in context.items() if key != "business"}
     if side := side_headed_by(text):
         return context | {"side": side}

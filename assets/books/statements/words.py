@@ -51,7 +51,8 @@ OF_ALL: Final = re.compile(
 CASH: Final = re.compile(
     r"(?i)(?:\w{3} |us dollar |net |total )?cash(?:\W+(?:\w{3}|and .*|sweep.*|balance|equivalents?"
     r"|collateral|other.*|investments?|at .*)\)?)?|cash ?&.*|net liq\w*.*|pending activity"
-    r"|(?:\w+ )?margin(?: balance| requirement)?|(?:\w+ )?balance|open trade equity"
+    r"|(?:(?:initial|maintenance|variation) )?margin(?: balance| requirement)?"
+    r"|(?:account|beginning|opening|ending|closing) balance|open trade equity"
 )
 
 

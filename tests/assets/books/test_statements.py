@@ -127,6 +127,9 @@ UNDATED = {
     "months under any header": "Commodity,Bucket,Qty / CL,Dec24,-7 / GC,Dec-24,3",
     "a root below its month": "Product,Month,Net / CL,Dec-24,-7 / CL,,-7 / GC,Dec-24,3",
     "all accounts": "Symbol,Lots,Account / CLZ4,-7,A / GCZ4,3,B / CLZ4,-7,All Accounts",
+    "an account called Net": "Symbol,Lots,Account / CLZ4,-7,A / GCZ4,3,Net",
+    "a starred sum beside a price": "Long,Short,Description / ,7,DEC 24 NYMEX CL / "
+    ",7*,SETTLEMENT PRICE / 3,,DEC 24 COMEX GC",
     "record types": "Record Type,Symbol,Qty / P,CLZ4,-7 / T,NGZ4,2 / P,GCZ4,3",
     "trades under a heading": "Symbol,Qty,Price / CLZ4,-7,72 / GCZ4,3,2700 / Trades,, / NGZ4,2,3",
     "other tables": "C O N F I R M A T I O N / Symbol,Qty / NGZ4,2 /  / Previous positions / "
@@ -237,6 +240,8 @@ def test_weights_and_amounts_by_market_stay_plain(read, text, sizes):
         ("Symbol,Lots,Time / CLZ4,7,2024-10-17 10:00 / GCZ4,3,2024-10-18 9:00", "may date", None),
         ("Symbol,Lots,Exit Price / CLZ4,7, / GCZ4,3,2700", "may change", None),
         ("Symbol,Position,Units / CLZ4,7000,BBL", "may change", None),
+        ("Symbol,Qty / SPY,7* / CLZ4,7", "not a number", None),
+        ("Product,Month,Net / CL,Dec24,7 / Total,Dec24,7 / ,Jan25,2", "no symbol", None),
         ("Trades / Symbol,Qty / CLZ4,7", "Export the open positions", None),
         ("<Report><OpenPosition /></Report>", "XML.*as CSV", None),
     ],
