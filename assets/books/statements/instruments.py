@@ -83,7 +83,7 @@ def identify(row: Stated, markets: Markets) -> Instrument:
     one = Instrument(title, market, root, contract, expiry, is_option, right, strike, is_coded)
     if row.kind == "share option" or any(code.is_share_option for code in codes):
         return Instrument(" ".join(row.label.split()), is_option=True, problem=_NOT_ON_A_FUTURE)
-    if own.is_spread or month.is_spread:
+    if own.is_spread or month.is_spread or (described.is_spread and not contract):
         return Instrument(row.label, problem="is a spread. List each leg as a position")
     if row.month and not month.month and not month.expiry:
         problem = f"has {row.month!r} for its month. {NAME_EXAMPLES[:-1]}"
@@ -131,7 +131,9 @@ def _root(row: Stated, codes: list[Code], is_option: bool, market: Listed | None
         if is_symbol and market and (market.root or not (is_a_contract or is_bare_future)):
             continue
         if root := exchange_root(code, is_option):
-            return root
+            told = (exchange_root(other, is_option) for other in codes if other.month)
+            smaller = (one for one in told if one and SPECIFICATIONS[one].full_size == root)
+            return root if code.month else next(smaller, root)
     return market.root if market and market.root in SPECIFICATIONS else None
 
 

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from assets.books.statements.headers import NAMES, SIZES, read_heading
-from assets.books.statements.words import TOTAL
+from assets.books.statements.words import TOTAL, side_headed_by
 from assets.files import names
 from assets.files.grid import Grid
 from assets.files.numbers import looks_numeric
@@ -18,8 +19,12 @@ _POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contract
 _OTHER_BUSINESS = re.compile(
     r"(?i)\btrades\b|transaction|\borders?\b|trade history|confirmation|purchase (?:&|and) sale"
     r"|performance|profits? and loss|executions|\bfills\b|dividend|transfers|corporate action"
+    r"|\bactivity\b(?! statement| report)|expirations|assignments|exercises|deliveries"
 )
-_NOT_HELD = re.compile(r"(?i)\bclosed\b|\bchanges? in\b|prior period|net stock position")
+_NOT_HELD = re.compile(
+    r"(?i)\bclosed\b|\bchanges? in\b|net stock position"
+    r"|^\W*(?:prior|previous|yesterday)\b|prior period"
+)
 _OF_A_TRADE = re.compile(r"(?i)exec\w* ?(?:time|id)|order ?type|pos effect|proceeds|time placed")
 _ACCOUNT = re.compile(
     r"(?i)\b(?:statement for|(?:account|acct|client)(?: id| no\.?| number| code)?[ :#\uff1a]+)"
@@ -36,6 +41,8 @@ class Section:
     """The one named last above it."""
     rows: dict[int, Cells] = field(default_factory=dict)
     holds_positions: bool = False
+    side: str | None = None
+    """By one of its titles."""
 
 
 def split_sections(
@@ -50,7 +57,8 @@ def split_sections(
         last = sections[-1] if sections else None
         if is_of_positions or (meanings and _starts_another_table(line, cells, lines, last)):
             title = _title(line, cells, lines)
-            sections.append(Section(line, cells, title, None, holds_positions=is_of_positions))
+            side = side_headed_by(title) or _side_above(line, lines)
+            sections.append(Section(line, cells, title, None, {}, is_of_positions, side))
         elif last:
             last.rows[line] = cells
     for section in sections:
@@ -101,7 +109,22 @@ def _starts_another_table(
 def _title(line: int, cells: Cells, lines: dict[int, Cells]) -> str:
     above = (list(filter(None, lines.get(line - back, ()))) for back in (1, 2))
     nearest = next((one for one in above if one and re.search(r"\w", one[0])), [])
-    return _tag(cells) or (nearest[0] if len(nearest) == 1 else "")
+    return _tag(cells) or (_unspaced(nearest[0]) if len(nearest) == 1 else "")
+
+
+def _side_above(line: int, lines: dict[int, Cells]) -> str | None:
+    above = (list(filter(None, lines.get(line - back, ()))) for back in range(1, 5))
+    titles = takewhile(lambda cells: len(cells) < 2, above)
+    return next(filter(None, (side_headed_by(_unspaced("".join(one))) for one in titles)), None)
+
+
+def _unspaced(title: str) -> str:
+    """Clearers print O P E N  P O S I T I O N S."""
+    return re.sub(r"(?<=\b\w) (?=\w\b)", "", title).strip("*- ")
+
+
+def heads_positions(title: str) -> bool:
+    return bool(_POSITIONS.search(title) and not _NOT_HELD.search(title))
 
 
 def _is_other_business(
@@ -110,11 +133,11 @@ def _is_other_business(
     """Trades and results have symbols and quantities too."""
     if len(sections) == 1 and "lots" not in map(meaning_of, section.header):
         return False
-    if _NOT_HELD.search(section.title):
-        return True
-    if _POSITIONS.search(section.title):
+    if heads_positions(section.title):
         return False
-    is_named = _tag(section.header) or _OTHER_BUSINESS.search(section.title)
+    is_named = _tag(section.header) or any(
+        one.search(section.title) for one in (_NOT_HELD, _OTHER_BUSINESS)
+    )
     return bool(is_named or any(map(_OF_A_TRADE.search, section.header)))
 
 

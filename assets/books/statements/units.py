@@ -4,6 +4,7 @@
 """
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Final
 
@@ -17,8 +18,10 @@ _SAME_UNIT = 4.0
 """How far a price may lie from the market's and be in its unit: another month, or another day."""
 _OTHER_UNIT = 2.0
 """How near it must come once a factor of 100 is applied, for that to be certain."""
+_SAME_DAY = 1.1
+"""How far one day's prices of a market lie apart."""
 _FARTHEST_STRIKE = 8.0
-_DECIMALS_LEFT_OUT = {"NG": 1e3, "RB": 1e4, "HO": 1e4, "6E": 1e3}
+_DECIMALS_LEFT_OUT = {"NG": 1e3, "RB": 1e4, "HO": 1e4, "6E": 1e3, "ZN": 10, "ZB": 10}
 """By an option's code, where that is not two or none."""
 
 
@@ -28,6 +31,12 @@ class UnpricedError(Exception):
 
 def has_multiplier(row: Stated, one: Instrument) -> bool:
     return bool(row.multiplier or one.root or (one.market and one.market.multiplier))
+
+
+def is_whole_worth(each: float, root: str, level: float | None) -> bool:
+    """Whether a market value is that of a lot, or of an ounce or a barrel, and no open gain."""
+    spec = SPECIFICATIONS[root]
+    return spec.unit_of(each / spec.multiplier) == 1 or _is_near(each, level or each, _SAME_DAY)
 
 
 def lot_terms(
@@ -42,7 +51,8 @@ def lot_terms(
     if per_lot and level and not _is_near(abs(per_lot), multiplier * level, _SAME_UNIT):
         if not _is_open_gain(row, per_lot, multiplier * (mark or 0)):
             worth = f"a worth of {abs(per_lot):,.0f} a lot and a multiplier of {multiplier:g}"
-            raise _misfit(worth, market, level)
+            gain = '. If its market value is an open gain, set that column "ignored" in columns'
+            raise _misfit(worth, market, level, gain if row.is_market_value else "")
     elif per_lot and per_lot < 0 and (mark or 0) > 0:
         raise UnpricedError("has a quantity and a value of opposite signs. Give both their sign")
     return multiplier, mark
@@ -53,6 +63,7 @@ def marked_terms(
 ) -> tuple[float, float]:
     """The same on an adjusted series, where the statement's own price is all there is."""
     spec, given = SPECIFICATIONS.get(one.root or ""), _given(one, market)
+    _require_usual_size(row, spec, market)
     multiplier = given or row.multiplier or (spec.multiplier if spec else 1.0)
     by_mark = (row.mark or 0) * multiplier
     if spec and row.mark and (unit := spec.unit_of(row.mark)) and _is_standard(multiplier, spec):
@@ -96,6 +107,8 @@ def option_terms(
     if len(units) > 1 and not _is_near(written * unit, level, _FARTHEST_STRIKE):
         raise _misfit(f"a strike of {written:g}", market, level)
     strike = _scaled(written, unit)
+    if one.is_strike_coded and spec and spec.family in ("ZN", "ZB"):
+        strike = round(4 * strike) / 4  # C1122 is a call at 112.25.
     if per_lot and row.is_market_value:
         worth = abs(per_lot) / multiplier
         by_value = _nearest(row.mark, worth, _UNITS) if row.mark else None
@@ -116,6 +129,7 @@ def multiplier_of(
 ) -> float:
     """From the settings, else the root, else the statement."""
     spec = SPECIFICATIONS.get(one.root or "")
+    _require_usual_size(row, spec, market)
     if given := _given(one, market):
         _require_agreement(row, market, given)
         unit = spec.unit_of(level) if spec and spec.other_unit and level else None
@@ -133,6 +147,24 @@ def multiplier_of(
     if row.kind == "share" and not market.is_futures:
         return 1.0
     raise no_multiplier(market)
+
+
+def _require_usual_size(row: Stated, spec: Specification | None, market: Listed) -> None:
+    """Its words may say that a row is not in lots of the market's contract."""
+    if row.multiplier:
+        return
+    if row.kind == "other" and market.root:
+        raise UnpricedError(
+            "is no future by its type, so its quantity may not be lots. Give it a multiplier, or "
+            'set that column "ignored" in columns'
+        )
+    if spec and not (spec.full_size or market.multiplier):
+        smaller = "micro" if spec.root in ("ES", "NQ") else "micro|mini"
+        if re.search(rf"(?i)\b(?:{smaller})\b", row.description or ""):
+            raise UnpricedError(
+                f"is a smaller contract than {spec.root} by its description. Write its own code, "
+                "such as MCLZ4"
+            )
 
 
 def no_multiplier(market: Listed) -> UnpricedError:
@@ -207,8 +239,8 @@ def _scaled(number: float, unit: float) -> float:
     return float(f"{number * unit:.14g}")
 
 
-def _misfit(what: str, market: Listed, level: float | None) -> UnpricedError:
+def _misfit(what: str, market: Listed, level: float | None, more: str = "") -> UnpricedError:
     return UnpricedError(
         f"has {what}, which does not fit {market.symbol} at {level:g}. Check for cents against "
-        "dollars, and set or correct the market's multiplier"
+        f"dollars, and set or correct the market's multiplier{more}"
     )
