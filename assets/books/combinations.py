@@ -1,15 +1,29 @@
 """Combines a book's forecasts as a market's are combined, on the book's own record."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
 from assets.books.returns import BOOK_RETURNS
 from assets.books.scenario_forecasts import SCENARIO_FORECASTS
-from assets.engine.stage import Stage, Unit, UnitRef, unit_name
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, UnitRef, unit_name
 from assets.forecasts.combinations import COMBINATION_FITS, Pool, combination_jobs, fit_jobs
 from assets.settings import Settings
 from assets.settings.book_models import combinations_of
 from riskmodels.combination import RULES
 from riskmodels.combination.catalogue import model_name
 from riskmodels.combination.learning import CombinationSpec
+from riskmodels.conventions import OK
+from riskmodels.statuses import NO_POSITIONS, join_statuses, kinds_of
 from warehouse.tables.forecasts import RISK_FORECASTS
+
+_OF_POSITIONS = {"incomplete", "unpriced", "doubtful_price", "fixed_volatility", "no_positions"}
+_STATUSES = """
+    SELECT date, min(status) AS status FROM risk_forecasts
+    WHERE symbol = ? AND model = ? AND date BETWEEN ? AND ? GROUP BY date
+"""
 
 
 def _members(book: str, method: CombinationSpec) -> list[UnitRef]:
@@ -51,12 +65,36 @@ def _forecast_units(settings: Settings) -> list[Unit[CombinationSpec]]:
     return units
 
 
+def _jobs(context: Context, tasks: Sequence[Task[CombinationSpec]]) -> Iterator[Job]:
+    for task, job in zip(tasks, combination_jobs(context, tasks), strict=True):
+        member, span = task.spec.members[0], task.span
+        rows = context.store.query(_STATUSES, task.symbol, member, span.first, span.last)
+        yield partial(_with_remarks_on_positions, job, rows.set_index("date")["status"])
+
+
+def _with_remarks_on_positions(job: Job, of_a_member: pd.Series) -> Output:
+    """A figure that lacks a position must say so itself, and not merely refer to its members."""
+    output = job()
+    rows = output.rows[RISK_FORECASTS]
+    remarks = rows["date"].map(of_a_member.map(_on_positions)).fillna(OK)
+    statuses = [
+        own if own.endswith(NO_POSITIONS) else join_statuses(own, status)
+        for own, status in zip(remarks, rows["status"], strict=True)
+    ]
+    return replace(output, rows={RISK_FORECASTS: rows.assign(status=statuses)})
+
+
+def _on_positions(status: str) -> str:
+    remarks = status.split("; ")
+    return join_statuses(*(r for r in remarks if {k.code for k in kinds_of(r)} & _OF_POSITIONS))
+
+
 COMBINED_BOOK_FORECASTS = Stage(
     name="combined_book_forecasts",
     description="Combinations of a book's forecasts, stored in risk_forecasts as combo-<rule>.",
     tables=(RISK_FORECASTS,),
     upstream=(SCENARIO_FORECASTS, BOOK_COMBINATION_FITS),
     units=_forecast_units,
-    jobs=combination_jobs,
+    jobs=_jobs,
     by_symbol=True,
 )

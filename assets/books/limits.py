@@ -1,7 +1,7 @@
 """Holds each book against its limits, on each of its days."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -12,7 +12,12 @@ from assets.books.holdings import BOOK_HOLDINGS
 from assets.books.reading import BookReader, StoredBook, with_one_reader
 from assets.books.scenario_forecasts import SCENARIO_FORECASTS
 from assets.books.scenarios import SCENARIO_RESULTS
-from assets.books.staleness import read_calendars, read_late_statements, stale_days
+from assets.books.staleness import (
+    books_from_files,
+    read_calendars,
+    read_late_statements,
+    stale_days,
+)
 from assets.books.valuation import Valuation
 from assets.engine.stage import (
     Check,
@@ -27,12 +32,9 @@ from assets.engine.stage import (
     unit_name,
 )
 from assets.settings import Settings
-from assets.settings.books import leaves_of
 from assets.settings.limits import limits_of
-from riskmodels.books.limits import OVER, WARNING, Figures, Limit, limit_usage
-from riskmodels.books.prices import SERIES
-from riskmodels.conventions import OK
-from riskmodels.statuses import incomplete, join_statuses
+from riskmodels.books.limits import OVER, WARNING, Figures, Limit, limit_usage, named_markets
+from riskmodels.statuses import incomplete
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import limits as tables
@@ -49,10 +51,6 @@ _RISK = f"""
     ) = 1
 """
 _SCENARIOS = "FROM scenario_results WHERE symbol = ? AND date BETWEEN ? AND ?"
-_LISTINGS = """
-    SELECT contract, min(date) AS first_day FROM contract_prices WHERE symbol = ? AND date <= ?
-    GROUP BY contract
-"""
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,6 @@ class _Spec:
     valuation: Valuation
     limit: Limit
     from_files: tuple[str, ...]
-    """The books behind this one whose statements can be late."""
 
 
 def _units(settings: Settings) -> list[Unit[_Spec]]:
@@ -69,7 +66,7 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
     units = []
     for book in (book for book in settings.books if book.name in limits):
         valuation = Valuation.of(settings, book)
-        from_files = tuple(leaf.name for leaf in leaves_of(book, settings.books) if leaf.path)
+        from_files = books_from_files(book, settings)
         held = [(BOOK_HOLDINGS.name, name) for name in sorted({book.name, *from_files})]
         models = [(stage, u.name) for stage, u in forecasts if u.scope["symbol"] == book.name]
         for limit in limits[book.name]:
@@ -92,12 +89,9 @@ def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:
     )
     late = read_late_statements(store, task.spec.from_files, span)
     doubts = partial(stale_days, calendars=read_calendars(store), late_statements=late)
-    listings = {
-        target.market: store.query(_LISTINGS, target.market, span.last)
-        for unit in task.units
-        if (target := unit.spec.limit.target) and target.contract != SERIES
-    }
-    return partial(_compute, task, book, risk, scenarios, doubts, listings)
+    named = named_markets(unit.spec.limit for unit in task.units)
+    book = replace(book, markets=reader.markets_of(book.positions, book.span, 0, named))
+    return partial(_compute, task, book, risk, scenarios, doubts)
 
 
 def _compute(
@@ -106,37 +100,16 @@ def _compute(
     risk: pd.DataFrame,
     scenarios: pd.DataFrame,
     doubts: Callable[[pd.DataFrame], dict[pd.Timestamp, str]],
-    listings: dict[str, pd.DataFrame],
 ) -> Output:
     if (holdings := task.span.clip(book.holdings())).empty:
         return Output()
-    stale, days = doubts(holdings), list(holdings["date"].unique())
+    stale = doubts(holdings)
     of_weights = holdings["date"][~holdings["is_money"]].unique()
     stale |= dict.fromkeys(of_weights, incomplete(task.symbol, "has no money. Set its value"))
     holdings = holdings.assign(exposure=holdings["exposure"].where(holdings["is_money"]))
-    rows = []
-    for limit in (unit.spec.limit for unit in task.units):
-        unlisted = _unlisted(limit, listings, days)
-        own = stale | {d: join_statuses(s, stale.get(d, OK)) for d, s in unlisted.items()}
-        rows.append(limit_usage([limit], Figures(holdings, risk, scenarios, own)))
-    return Output({tables.LIMIT_CHECKS: pd.concat(rows)})
-
-
-def _unlisted(
-    limit: Limit, listings: dict[str, pd.DataFrame], days: Sequence[pd.Timestamp]
-) -> dict[pd.Timestamp, str]:
-    """A limit on a mistyped month would never be used, and only the prices can tell."""
-    if limit.target is None or limit.target.contract == SERIES:
-        return {}
-    contracts, listed = (listings[limit.target.market][c] for c in ("contract", "first_day"))
-    contracts, listed, found = contracts.to_numpy(), listed.to_numpy(), {}
-    for day in days:
-        own, known = limit.target.contract_on(day), contracts[listed <= day.to_datetime64()]
-        if len(known) and own not in known:
-            nearest = min(known, key=lambda contract: (abs(contract - own), contract))
-            reason = f"has had no price, and the nearest month that has is {nearest}"
-            found[day] = incomplete(limit.target.name, reason)
-    return found
+    limits = [unit.spec.limit for unit in task.units]
+    rows = limit_usage(limits, Figures(holdings, risk, scenarios, stale, book.markets))
+    return Output({tables.LIMIT_CHECKS: rows})
 
 
 def _none_is(state: str, store: Store, span: Span) -> CheckResult:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from assets.quality.calendars import is_trading_day
+from assets.settings import Settings
+from assets.settings.books import BookSettings, leaves_of
 from riskmodels.books.book import INVERSE, OLDEST
 from riskmodels.statuses import MOST_NAMED, STALE_FIGURE, join_statuses
 from warehouse.span import Span
@@ -31,6 +33,11 @@ _CALENDARS = """
     SELECT symbol, calendar, source IN ('sample', 'derived') AS is_excused FROM markets
     WHERE source <> 'book'
 """
+
+
+def books_from_files(book: BookSettings, settings: Settings) -> tuple[str, ...]:
+    """The books behind this one whose statements can be late."""
+    return tuple(leaf.name for leaf in leaves_of(book, settings.books) if leaf.path)
 
 
 def read_late_statements(store: Store, books: Sequence[str], span: Span) -> pd.Series:

@@ -21,6 +21,8 @@ class Trade(NamedTuple):
     unit: Literal["lots", "amount"] = "lots"
     mark: float | None = None
     """For what has no price of its own: an option, or lots of an adjusted series."""
+    rate: str | None = None
+    """For an amount in another currency than the book's, the market that converts it."""
 
 
 def with_trades(
@@ -43,7 +45,11 @@ def with_row_for(
     """A copy of the positions, and the row that the trade adds to. A new one starts at zero."""
     positions = positions.reset_index(drop=True)
     in_lots = positions["basis"] != "amount"
-    alike = positions[positions["basis"].notna() & (in_lots == (trade.unit == "lots"))]
+    is_alike = positions["basis"].notna() & (in_lots == (trade.unit == "lots"))
+    # An amount adds only to one in the same currency.
+    alike = positions[
+        is_alike & (in_lots | (positions["amount_rate"].fillna("") == (trade.rate or "")))
+    ]
     sizes = {"lots": 1.0} if trade.unit == "lots" else {"size": 1.0, "unit": "amount"}
     stated = Stated(trade.name, day, mark=trade.mark)._replace(**sizes)
     new = resolver.resolve(stated)
@@ -56,6 +62,7 @@ def with_row_for(
     is_taken = (positions["instrument"] == new.instrument).any()
     row = new._asdict() | {
         "instrument": new.instrument + " (trade)" * bool(is_taken),
+        "amount_rate": trade.rate if trade.unit == "amount" else None,
         trade.unit: 0.0,
     }
     row |= {"date": pd.Timestamp(day), "is_stated": True, "is_money": True}

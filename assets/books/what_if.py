@@ -2,14 +2,22 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from assets.books.reading import BookReader, StoredBook, read_positions, with_rates
 from assets.books.scenario_forecasts import ScenarioSpec
 from assets.books.scenarios import read_scenarios
+from assets.books.staleness import (
+    books_from_files,
+    read_calendars,
+    read_late_statements,
+    stale_days,
+)
 from assets.books.statements.markets import Markets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.resolving import Resolver
@@ -23,18 +31,21 @@ from riskmodels.books.daily import forecast_holdings
 from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import HEADLINE
 from riskmodels.books.hedging import best_hedge
-from riskmodels.books.limits import Figures, limit_usage
+from riskmodels.books.holdings import hold_each_weekday
+from riskmodels.books.limits import Figures, limit_usage, named_markets
 from riskmodels.books.scenario_gains import scenario_gains
-from riskmodels.conventions import REGULATORY_TAIL_PROB, FitError
+from riskmodels.conventions import OK, REGULATORY_TAIL_PROB, FitError
 from riskmodels.statuses import NO_POSITIONS, STALE_FIGURE, join_statuses
 from warehouse.span import Span
 from warehouse.store import Store
+from warehouse.views.limits import STANDING_STILL
 
-_LATEST = """
-    SELECT max(v.date) AS day, any_value(currency) AS currency,
-           EXISTS (FROM latest_risk WHERE symbol = $1 AND is_stale) AS is_stale
-    FROM book_values v JOIN books USING (symbol) WHERE symbol = $1
+_LATEST = f"""
+    SELECT max(date) AS day, any_value(currency) AS currency, any_value(cause) AS cause
+    FROM book_values JOIN books USING (symbol) LEFT JOIN ({STANDING_STILL}) USING (symbol)
+    WHERE symbol = $1
 """
+_NO_HEADLINE = "a what-if is made by headline, which is not among the book's models"
 
 
 class WhatIf(NamedTuple):
@@ -76,7 +87,8 @@ def what_if(
     for other in _including(name, settings.books):
         if other.name in limits_of(settings):
             above = _LatestBook(other, *shared)
-            limits.append(above.limits(above.figures(()), above.figures(trades)))
+            own = above.in_its_currency(trades, book.currency)
+            limits.append(above.limits(above.figures(()), above.figures(own)))
     return WhatIf(book.day, book.currency, _risk(before, after), pd.concat(limits), hedge)
 
 
@@ -106,19 +118,31 @@ class _LatestBook:
         reader: BookReader,
         markets: Markets,
     ) -> None:
-        [(day, self.currency, self._is_stale)] = store.query(_LATEST, book.name).to_numpy()
+        [(day, self.currency, self._behind)] = store.query(_LATEST, book.name).to_numpy()
         if pd.isna(day):
             raise UserError(f"{book.name} has not been built. Run `tailmill backfill` first.")
         self.day: date = day.date()
         self._name, self._settings, self._reader = book.name, settings, reader
         self._method = ScenarioSpec.of(settings, book).method
         self._limits = limits_of(settings).get(book.name, [])
+        self._has_headline = HEADLINE in book.models
+        late = read_late_statements(
+            store, books_from_files(book, settings), Span(self.day, self.day)
+        )
+        self._stale_days = partial(
+            stale_days, calendars=read_calendars(store), late_statements=late
+        )
         book = with_inherited(book, settings.books, markets.quotes)
         self._rates = book.conversions(markets.quotes)
         self._resolver = Resolver(book, markets, self.currency, settings.start)
         self._positions = read_positions(store, book.name, Span(self.day, self.day))
         if not self._positions["is_money"].all():
             raise UserError(f"{book.name} has weights, and a trade is in money. Set its value.")
+
+    def in_its_currency(self, trades: Sequence[Trade], currency: str) -> list[Trade]:
+        """Those of a book that it includes, whose amounts are in `currency`."""
+        rate = None if currency == self.currency else self._resolver.book.rates[currency]
+        return [trade._replace(rate=rate) for trade in trades]
 
     def figures(self, trades: Sequence[Trade]) -> Figures:
         positions, traded = with_trades(self._positions, trades, self._resolver, self.day)
@@ -127,9 +151,10 @@ class _LatestBook:
         risk = forecast_holdings(holdings, book.markets, self._method).risk
         is_flat = risk["status"].str.endswith(NO_POSITIONS)
         risk.loc[is_flat, ["var", "es"]] = 0.0
-        stale = STALE_FIGURE.format(f"the book stands at {self.day}, see `tailmill status`")
-        doubts = {pd.Timestamp(self.day): stale} if self._is_stale else {}
-        return Figures(holdings, risk, self._scenario_gains(book, holdings), doubts)
+        if not self._has_headline:
+            risk = risk.assign(var=np.nan, es=np.nan, status=_NO_HEADLINE)
+        gains = self._scenario_gains(book, holdings)
+        return Figures(holdings, risk, gains, self._doubts(holdings), book.markets)
 
     def limits(self, before: Figures, after: Figures) -> pd.DataFrame:
         if not self._limits:
@@ -163,15 +188,22 @@ class _LatestBook:
         held = exposures.with_quantities(exposures.quantities - one_lot)
         return hedge._replace(size=best_hedge(held, one_lot, scenarios, tail_prob))
 
+    def _doubts(self, holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
+        """As limit_usage has them."""
+        day = pd.Timestamp(self.day)
+        behind = OK if pd.isna(self._behind) else STALE_FIGURE.format(self._behind)
+        return {day: join_statuses(self._stale_days(holdings).get(day, OK), behind)}
+
     def _stored(self, rows: pd.DataFrame) -> StoredBook:
         span = Span(self.day, self.day)
         positions = with_rates(rows.assign(date=rows["date"].min()), self._rates)
-        markets = self._reader.markets_of(positions, span, self._method.window)
+        markets = self._reader.markets_of(
+            positions, span, self._method.window, named_markets(self._limits)
+        )
         return StoredBook(positions, markets, span)
 
     def _holdings(self, book: StoredBook, traded: Sequence[str]) -> pd.DataFrame:
-        if (holdings := book.holdings()).empty:
-            raise UserError(f"No market that would be left has a price on {self.day}.")
+        holdings = hold_each_weekday(book.positions, book.markets, self.day, self.day)
         unpriced = holdings["status"][holdings["instrument"].isin(traded) & ~holdings["is_priced"]]
         for status in unpriced:
             raise UserError(reason_of(status).replace(" (hedge)", "") + ".")

@@ -32,6 +32,7 @@ def needing_attention(
         *news.stale_files(warehouse),
         *sources.newly_departed(warehouse),
         *runs.lagging_assets(warehouse),
+        *limits.unknown_contracts(warehouse),
         *books.incomplete_books(warehouse),
         *books.stale_books(warehouse),
         *books.findings(warehouse, "warning"),

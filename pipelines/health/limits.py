@@ -4,6 +4,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.lines import lines
 from pipelines.words import share_used, used_and_allowed
+from riskmodels.books.targets import UNKNOWN_CONTRACT
 from riskmodels.statuses import kinds_of
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
@@ -37,19 +38,36 @@ def nearly_used(warehouse: Connection) -> list[str]:
     return _limits(warehouse, "Limit warning", "state = 'warning' AND NOT is_doubtful")
 
 
+def unknown_contracts(warehouse: Connection) -> list[str]:
+    """The settings cannot know which months have prices, so this is as early as a slip shows."""
+    return lines(
+        warehouse,
+        "The scenario {} is {}. Correct it in the settings.",
+        f"""
+        SELECT DISTINCT scenario, remark FROM (
+            SELECT scenario, unnest(string_split(status, '; ')) AS remark FROM scenario_results
+            WHERE kind = 'moves' AND symbol NOT IN ({BOOKS_LEFT_OUT})
+            QUALIFY date = max(date) OVER (PARTITION BY scenario)
+        ) WHERE contains(remark, '{UNKNOWN_CONTRACT}') ORDER BY ALL
+        """,
+    )
+
+
 def incomplete_scenarios(warehouse: Connection) -> list[str]:
     """The user's own. Few books have prices for every built-in episode."""
     return lines(
         warehouse,
         "The scenario {} on {} is {}.",
-        """
+        f"""
         SELECT DISTINCT scenario, symbol, r.status
         FROM scenario_results r JOIN status_codes USING (status)
         JOIN (
             SELECT symbol, max(date) AS date FROM book_values GROUP BY symbol
             HAVING arg_max(status, date) = 'ok'
         ) USING (symbol, date)
-        WHERE kind <> 'built-in' AND code = 'incomplete' ORDER BY ALL
+        WHERE kind <> 'built-in' AND code = 'incomplete'
+            AND NOT contains(r.status, '{UNKNOWN_CONTRACT}')
+        ORDER BY ALL
         """,
     )
 

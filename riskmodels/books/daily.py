@@ -20,6 +20,7 @@ from riskmodels.statuses import (
     MOST_NAMED,
     NO_POSITIONS,
     NOT_A_LOSS,
+    STRAY_PRICE,
     UNPRICED,
     first_few,
     incomplete,
@@ -97,10 +98,11 @@ def holding_statuses(holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
     """By day, all that a figure must say of its positions."""
     remarks = {day: [status] for day, status in incomplete_statuses(holdings).items()}
     held = holdings[holdings["is_priced"] & holdings["is_open"]]
-    for day, names in held[held["days_old"] > 0].groupby("date")["instrument"]:
-        more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
-        named = ", ".join([*names.iloc[:MOST_NAMED], *more])
-        remarks[day].append(UNPRICED.format(named.replace("; ", ", ")))
+    for words, has_it in ((UNPRICED, held["days_old"] > 0), (STRAY_PRICE, held["is_stray"])):
+        for day, names in held[has_it].groupby("date")["instrument"]:
+            more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
+            named = ", ".join([*names.iloc[:MOST_NAMED], *more])
+            remarks[day].append(words.format(named.replace("; ", ", ")))
     for day in held["date"][held["option_type"].notna()].unique():
         remarks[day].append(FIXED_VOLATILITY)
     return {day: join_statuses(*own) for day, own in remarks.items()}

@@ -111,9 +111,11 @@ class Exposures:
         own = self.terms[self.is_option]
         option = Option(own["sign"], own["strike"], own["years"], own["interest_rate"])
         future, volatility, moves = own["future"], own["volatility"], returns * own["size"]
+        linear = moves * option.greeks(future, volatility).delta
         if by_delta:
-            return moves * option.greeks(future, volatility).delta
+            return linear
         years = option.years - (own["days_ahead"] if days is None else days) / 365
         later = option._replace(years=np.maximum(years, 0))
         price = later.price(future + moves, np.maximum(volatility + volatility_moves, 0))
-        return price - option.price(future, volatility)
+        # One that expires at this close is a future if it is exercised, and otherwise nothing.
+        return np.where(option.years > 0, price - option.price(future, volatility), linear)

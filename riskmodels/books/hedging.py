@@ -9,6 +9,7 @@ from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import DayRisk
 from riskmodels.books.scenarios import ScenarioSet
 from riskmodels.conventions import FitError, FloatArray
+from riskmodels.statuses import NO_POSITIONS
 
 # At this many times the unhedged deviation, the hedge's own risk outweighs any gain from it.
 _REACH = 2.0
@@ -24,9 +25,10 @@ def best_hedge(
     def es(lots: int) -> float:
         hedged = exposures.with_quantities(exposures.quantities + lots * one_lot)
         try:
-            return float(DayRisk(hedged, scenarios, np.array([tail_prob])).by().losses[1, 0])
-        except FitError:  # Nothing is left.
-            return 0.0
+            found = DayRisk(hedged, scenarios, np.array([tail_prob])).by().losses[1, 0]
+        except FitError as error:
+            return 0.0 if str(error) == NO_POSITIONS else np.inf
+        return float(found) if np.isfinite(found) else np.inf
 
     unit_gains = exposures.unit_gains(scenarios.factors, np.expm1(scenarios.scaled))
     book, lot = unit_gains @ exposures.net, unit_gains @ exposures.with_quantities(one_lot).net

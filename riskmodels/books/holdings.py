@@ -9,8 +9,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from riskmodels.books.book import INVERSE, OLDEST
-from riskmodels.books.prices import SERIES, Markets, Quotes, weekday_numbers
+from riskmodels.books.book import INVERSE
+from riskmodels.books.prices import OLDEST_WEEKDAYS, SERIES, Markets, Quotes, weekday_numbers
 from riskmodels.conventions import OK, BoolArray, FloatArray
 from riskmodels.futures.options import CALL, PUT, Option
 from riskmodels.statuses import incomplete
@@ -27,12 +27,14 @@ _COLUMNS = {
 LONGEST_PAUSE = timedelta(days=14)
 """No two of a book's days are further apart, since a position loses its price before then."""
 
-_OLDEST_WEEKDAYS = OLDEST.days - 2
 # A move is a fraction of the price, which would make a price near zero look riskless.
 _LEAST_SHARE_OF_TYPICAL = 0.5
 # A premium may lie this share of the future's price below its intrinsic value, as marks are
 # taken at slightly different times.
 _MARK_SLACK = 0.01
+# A mark with no time value needs a strike this many deviations in the money, or out of it.
+_FAR_IN, _FAR_OUT, _ROUNDING = 1.0, 2.0, 1e-12
+_DEVIATIONS_A_YEAR = 1.4826 * np.sqrt(252)  # In median sizes of a normal daily move.
 
 
 def positions_of(rows: pd.DataFrame) -> pd.DataFrame:
@@ -43,21 +45,30 @@ def positions_of(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def hold(positions: pd.DataFrame, markets: Markets, first: date, last: date) -> pd.DataFrame:
-    """A row for each position on each of the book's days, which `positions_date` dates.
+    """A row for each position on each of the book's days.
 
-    Its days are the weekdays on which a market that it holds has a price, or it holds none.
+    These are the weekdays on which it holds nothing, or a market has a price that it holds or
+    held the day before. A position that is sold on another's holiday must stop earning then.
     """
+    rows = hold_each_weekday(positions, markets, first, last)
+    held = rows[rows["is_priced"] & rows["is_open"]][["date", "member"]].drop_duplicates()
+    exposed = pd.concat([held, held.assign(date=held["date"] + pd.offsets.BDay())])
+    trades = _look_up(exposed, markets, of_series=True).weekday == _weekdays(exposed)
+    is_book_day = rows["date"].isin(exposed["date"][trades]) | ~rows["date"].isin(held["date"])
+    return rows[is_book_day].reset_index(drop=True)
+
+
+def hold_each_weekday(
+    positions: pd.DataFrame, markets: Markets, first: date, last: date
+) -> pd.DataFrame:
+    """A row for each position in force, which `positions_date` dates."""
     days, given = pd.bdate_range(first, last).as_unit("us"), np.unique(positions["date"])
     in_force = given.searchsorted(days, side="right") - 1
     calendar = pd.DataFrame({"date": days, "positions_date": given[in_force]})[in_force >= 0]
     stated = positions[positions["date"].isin(calendar["positions_date"])]
     stated = _with_volatilities(stated.rename(columns={"date": "positions_date"}), markets)
-    rows = value(calendar.merge(stated).sort_values(["date", "instrument"]), markets)
-    is_held = rows["is_priced"] & rows["is_open"]
-    trades = is_held & (_look_up(rows, markets, of_series=True).weekday == _weekdays(rows))
-    by_day = pd.DataFrame({"trades": trades, "is_held": is_held}).groupby(rows["date"])
-    is_book_day = by_day["trades"].transform("any") | ~by_day["is_held"].transform("any")
-    return rows[is_book_day].reset_index(drop=True)
+    rows = calendar.merge(stated).sort_values(["date", "instrument"], ignore_index=True)
+    return value(rows, markets)
 
 
 def value(stated: pd.DataFrame, markets: Markets) -> pd.DataFrame:
@@ -84,6 +95,7 @@ def value(stated: pd.DataFrame, markets: Markets) -> pd.DataFrame:
         level=quotes.level,
         size=size,
         doubts=quotes.doubts + rates.doubts,
+        is_stray=quotes.is_stray == 1,
         days_old=_weekdays(rows) - np.minimum(quotes.weekday, rates.weekday),
         exchange_rate=rates.price,
         units=units,
@@ -143,6 +155,9 @@ def earnings(holdings: pd.DataFrame, markets: Markets) -> pd.DataFrame:
     change = moved.mask(
         after["option_type"].notna() | is_remarked, after["price"] - before["price"]
     )
+    # An option that has expired is a future if it was exercised, and otherwise nothing.
+    has_expired = before["option_type"].notna() & (before["last_trade"] <= before["date"])
+    change = change.mask(has_expired, moved * before["delta"] / before["lots"])
     local = (before["units"] * change).mask(
         before["basis"] == "amount", before["market_value"] * moved / before["future"].abs()
     )
@@ -153,7 +168,7 @@ def earnings(holdings: pd.DataFrame, markets: Markets) -> pd.DataFrame:
             "date": after["date"],
             "pnl_amount": local * growth + on_cash,
             "is_scored": (after["doubts"] == before["doubts"])
-            & (after["days_old"] <= _OLDEST_WEEKDAYS)
+            & (after["days_old"] <= OLDEST_WEEKDAYS)
             & local.notna(),
         }
     )[before["is_open"]]
@@ -223,11 +238,25 @@ def _with_volatilities(stated: pd.DataFrame, markets: Markets) -> pd.DataFrame:
     option, premium = options_of(rows), rows["mark"].to_numpy(float)
     implied = option.implied_volatility(future, premium)
     is_sound = (premium >= option.price(future, 0 * future) - _MARK_SLACK * future) & (future > 0)
+    deviation = _usual_volatilities(rows, markets) * np.sqrt(option.years)
+    distance = np.abs(np.log(np.where(future > 0, future, np.nan) / option.strike))
+    # Near the money, a mark with no time value is a blank or a slip, and would hide the risk.
+    has_no_time_value = premium <= option.price(future, 0 * future) + _ROUNDING * future
+    is_near = distance < np.where(premium > 0, _FAR_IN, _FAR_OUT) * deviation
+    is_sound &= ~(has_no_time_value & is_near)
     # On its last day an option is worth its payoff, whatever it is marked at.
     implied = np.where(option.years > 0, np.where(is_sound, implied, np.nan), 0.0)
     return stated.assign(
         volatility=stated["volatility"].mask(is_marked, pd.Series(implied, rows.index))
     )
+
+
+def _usual_volatilities(rows: pd.DataFrame, markets: Markets) -> FloatArray:
+    found, weekdays = np.full(len(rows), np.nan), _weekdays(rows)
+    for member, at in rows.groupby("member").indices.items():
+        if member in markets:
+            found[at] = _DEVIATIONS_A_YEAR * markets[member].usual_move(weekdays[at])
+    return found
 
 
 def _with_faults(rows: pd.DataFrame, quotes: Quotes, rates: Quotes) -> pd.DataFrame:
@@ -237,10 +266,10 @@ def _with_faults(rows: pd.DataFrame, quotes: Quotes, rates: Quotes) -> pd.DataFr
             rows["last_trade"] < rows["date"]
         ),
         "has no recent price. Add its prices to those of {member}": ~(
-            today - quotes.weekday <= _OLDEST_WEEKDAYS
+            today - quotes.weekday <= OLDEST_WEEKDAYS
         ),
         "has no recent exchange rate. Add the prices of the market in rates": ~(
-            today - rates.weekday <= _OLDEST_WEEKDAYS
+            today - rates.weekday <= OLDEST_WEEKDAYS
         ),
         "has no mark before {mark_date:%Y-%m-%d}. Give the positions a date": (
             is_option & (rows["mark_date"] > rows["date"])

@@ -1,6 +1,6 @@
 """How much of its limits a book uses, from its figures, its holdings and its scenario results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final, Literal, NamedTuple
@@ -8,7 +8,7 @@ from typing import Final, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from riskmodels.books.prices import SERIES
+from riskmodels.books.prices import SERIES, Markets
 from riskmodels.books.targets import Target
 from riskmodels.conventions import OK
 from riskmodels.statuses import (
@@ -16,6 +16,7 @@ from riskmodels.statuses import (
     NO_FIGURE,
     NO_POSITIONS,
     OVER_LIMIT,
+    STRAY_PRICE,
     first_few,
     incomplete,
     join_statuses,
@@ -55,6 +56,12 @@ class Figures(NamedTuple):
     """As `scenario_gains` gives them."""
     doubts: Mapping[pd.Timestamp, str] | None = None
     """By day, a status that casts doubt on every figure, such as that its prices are stale."""
+    markets: Markets | None = None
+    """Those whose contracts a limit names, so that an unknown one is noticed."""
+
+
+def named_markets(limits: Iterable[Limit]) -> set[str]:
+    return {limit.target.market for limit in limits if limit.target}
 
 
 def limit_usage(limits: Sequence[Limit], figures: Figures) -> pd.DataFrame:
@@ -98,10 +105,11 @@ def _faults(status: str, doubts: str, is_missing: bool) -> str:
 
 
 def _grave(status: str) -> list[str]:
+    """A forecast that is repeated from an earlier day stands, but no limit may rest on it."""
     return [
         remark
         for remark in status.split("; ")
-        if any(kind.severity != "info" for kind in kinds_of(remark))
+        if any(kind.severity != "info" or kind.code == "stale_returns" for kind in kinds_of(remark))
     ]
 
 
@@ -148,13 +156,17 @@ def _of_positions(limit: Limit, figures: Figures, days: pd.DatetimeIndex) -> pd.
         status = _flagged(status, rows, has_no_month, f"has no month, and may be {target.name}")
     if limit.measure == "notional":
         sizes = rows["exposure"].where(rows["is_priced"])
+        is_stray = is_counted & rows["is_stray"] & (status == OK)
+        status = status.mask(is_stray, rows["instrument"].map(STRAY_PRICE.format))
     else:
         sizes = _standard_lots(rows, limit.lot_sizes)
         status = _flagged(status, rows, is_counted & sizes.isna(), "is not given in lots")
     net = sizes.where(is_counted).groupby(rows["date"]).sum().reindex(days, fill_value=0.0)
     faults = status[status != OK].groupby(rows["date"])
     statuses = {day: join_statuses(*first_few(list(own))) for day, own in faults}
-    return pd.DataFrame({"used": net.abs(), "status": [statuses.get(day, OK) for day in days]})
+    slips = {day: target.status_on(day.date(), figures.markets or {}) for day in days}
+    remarks = [join_statuses(slips[day], statuses.get(day, OK)) for day in days]
+    return pd.DataFrame({"used": net.abs(), "status": remarks})
 
 
 def _flagged(status: pd.Series, rows: pd.DataFrame, has_it: pd.Series, reason: str) -> pd.Series:

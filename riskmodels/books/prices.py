@@ -8,14 +8,18 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from riskmodels.books.book import OLDEST
 from riskmodels.conventions import BoolArray, FloatArray, IntArray
 from riskmodels.series.returns import HOLIDAY_RUN
 
 SERIES = 0
 """In place of a contract: the market's own series."""
 
+OLDEST_WEEKDAYS = OLDEST.days - 2
+"""An older price values nothing."""
+
 _FIRST_WEEKDAY = np.datetime64("1970-01-01")
-_TYPICAL_DAYS = 20
+_TYPICAL_DAYS, _VOLATILITY_DAYS = 20, 60
 # A contract that doubles or halves against the rest of its curve in a day is a bad tick.
 _LARGEST_STRAY = np.log(2)
 
@@ -42,6 +46,8 @@ class Quotes(NamedTuple):
     """The number of the price's own day."""
     doubts: FloatArray
     """How many doubtful moves the series has had so far."""
+    is_stray: FloatArray
+    """1 for a contract's price that doubled or halved against its market, as a bad tick would."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,29 +67,45 @@ class MarketPrices:
         return weekday_numbers(self.series.index)
 
     def quotes(self, contract: int, weekdays: IntArray) -> Quotes:
-        if contract == SERIES:
-            days = self.weekdays
-            price, level, doubtful = self._columns
-        else:
-            is_listed = self._contracts == contract
-            days, price = self.weekdays[:0], np.empty(0)
-            if is_listed.any():
-                column = self._prices[:, is_listed.argmax()]
-                days, price = self.weekdays[~np.isnan(column)], column[~np.isnan(column)]
-            level, doubtful = price, np.diff(days, prepend=days[:1]) > HOLIDAY_RUN + 1
-        known = days.searchsorted(weekdays, side="right")
-        sums, since = np.append(0, np.abs(price).cumsum()), np.maximum(known - _TYPICAL_DAYS, 0)
+        price, level, doubtful = self._columns
+        is_stray = np.zeros(len(price), bool)
+        if contract != SERIES:
+            price = level = self._prices_of(contract)
+            is_stray = self._strays(price)
+            # A price that is missing while the market trades spoils that day's move and the next.
+            is_gap = np.diff(self.weekdays, prepend=self.weekdays[:1]) > HOLIDAY_RUN + 1
+            doubtful = is_stray | is_gap | np.isnan(np.diff(price, prepend=np.nan))
+        doubts = np.append(np.nan, doubtful.cumsum())[self.weekdays.searchsorted(weekdays, "right")]
+        rows = np.flatnonzero(~np.isnan(price))
+        known = self.weekdays[rows].searchsorted(weekdays, side="right")
+        sums = np.append(0, np.abs(price[rows]).cumsum())
+        since = np.maximum(known - _TYPICAL_DAYS, 0)
         typical = (sums[known] - sums[since]) / np.where(known, known - since, np.nan)
-        price, level, weekday, doubts = (
-            np.append(np.nan, values)[known] for values in (price, level, days, doubtful.cumsum())
+        price, level, weekday, strays = (
+            np.append(np.nan, values[rows])[known]
+            for values in (price, level, self.weekdays, is_stray)
         )
-        return Quotes(price, level, typical, weekday, doubts)
+        return Quotes(price, level, typical, weekday, doubts, strays)
+
+    def listed(self, weekday: int, weekdays_back: int = 0) -> IntArray:
+        """The contracts with a price on the market's latest day, or else within `weekdays_back`."""
+        first, end = self.weekdays.searchsorted([weekday - weekdays_back, weekday + 1])
+        rows = self._prices[first if weekdays_back else max(end - 1, 0) : end]
+        return self._contracts[~np.isnan(rows).all(axis=0)]
 
     def places(self, contracts: IntArray, weekday: int) -> IntArray:
-        """Columns of `moves`: 0 for the series, 1 for the nearest contract, 2 for the next."""
-        row = self.weekdays.searchsorted(weekday, side="right") - 1
-        listed = self._contracts[~np.isnan(self._prices[row])]
+        """Columns of `moves`: 0 for the series, 1 for the nearest contract, 2 for the next.
+
+        One that lacks the day's price keeps a place of its own, or its spreads would have no risk.
+        """
+        listed = np.union1d(self.listed(weekday), contracts[contracts != SERIES])
         return np.where(contracts == SERIES, 0, 1 + listed.searchsorted(contracts))
+
+    def usual_move(self, weekdays: IntArray) -> FloatArray:
+        """The median size of the series' recent daily log moves, or NaN if it has few."""
+        sizes = pd.Series(np.abs(self.moves[:, 0]))
+        medians = sizes.rolling(_VOLATILITY_DAYS, min_periods=_TYPICAL_DAYS).median()
+        return np.append(np.nan, medians)[self.weekdays.searchsorted(weekdays, side="right")]
 
     @cached_property
     def is_one_day(self) -> BoolArray:
@@ -108,6 +130,16 @@ class MarketPrices:
         by_place = np.full((len(moves), places.max(initial=0) + 2), np.nan)
         by_place[:, 0], by_place[rows, places] = moves[:, 0], moves[rows, columns + 1]
         return by_place
+
+    def _prices_of(self, contract: int) -> FloatArray:
+        is_it = self._contracts == contract
+        return self._prices[:, is_it.argmax()] if is_it.any() else np.nan * self.weekdays
+
+    def _strays(self, prices: FloatArray) -> BoolArray:
+        """A price of zero counts. A negative one does not, as no vendor writes it for a blank."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            own, usual = (np.diff(np.log(p), prepend=np.nan) for p in (prices, self._columns[1]))
+            return np.abs(own - usual) > _LARGEST_STRAY
 
     @cached_property
     def _columns(self) -> FloatArray:

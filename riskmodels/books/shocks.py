@@ -10,14 +10,13 @@ import numpy as np
 from riskmodels.books.prices import SERIES, Markets
 from riskmodels.books.scenarios import FEWEST_MOVES, Factor, ScenarioSet
 from riskmodels.books.targets import Target
-from riskmodels.conventions import FitError, FloatArray
+from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.series.returns import HOLIDAY_RUN
 from riskmodels.statuses import incomplete
 
 # Two factors fall below this eigenvalue when their correlation is above 0.9.
 _NARROW, _DEGENERATE = 0.1, 1e-9
 _LEAST_T = 3
-_BEYOND_ANY_CONTRACT = 999_999
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,8 @@ class Shock:
 
     @property
     def markets(self) -> set[str]:
-        return {target.market for move in self.moves for target in move.targets}
+        moves = (*self.moves, *self.volatility_moves)
+        return {target.market for move in moves for target in move.targets}
 
     def volatility_shifts(self, factors: Sequence[Factor], day: date) -> FloatArray:
         stated = _by_factor(self.volatility_moves, day)
@@ -76,7 +76,9 @@ class Shock:
             if known := {f: weight for f, weight in members.items() if f in returns}:
                 sizes = [returns[f] for f in known]
                 returns[index] = float(np.average(sizes, weights=list(known.values())))
-        return Outcome(returns, found.remarks)
+        named = (one for move in (*self.moves, *self.volatility_moves) for one in move.targets)
+        slips = dict.fromkeys(one.status_on(today.day, today.markets) for one in named)
+        return Outcome(returns, [*(slip for slip in slips if slip != OK), *found.remarks])
 
     def _baskets(
         self, today: Today, stated: Mapping[Factor, float]
@@ -186,8 +188,7 @@ def _followed(today: Today, factor: Factor) -> Factor | None:
     """None if it has no price. In a market of one series, every contract follows that."""
     if not _is_priced(today, factor.market):
         return None
-    contracts = np.array([factor.contract, factor.contract + 1, _BEYOND_ANY_CONTRACT])
-    own, following, end = today.markets[factor.market].places(contracts, today.weekday)
-    if factor.contract == SERIES or end == 1:
+    listed = today.markets[factor.market].listed(today.weekday)
+    if factor.contract == SERIES or not len(listed):
         return Factor(factor.market)
-    return factor if following > own else None
+    return factor if factor.contract in listed else None

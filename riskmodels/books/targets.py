@@ -3,10 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 
-from riskmodels.books.prices import SERIES
+import numpy as np
+
+from riskmodels.books.prices import OLDEST_WEEKDAYS, SERIES, Markets, weekday_numbers
+from riskmodels.conventions import OK
+from riskmodels.futures.expiry import MONTH_CODES
+from riskmodels.statuses import incomplete
 
 DECADE = 1000
 """A YYYYMM modulo this keeps the month and the year's last digit, as a code like CLZ4 does."""
+
+UNKNOWN_CONTRACT = "is no contract with a recent price. The nearest that is one is"
 
 
 @dataclass(frozen=True)
@@ -23,3 +30,21 @@ class Target:
             return self.contract
         earliest = (day.year - 1) * 100
         return earliest + (self.contract - earliest) % DECADE
+
+    def status_on(self, day: date, markets: Markets) -> str:
+        """A mistyped or expired month would move and use nothing, and only the prices can tell."""
+        if self.contract == SERIES or self.market not in markets:
+            return OK
+        [weekday], own = weekday_numbers(np.array([day])), self.contract_on(day)
+        listed = markets[self.market].listed(weekday, OLDEST_WEEKDAYS).tolist()
+        if not listed or own in listed:
+            return OK
+        year, month = divmod(min(listed, key=lambda other: _distance(own, other)), 100)
+        nearest = f"{self.market} {MONTH_CODES[month - 1]}{year}"
+        return incomplete(self.name, f"{UNKNOWN_CONTRACT} '{nearest}'")
+
+
+def _distance(one: int, other: int) -> tuple[bool, int]:
+    """A slip is in the month or in the year, and seldom in both."""
+    years, months = one // 100 - other // 100, one % 100 - other % 100
+    return bool(years and months), abs(12 * years + months)

@@ -1,5 +1,6 @@
 """Views of books, in fractions and in money."""
 
+from riskmodels.statuses import NO_POSITIONS
 from warehouse.declarations import View, day, flag, number, text
 from warehouse.tables import books as tables
 from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
@@ -126,7 +127,7 @@ BOOK_DIVERSIFICATION = View(
         number("es_benefit", "The members' ES less the book's."),
         STATUS,
     ),
-    """
+    f"""
     WITH members AS (
         SELECT f.*, member, v.date AS member_date
         FROM (FROM book_risk_history JOIN book_members USING (symbol)) f
@@ -140,7 +141,8 @@ BOOK_DIVERSIFICATION = View(
     SELECT symbol, model, tail_prob, date, var_amount, es_amount,
            if(count(own_var) = count(*), sum(own_var), NULL) AS all_var,
            if(count(own_es) = count(*), sum(own_es), NULL) AS all_es,
-           all_var - var_amount, all_es - es_amount, status
+           all_var - if(ends_with(status, '{NO_POSITIONS}'), 0, var_amount),
+           all_es - if(ends_with(status, '{NO_POSITIONS}'), 0, es_amount), status
     FROM members LEFT JOIN figures USING (member, model, tail_prob, member_date, currency)
     GROUP BY symbol, model, tail_prob, date, var_amount, es_amount, status
     """,

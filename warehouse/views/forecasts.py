@@ -1,5 +1,6 @@
 """Views of the forecasts and what followed them."""
 
+from riskmodels.statuses import NO_POSITIONS
 from warehouse.declarations import View, day, flag, number
 from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
 from warehouse.tables.forecasts import RISK_FORECASTS
@@ -52,6 +53,8 @@ FORECAST_OUTCOMES = View(
     WITH losses AS (
         SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
         FROM risk_forecasts f JOIN ({OUTCOMES}) m USING (symbol, date)
+        -- Positions that cancel out need no forecast, so its absence is no breach.
+        WHERE NOT ends_with(f.status, '{NO_POSITIONS}')
     )
     SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
     FROM losses

@@ -5,15 +5,7 @@ from warehouse.tables.books import BOOKS
 from warehouse.tables.limits import LIMIT_CHECKS
 from warehouse.views.forecasts import HELD
 
-LIMIT_USAGE = View(
-    "limit_usage",
-    "Each limit on each day. Its latest row is never 'ok' while positions or prices are behind.",
-    (
-        *LIMIT_CHECKS.columns,
-        BOOKS["currency"],
-        flag("is_latest", "Whether this is the limit's newest row."),
-    ),
-    f"""
+STANDING_STILL = f"""
     WITH markets_held AS (
         SELECT held.symbol, coalesce(i.member, held.member) AS member
         FROM ({HELD}) held LEFT JOIN index_members i ON i.symbol = held.member
@@ -34,13 +26,31 @@ LIMIT_USAGE = View(
         UNION ALL
         SELECT symbol, 4, concat('no statement has come since ', last_price_date)
         FROM source_status WHERE days_late > 0
-    ), checks AS (
+        UNION ALL
+        SELECT symbol, 5, concat('its positions of ', max(date), ' have no prices yet')
+        FROM (
+            SELECT symbol, date FROM book_positions UNION SELECT symbol, date FROM book_statements
+        ) JOIN (SELECT symbol, max(date) AS valued FROM book_values GROUP BY ALL) USING (symbol)
+        WHERE date > valued GROUP BY symbol
+    )
+    SELECT DISTINCT ON (symbol) * FROM causes ORDER BY symbol, rank, cause
+"""
+"""The books whose latest figures are behind, each with its first cause."""
+
+LIMIT_USAGE = View(
+    "limit_usage",
+    "Each limit on each day. Its latest row is never 'ok' while positions or prices are behind.",
+    (
+        *LIMIT_CHECKS.columns,
+        BOOKS["currency"],
+        flag("is_latest", "Whether this is the limit's newest row."),
+    ),
+    f"""
+    WITH checks AS (
         SELECT *, date = max(date) OVER (PARTITION BY symbol, name) AS is_latest,
                -- The row itself often tells of a late statement.
                if(is_latest AND NOT (rank = 4 AND is_doubtful), 'stale: ' || cause, NULL) AS remark
-        FROM limit_checks
-        LEFT JOIN (SELECT DISTINCT ON (symbol) * FROM causes ORDER BY symbol, rank, cause)
-            USING (symbol)
+        FROM limit_checks LEFT JOIN ({STANDING_STILL}) USING (symbol)
     )
     SELECT symbol, name, date, measure, scenario, used, allowed, share,
            if(state = 'ok' AND remark IS NOT NULL, 'warning', state),
