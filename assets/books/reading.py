@@ -92,7 +92,9 @@ def with_rates(rows: pd.DataFrame, rates: Mapping[str, Rate]) -> pd.DataFrame:
     """Rows of book_statements as the mathematics takes them."""
     names = {market: INVERSE * rate.inverted + rate.symbol for market, rate in rates.items()}
     paid_for = [market for market, rate in rates.items() if not rate.futures]
-    is_futures = ~rows["member"].isin(paid_for) | rows["contract"].notna()
+    is_futures = (
+        ~rows["member"].isin(paid_for) | rows["contract"].notna() | (rows["multiplier"] > 1)
+    )
     positions = positions_of(rows.assign(rate=rows["member"].map(names), is_futures=is_futures))
     return positions.join(rows[["is_stated", "is_money"]].astype(bool))
 

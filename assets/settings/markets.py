@@ -71,7 +71,7 @@ class Market(PriceOptions):
         from assets.sources.splice_names import splice_name
 
         is_named = "=F" in self.origin or splice_name(self.origin)
-        marked = self.unadjusted or self.contract_root or is_named
+        marked = self.unadjusted or self.contract_root or is_named or (self.multiplier or 1) > 1
         return SOURCES[self.source].is_futures or bool(marked) or self.adjusted == "difference"
 
     @field_validator("calendar")

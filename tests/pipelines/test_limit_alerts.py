@@ -135,6 +135,16 @@ def test_a_book_whose_statement_fails_to_load_is_never_ok(desk, tailmill):
     assert (code, status.splitlines()[1][:16]) == (1, "- Limit in doubt")
 
 
+def test_positions_that_are_newer_than_the_prices_leave_no_limit_ok(thursday):
+    rows = thursday.rows(
+        f"""WITH book_values AS (FROM main.book_values WHERE date < ?)
+        FROM ({LIMIT_USAGE.query}) AS usage({", ".join(LIMIT_USAGE.column_names)})
+        SELECT state, ends_with(status, 'have no prices yet') WHERE is_latest""",
+        THURSDAY,
+    )
+    assert rows == [("warning", True)] * 4
+
+
 def test_a_day_without_its_statement_stays_in_doubt(thursday):
     rows = thursday.rows("SELECT date::VARCHAR, state, status FROM limit_usage WHERE is_doubtful")
     why = f"stale: the last statement of ENERGY is of {EARLIER[1]}"
@@ -164,12 +174,18 @@ def test_a_breach_comes_first_on_a_night_with_a_restatement_and_new_settings(
     write_statement(desk, FRIDAY, 60, f"{FRIDAY},WTI,CLH2025,5")
     desk.edit_settings("workers = 1", f"workers = 1\nwebhook = '{webhook.address}'")
     desk.edit_settings('symbol = "WTI", amount', 'symbol = "CLX4", amount')
+    desk.edit_settings("CLZ4 = -0.2", "CLZ5 = -0.2")
     where = ("--project", desk.folder)
     assert tailmill("backfill", "--end", FRIDAY, "--select", "books", *where)[0] == 0
 
     words = "Limit breach: ENERGY, CLV4 lots, is 60 lots against a limit of 35 lots (171%)"
     code, status, _ = tailmill("status", *where)
     assert (code, status.splitlines()[1]) == (1, f"- {words} on {FRIDAY}.")
+    [slip] = [
+        line for line in status.splitlines() if line.startswith("- The scenario Oil falls is")
+    ]
+    assert "'WTI Z2024'" in slip
+    assert slip[2:] in webhook.received[0]["problems"]
     assert webhook.received[0]["problems"][0].startswith(words)
     names = ("no_limit_is_over", "no_limit_warns")
     keys = [dg.AssetCheckKey(dg.AssetKey("limit_checks"), name) for name in names]
@@ -178,6 +194,6 @@ def test_a_breach_comes_first_on_a_night_with_a_restatement_and_new_settings(
     assert [latest[key].status.name for key in keys] == ["FAILED", "FAILED"]
 
     why = dict(desk.rows("SELECT name, status FROM limit_usage WHERE is_latest AND is_doubtful"))
-    assert "CLX4 has had no price" in why.pop("CLX4 notional")
+    assert "CLX4 is no contract with a recent price" in why.pop("CLX4 notional")
     assert ["CLH2025 has no recent price" in status for status in why.values()] == [True, True]
     assert gains(desk, "ENERGY")["March"] == pytest.approx(in_march(restated))

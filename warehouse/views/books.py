@@ -1,9 +1,9 @@
 """Views of books, in fractions and in money."""
 
-from riskmodels.statuses import NO_POSITIONS
 from warehouse.declarations import View, day, flag, number, text
 from warehouse.tables import books as tables
 from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
+from warehouse.views.forecasts import HOLDS_NOTHING
 
 BOOK_RISK_HISTORY = View(
     "book_risk_history",
@@ -134,15 +134,15 @@ BOOK_DIVERSIFICATION = View(
         ASOF JOIN book_values v ON v.symbol = member AND v.date <= f.date
     ), figures AS (
         SELECT symbol AS member, model, tail_prob, date AS member_date, currency,
-               if(code IS NULL, var_amount, 0) AS own_var, if(code IS NULL, es_amount, 0) AS own_es
+               if({HOLDS_NOTHING}, 0, var_amount) AS own_var,
+               if({HOLDS_NOTHING}, 0, es_amount) AS own_es
         FROM book_risk_history
-        LEFT JOIN (FROM status_codes WHERE code = 'no_positions') USING (status)
     )
     SELECT symbol, model, tail_prob, date, var_amount, es_amount,
            if(count(own_var) = count(*), sum(own_var), NULL) AS all_var,
            if(count(own_es) = count(*), sum(own_es), NULL) AS all_es,
-           all_var - if(ends_with(status, '{NO_POSITIONS}'), 0, var_amount),
-           all_es - if(ends_with(status, '{NO_POSITIONS}'), 0, es_amount), status
+           all_var - if({HOLDS_NOTHING}, 0, var_amount),
+           all_es - if({HOLDS_NOTHING}, 0, es_amount), status
     FROM members LEFT JOIN figures USING (member, model, tail_prob, member_date, currency)
     GROUP BY symbol, model, tail_prob, date, var_amount, es_amount, status
     """,

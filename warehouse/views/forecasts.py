@@ -1,6 +1,5 @@
 """Views of the forecasts and what followed them."""
 
-from riskmodels.statuses import NO_POSITIONS
 from warehouse.declarations import View, day, flag, number
 from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
 from warehouse.tables.forecasts import RISK_FORECASTS
@@ -22,6 +21,9 @@ HELD = """
 """The markets in each book's latest positions."""
 
 BOOKS_LEFT_OUT = "SELECT symbol FROM books, left_out_assets WHERE asset = 'book_positions'"
+
+HOLDS_NOTHING = "ends_with(status, 'no positions')"
+"""Of a book's forecast. Backtests ask before the run has filled status_codes."""
 
 OUTCOMES = """
     FROM (
@@ -54,7 +56,7 @@ FORECAST_OUTCOMES = View(
         SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
         FROM risk_forecasts f JOIN ({OUTCOMES}) m USING (symbol, date)
         -- Positions that cancel out need no forecast, so its absence is no breach.
-        WHERE NOT ends_with(f.status, '{NO_POSITIONS}')
+        WHERE NOT {HOLDS_NOTHING}
     )
     SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
     FROM losses

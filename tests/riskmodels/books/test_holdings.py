@@ -108,3 +108,42 @@ def test_two_months_of_one_series_are_not_netted_in_silence():
     ]
     holdings, _ = held(positions(DAYS[0], *months), OIL=MarketPrices.of(closes(JUNE)))
     assert holdings["status"].str.contains("incomplete: .* spread is not measured").all()
+
+
+def test_a_position_sold_on_anothers_holiday_stops_earning_that_day():
+    oil = MarketPrices.of(closes([10, np.nan, 11]))
+    kept = {"basis": "close", "lots": 1}
+    stated = [positions(DAYS[0], kept, kept | {"member": "GOLD"}), positions(DAYS[1], kept)]
+    _, earned = held(pd.concat(stated), OIL=oil, GOLD=MarketPrices.of(closes([100, 102, 150])))
+    assert earned["pnl_amount"].tolist() == pytest.approx([2000, 1000])
+
+
+@pytest.mark.parametrize(("price", "is_stray"), [(np.nan, False), (0, True), (251, True)])
+def test_a_missing_or_stray_price_of_one_contract_is_not_scored(price, is_stray):
+    june = [25.0, 25.1, 25.2, 25.3, 25.4]
+    curve = pd.DataFrame({202106: june, 202107: [26, price, 26.2, 26.3, 26.4]}, DAYS)
+    oil = MarketPrices.of(closes(june), curve)
+    holdings, earned = held(positions(DAYS[0], {"contract": 202107, "lots": 1}), OIL=oil)
+    assert holdings["is_stray"].tolist() == [False, is_stray, is_stray, False, False]
+    assert earned["is_scored"].tolist() == [False, False, True, True]
+    assert earned["pnl_amount"].sum() == pytest.approx(400)
+
+
+@pytest.mark.parametrize(("strike", "gain"), [(9, -3000), (11, 0)])
+def test_an_option_earns_as_its_future_or_nothing_once_it_has_expired(strike, gain):
+    put = {"basis": "close", "lots": -1, "option_type": "put", "last_trade": DAYS[0]}
+    stated = positions(DAYS[0], put | {"strike": 20 - strike, "volatility": 0.3})
+    _, earned = held(stated, OIL=MarketPrices.of(closes([10, 7])))
+    assert earned["pnl_amount"].tolist() == pytest.approx([gain])
+
+
+@pytest.mark.parametrize(
+    ("strike", "mark", "is_priced"),
+    [(105, 0, False), (97, 3, False), (150, 0, True), (60, 40, True)],
+)
+def test_a_mark_with_no_time_value_is_believed_only_far_from_the_money(strike, mark, is_priced):
+    prices = closes(np.resize([101.0, 100.0], 40))
+    day, markets = prices.index[-1], {"OIL": MarketPrices.of(prices)}
+    call = {"basis": "close", "lots": -1, "option_type": "call", "strike": strike, "mark": mark}
+    stated = positions(day, call | {"last_trade": day + pd.Timedelta(days=90)})
+    assert hold(stated, markets, day.date(), day.date())["is_priced"].item() == is_priced

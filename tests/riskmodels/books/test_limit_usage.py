@@ -7,7 +7,7 @@ from riskmodels.books.holdings import hold
 from riskmodels.books.limits import Figures, Limit, limit_usage
 from riskmodels.books.prices import MarketPrices
 from riskmodels.books.targets import Target
-from riskmodels.statuses import FIXED_VOLATILITY, NO_POSITIONS, incomplete
+from riskmodels.statuses import FIXED_VOLATILITY, NO_POSITIONS, RETURNS_END, STRAY_PRICE, incomplete
 from tests.support.curves import positions
 from tests.support.markets import closes
 
@@ -131,3 +131,15 @@ def test_the_worst_scenario_counts_and_any_can_cast_doubt(names, used, worst, st
     missing = usage(Limit("it", "scenario_loss", 100, scenarios=("later",)), MAY, scenarios=results)
     assert np.isnan(missing.used)
     assert missing.state == "warning"
+
+
+@pytest.mark.parametrize("status", [RETURNS_END.format("2021-02-26"), STRAY_PRICE.format("CLK1")])
+def test_a_repeated_forecast_or_a_stray_price_is_in_doubt(status):
+    row = of_var(0.01, status)
+    assert (row.state, row.is_doubtful, row.status) == ("warning", True, status)
+
+
+def test_a_limit_on_a_month_without_prices_names_the_nearest():
+    limit = Limit("it", "lots", 5, target=Target("CLM0", "OIL", 202006))
+    row = usage(limit, MAY, markets=MARKETS)
+    assert (row.state, row.status[-11:]) == ("warning", "'OIL M2021'")

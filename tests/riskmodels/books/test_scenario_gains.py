@@ -211,3 +211,22 @@ def test_a_year_of_one_digit_follows_the_decade():
     december = Target("CLZ4", "OIL", 412)
     found = [december.contract_on(date(year, 6, 3)) for year in (2014, 2015, 2016, 2024)]
     assert found == [201412, 201412, 202412, 202412]
+
+
+@pytest.mark.parametrize(
+    ("shock", "nearest"),
+    [
+        (unchanged(OIL_202206=-0.2), "OIL M2021"),
+        (Shock(moves(OIL=0, OIL_202111=-0.2)), "OIL U2021"),
+        (Shock((), moves(OIL_202111=0.1)), "OIL U2021"),
+    ],
+)
+def test_a_month_without_prices_is_never_passed_over(shock, nearest):
+    _, status = result(positions(TODAY, MAY), shock)
+    assert is_incomplete(status)
+    assert status.endswith(f"'{nearest}'")
+
+
+def test_an_option_that_expires_out_of_the_money_has_nothing_left_to_lose():
+    call = MAY | {"option_type": "call", "strike": 51, "volatility": 0.3, "last_trade": TODAY}
+    assert result(positions(TODAY, call), unchanged(OIL=0.2))[0] == 0
