@@ -128,7 +128,7 @@ NO_MEMBER = _kind("no_forecast", "error", "no member has a forecast")
 MOVE_NOT_USABLE = _kind("repeated_forecast", "warning", "the day's move is not usable")
 UNPRICED = _kind("unpriced", "info", "no price for {}")
 STRAY_PRICE = _kind(
-    "doubtful_price", "warning", "the price of {} doubled or halved against its market. Check it"
+    "doubtful_price", "warning", "the price of {} is 0, or doubled or halved against its market"
 )
 RETURNS_END = _kind("stale_returns", "info", "returns to {}")
 _INCOMPLETE = _kind("incomplete", "warning", "incomplete: {} {}")

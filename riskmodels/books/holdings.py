@@ -159,7 +159,8 @@ def earnings(holdings: pd.DataFrame, markets: Markets) -> pd.DataFrame:
     has_expired = before["option_type"].notna() & (before["last_trade"] <= before["date"])
     change = change.mask(has_expired, moved * before["delta"] / before["lots"])
     local = (before["units"] * change).mask(
-        before["basis"] == "amount", before["market_value"] * moved / before["future"].abs()
+        before["basis"] == "amount",
+        before["market_value"] * moved / before["future"].abs().replace(0, np.nan),
     )
     on_cash = before["market_value"].where(~before["is_futures"], 0.0) * (growth - 1)
     gains = pd.DataFrame(
@@ -173,7 +174,8 @@ def earnings(holdings: pd.DataFrame, markets: Markets) -> pd.DataFrame:
         }
     )[before["is_open"]]
     by_day = gains.groupby(["held_from", "date"], as_index=False)
-    return by_day.agg({"pnl_amount": "sum", "is_scored": "all"})
+    is_scored = by_day["is_scored"].all()["is_scored"]
+    return by_day["pnl_amount"].sum(skipna=False).assign(is_scored=is_scored)
 
 
 def book_values(holdings: pd.DataFrame) -> pd.Series:

@@ -47,7 +47,7 @@ class Quotes(NamedTuple):
     doubts: FloatArray
     """How many doubtful moves the series has had so far."""
     is_stray: FloatArray
-    """1 for a contract's price that doubled or halved against its market, as a bad tick would."""
+    """1 for a likely bad tick: a price of 0, or one that doubled or halved against its market."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class MarketPrices:
 
     def quotes(self, contract: int, weekdays: IntArray) -> Quotes:
         price, level, doubtful = self._columns
-        is_stray = np.zeros(len(price), bool)
+        is_stray = price == 0
         if contract != SERIES:
             price = level = self._prices_of(contract)
             is_stray = self._strays(price)
@@ -139,7 +139,7 @@ class MarketPrices:
         """A price of zero counts. A negative one does not, as no vendor writes it for a blank."""
         with np.errstate(divide="ignore", invalid="ignore"):
             own, usual = (np.diff(np.log(p), prepend=np.nan) for p in (prices, self._columns[1]))
-            return np.abs(own - usual) > _LARGEST_STRAY
+            return (np.abs(own - usual) > _LARGEST_STRAY) | np.isinf(own)
 
     @cached_property
     def _columns(self) -> FloatArray:

@@ -145,6 +145,16 @@ def test_positions_that_are_newer_than_the_prices_leave_no_limit_ok(thursday):
     assert rows == [("warning", True)] * 4
 
 
+def test_a_book_whose_last_price_is_withheld_leaves_no_limit_ok(thursday):
+    rows = thursday.rows(
+        f"""WITH price_findings AS (SELECT 'WTI' AS symbol, ?::DATE AS date, 'error' AS severity)
+        FROM ({LIMIT_USAGE.query}) AS usage({", ".join(LIMIT_USAGE.column_names)})
+        SELECT state, contains(status, 'WTI has no usable price') WHERE is_latest""",
+        FRIDAY,
+    )
+    assert rows == [("warning", True)] * 4
+
+
 def test_a_day_without_its_statement_stays_in_doubt(thursday):
     rows = thursday.rows("SELECT date::VARCHAR, state, status FROM limit_usage WHERE is_doubtful")
     why = f"stale: the last statement of ENERGY is of {EARLIER[1]}"

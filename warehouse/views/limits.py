@@ -12,6 +12,17 @@ STANDING_STILL = f"""
     ), behind AS (
         SELECT symbol AS member FROM source_status JOIN markets USING (symbol)
         WHERE failure IS NOT NULL OR days_late > 0 AND source <> 'sample'
+    ), valued AS (
+        SELECT symbol, max(date) AS valued FROM book_values GROUP BY symbol
+    ), due AS (
+        SELECT member, max(date) AS date FROM (
+            SELECT symbol AS member, date FROM price_findings WHERE severity = 'error'
+            UNION ALL
+            -- Without a calendar, a holiday cannot be told from a price that has not come.
+            SELECT symbol, day - greatest(isodow(day) - 5, 0)::INTEGER
+            FROM markets, (SELECT max(through_date) AS day FROM coverage)
+            WHERE calendar IS NULL AND source NOT IN ('sample', 'derived')
+        ) GROUP BY member
     ), causes AS (
         SELECT symbol, 1 AS rank, 'its positions did not load' AS cause FROM source_status
         WHERE failure IS NOT NULL
@@ -30,7 +41,10 @@ STANDING_STILL = f"""
         SELECT symbol, 5, concat('its positions of ', max(date), ' have no prices yet')
         FROM (
             SELECT symbol, date FROM book_positions UNION SELECT symbol, date FROM book_statements
-        ) JOIN (SELECT symbol, max(date) AS valued FROM book_values GROUP BY ALL) USING (symbol)
+        ) JOIN valued USING (symbol) WHERE date > valued GROUP BY symbol
+        UNION ALL
+        SELECT symbol, 6, concat(min(member), ' has no usable price for ', arg_min(date, member))
+        FROM markets_held JOIN valued USING (symbol) JOIN due USING (member)
         WHERE date > valued GROUP BY symbol
     )
     SELECT DISTINCT ON (symbol) * FROM causes ORDER BY symbol, rank, cause

@@ -13,7 +13,7 @@ books = [
   { name = "SHORT", path = "short.csv", rates = { EUR = "EURUSD" }, models = ["hs"] },
   { name = "BOTH", includes = ["LONG", "SHORT"], models = ["hs"] },
   { name = "PART", path = "part.csv", models = ["combo-inverse-rank"] },
-  { name = "FIRM", includes = ["PARIS"], currency = "USD", rates = { EUR = "EURUSD" }, models = ["hs"] },
+  { name = "FIRM", includes = ["PARIS"], rates = { EUR = "EURUSD" }, models = ["hs"] },
 ]
 limits = [
   { book = "PART", measure = "var", amount = 1e9 },

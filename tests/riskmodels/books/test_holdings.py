@@ -147,3 +147,10 @@ def test_a_mark_with_no_time_value_is_believed_only_far_from_the_money(strike, m
     call = {"basis": "close", "lots": -1, "option_type": "call", "strike": strike, "mark": mark}
     stated = positions(day, call | {"last_trade": day + pd.Timedelta(days=90)})
     assert hold(stated, markets, day.date(), day.date())["is_priced"].item() == is_priced
+
+
+def test_a_price_of_zero_is_suspect_and_an_amount_has_no_known_gain_from_it():
+    stated = positions(DAYS[0], {"basis": "amount", "amount": 100})
+    holdings, earned = held(stated, OIL=MarketPrices.of(closes([10, 0, 10])))
+    assert holdings["is_stray"].tolist() == [False, True, False]
+    assert earned["pnl_amount"].tolist() == pytest.approx([-100, np.nan], nan_ok=True)

@@ -83,6 +83,13 @@ def test_contributions_sum_to_es_and_scale_with_the_book():
     assert two.risk["es"].item() == pytest.approx(1e6 * one.risk["es"].item())
 
 
+def test_a_spread_keeps_its_risk_on_a_day_when_one_leg_has_no_price():
+    legs, gapped = lots_on(DAYS[-1], {3: 10, 4: -10}), CURVE.copy()
+    gapped.loc[DAYS[-1], legs[0]["contract"]] = np.nan
+    stated = positions(DAYS[-1], *legs)
+    assert var_of(stated, {"OIL": market_of(gapped)}) == pytest.approx(var_of(stated, OIL), rel=0.2)
+
+
 def test_opposite_positions_leave_no_risk():
     both = [*lots_on(DAYS[-1], {2: 7}), *lots_on(DAYS[-1], {2: -7})]
     assert forecast(positions(DAYS[-1], *both), OIL).risk["status"].item() == "no positions"
