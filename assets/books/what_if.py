@@ -185,6 +185,11 @@ class _LatestBook:
             scenarios = self._method.scenarios(exposures, book.markets, day)
         except FitError as error:
             raise UserError(f"{self._name} has no forecast to hedge: it {error}.") from None
+        factor = exposures.price_factors[exposures.columns[is_lot[exposures.rows].argmax()]]
+        if not scenarios.is_measured[scenarios.factors.index(factor)]:
+            raise UserError(
+                f"{hedge.name} has too few moves to hedge with. Add its earlier prices."
+            )
         held = exposures.with_quantities(exposures.quantities - one_lot)
         return hedge._replace(size=best_hedge(held, one_lot, scenarios, tail_prob))
 

@@ -13,7 +13,7 @@ from riskmodels.statuses import incomplete
 DECADE = 1000
 """A YYYYMM modulo this keeps the month and the year's last digit, as a code like CLZ4 does."""
 
-UNKNOWN_CONTRACT = "is no contract with a recent price. The nearest that is one is"
+UNKNOWN_CONTRACT = "has no recent price. The nearest contract that has is"
 
 
 @dataclass(frozen=True)

@@ -204,6 +204,6 @@ def test_a_breach_comes_first_on_a_night_with_a_restatement_and_new_settings(
     assert [latest[key].status.name for key in keys] == ["FAILED", "FAILED"]
 
     why = dict(desk.rows("SELECT name, status FROM limit_usage WHERE is_latest AND is_doubtful"))
-    assert "CLX4 is no contract with a recent price" in why.pop("CLX4 notional")
+    assert "CLX4 has no recent price. The nearest contract" in why.pop("CLX4 notional")
     assert ["CLH2025 has no recent price" in status for status in why.values()] == [True, True]
     assert gains(desk, "ENERGY")["March"] == pytest.approx(in_march(restated))

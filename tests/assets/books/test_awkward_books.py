@@ -33,8 +33,10 @@ RATE *= 1.25 / RATE[DAY]
 def desk(tmp_path_factory):
     desk = Desk(tmp_path_factory.mktemp("awkward"))
     desk.write_prices("DAX", DAX)
+    desk.write_prices("NEW", DAX[-10:])
     desk.write_prices("EURUSD", RATE)
     markets = {"DAX": {"currency": "EUR", "multiplier": 25}, "EURUSD": {"multiplier": 1000}}
+    markets["NEW"] = {"currency": "EUR", "multiplier": 10}
     desk.write_settings(EVE, markets, SECTIONS)
     for name, rows in {"long": "DAX,2", "short": "DAX,-2", "part": "EURUSD,1\nXYZ,1"}.items():
         (desk.folder / f"{name}.csv").write_text(f"symbol,lots\n{rows}\n")
@@ -69,3 +71,10 @@ def test_a_what_if_brings_an_amount_to_the_currency_of_the_book_above(desk, tail
     var, notional = limits("PARIS", 3e6)
     assert "$1.25m (0%, ok) before, and $5m (0%, ok) after" in notional
     assert "unknown (warning, in doubt) after" in var
+
+
+def test_a_hedge_whose_risk_is_not_measured_is_refused(desk, tailmill):
+    code, _, said = tailmill(
+        "whatif", "--project", desk.folder, "--book", "PARIS", "--hedge", "NEW"
+    )
+    assert (code, "NEW has too few moves" in said) == (1, True)
