@@ -133,7 +133,7 @@ class MarketPrices:
 
     def _prices_of(self, contract: int) -> FloatArray:
         is_it = self._contracts == contract
-        return self._prices[:, is_it.argmax()] if is_it.any() else np.nan * self.weekdays
+        return self._prices[:, is_it.argmax()] if is_it.any() else np.full(len(self.series), np.nan)
 
     def _strays(self, prices: FloatArray) -> BoolArray:
         """A price of zero counts. A negative one does not, as no vendor writes it for a blank."""
