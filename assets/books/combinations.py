@@ -81,7 +81,7 @@ def _with_remarks_on_positions(job: Job, of_a_member: pd.Series) -> Output:
         own if own.endswith(NO_POSITIONS) else join_statuses(own, status)
         for own, status in zip(remarks, rows["status"], strict=True)
     ]
-    return replace(output, rows={RISK_FORECASTS: rows.assign(status=statuses)})
+    return replace(output, rows={RISK_FORECASTS: rows.assign(status=pd.array(statuses, "str"))})
 
 
 def _on_positions(status: str) -> str:
