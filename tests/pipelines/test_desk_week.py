@@ -26,7 +26,7 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
 
     def deliver(day, bought=0):
         text = (inbox / f"{day}.csv").read_text()
-        trade = f"{day},WTI,CLF2025,{bought},,,,\n" if bought else ""
+        trade = f"{day},WTI,CLZ2024,{bought},,,,\n" if bought else ""
         (desk.folder / "statements" / f"{day}.csv").write_text(text + trade)
 
     def state():
@@ -51,10 +51,10 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         assert desk.rows(largest, WEDNESDAY) == [("trades",)]
         reported = desk.query("FROM reported_risk ORDER BY ALL")
 
-        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-150")[1]
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLZ4=-150")[1]
         assert ", over)" in said
         assert said.endswith(", ok)\n")
-        said = command("whatif", "--book", "ENERGY", "--lots", "CLF5=-150", "--format", "json")[1]
+        said = command("whatif", "--book", "ENERGY", "--lots", "CLZ4=-150", "--format", "json")[1]
         answer = pd.DataFrame(json.loads(said))
         before = answer[["tail_prob", "var_before", "es_before"]]
         assert before.to_numpy() == pytest.approx(desk.query(RISK).to_numpy(), rel=1e-12)
@@ -69,7 +69,7 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         desk.build(THURSDAY, only="limit_checks")
         [(first_seen,)] = desk.rows(earned)
         prices = pd.read_csv(desk.folder / "prices" / "wti.csv", index_col=["date", "contract"])
-        prices.loc[THURSDAY, "CLF2025"] += 0.25
+        prices.loc[THURSDAY, "CLZ2024"] += 0.25
         prices.to_csv(desk.folder / "prices" / "wti.csv")
         deliver(FRIDAY, bought=20)
         assert command("nightly", "--date", FRIDAY)[0] == 0
