@@ -22,6 +22,9 @@ HELD = """
 
 BOOKS_LEFT_OUT = "SELECT symbol FROM books, left_out_assets WHERE asset = 'book_positions'"
 
+HOLDS_NOTHING = "ends_with(status, 'no positions')"
+"""Of a book's forecast. Backtests ask before the run has filled status_codes."""
+
 OUTCOMES = """
     FROM (
         SELECT symbol, lag(date) OVER (PARTITION BY symbol ORDER BY date) AS date,
@@ -52,6 +55,8 @@ FORECAST_OUTCOMES = View(
     WITH losses AS (
         SELECT f.*, m.outcome_date, CASE f.side WHEN 'long' THEN -m.move ELSE m.move END AS loss
         FROM risk_forecasts f JOIN ({OUTCOMES}) m USING (symbol, date)
+        -- Positions that cancel out need no forecast, so its absence is no breach.
+        WHERE NOT {HOLDS_NOTHING}
     )
     SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
     FROM losses
