@@ -2,15 +2,19 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from assets.errors import did_you_mean
 from assets.files import Sheet, read_sheet
 from assets.files.months import VINTAGE_NAMES
 from assets.files.numbers import is_blank
-from assets.series.history import NO_VINTAGE, SeriesFile, dated_rows, first_cell
+from assets.series.history import NO_VINTAGE, SHORTEST_MONTH, SeriesFile, dated_rows, first_cell
 from assets.settings.exchange_rates import Predictors, matches
 from riskmodels.exchange_rates.transforms import CODES
+from riskmodels.walk_forward import month_end_of
+
+_LONGEST_CLOSURE = pd.Timedelta(days=10)
 
 
 def paths_of(block: Predictors, folder: Path) -> list[Path]:
@@ -24,6 +28,7 @@ def read_predictors(block: Predictors, folder: Path) -> SeriesFile:
     sheet = read_sheet(own, block)
     vintage = sheet.find(*VINTAGE_NAMES)
     keys = dated_rows(sheet, vintage)
+    _require_even_months(sheet, keys["date"])
     names = _series_names(sheet, block, {sheet.date_column, vintage})
     values = pd.DataFrame({name: sheet.numbers(name, percent=1) for name in names})
     if of_codes:
@@ -32,6 +37,25 @@ def read_predictors(block: Predictors, folder: Path) -> SeriesFile:
     else:
         codes = _own_codes(sheet, names, vintage)
     return SeriesFile.of(sheet, keys, values, codes)
+
+
+def is_near_month_end(days: pd.DatetimeIndex) -> np.ndarray:
+    """Whether a daily value is recent enough to stand for its month."""
+    return np.asarray(month_end_of(days) - days < _LONGEST_CLOSURE)
+
+
+def _require_even_months(sheet: Sheet, dates: pd.Series) -> None:
+    """One stray date makes monthly rows pass for daily ones, of which only month ends count."""
+    days = dates.drop_duplicates().sort_values()
+    is_soon = days.diff() < SHORTEST_MONTH
+    is_lost = ~is_soon & ~is_near_month_end(pd.DatetimeIndex(days))
+    if is_soon.any() and is_lost.sum() > max(len(days) / 2, 2):
+        line = is_soon.idxmax()
+        raise sheet.error(
+            f"{days[line]:%Y-%m-%d} follows {days.shift()[line]:%Y-%m-%d}, among rows that are a "
+            "month apart. Keep one row a month, each dated alike or by its month alone.",
+            line,
+        )
 
 
 def _series_names(sheet: Sheet, block: Predictors, keys: set[str | None]) -> list[str]:

@@ -19,7 +19,7 @@ from assets.engine.stage import (
     per_task,
 )
 from assets.errors import SourceError, failing_alone
-from assets.exchange_rates.predictor_files import paths_of, read_predictors
+from assets.exchange_rates.predictor_files import is_near_month_end, paths_of, read_predictors
 from assets.market_data.raw_prices import RAW_PRICES, read_horizon
 from assets.series.history import NO_VINTAGE, latest_codes
 from assets.series.intake import SeriesRecord, digest_of, origin_of
@@ -33,8 +33,6 @@ from warehouse.store import Store
 from warehouse.tables import exchange_rates as tables
 from warehouse.tables.market_data import SOURCE_STATUS
 from warehouse.tables.record import DELIVERIES, SERVED_SERIES
-
-_LONGEST_CLOSURE = pd.Timedelta(days=10)
 
 
 def _units(settings: Settings) -> list[Unit[Predictors]]:
@@ -92,8 +90,7 @@ def _vintages(history: pd.DataFrame, block: Predictors, taken: list[str]) -> Ite
     """Of a daily file, a month has its last value, unless that is from before its last ten days."""
     for day, rows in history[history["series"].isin(taken)].groupby("vintage"):
         levels = rows.pivot(index="date", columns="series", values="value")
-        ends = month_end_of(levels.index)
-        is_near = ends - levels.index < _LONGEST_CLOSURE
+        ends, is_near = month_end_of(levels.index), is_near_month_end(levels.index)
         known = day if day == NO_VINTAGE else day + pd.offsets.BMonthEnd(0)
         monthly = levels[is_near].groupby(ends[is_near]).last()
         yield Vintage(known, monthly, _codes(block, latest_codes(rows)))

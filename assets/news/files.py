@@ -1,7 +1,9 @@
 """Reads a news feed and a file of stock prices, a part at a time."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from assets.files import Sheet, names
 from assets.files.markets import find_columns
 from assets.files.parts import read_parts
 from assets.files.sheet import listing
+from assets.news.events import Clock
 from assets.settings.file_options import FileOptions
 from assets.settings.news import News, StockFile
 
@@ -23,12 +26,13 @@ _FILTERS = {
 }
 _MARKET_VALUE = ("market_value", "market_cap", "market_capitalisation", "market_capitalization")
 _LABELS = {"industry": ("industry", "sector"), "region": ("region", "country")}
+_ZONE_NAME = r"(?i):\d\d(?:\.\d+)? ?(?:[AP]M ?)?([A-Z]{3,4})$"
 
 
 def read_events(folder: Path, news: News) -> Iterator[pd.DataFrame]:
     """A row with no score, or that `keep` leaves out, has NaN for it."""
     for sheet in read_parts(folder / Path(news.path).expanduser(), news):
-        stamps = sheet.moments(news.date_column or sheet.find(*_STAMP) or sheet.date_column)
+        stamps = _stamps(sheet, news)
         lines = _kept_lines(sheet, news)
         score = _column(sheet, news.column, _SCORE, "column")
         worst, best = sorted(news.scale)
@@ -67,6 +71,23 @@ def read_stock_prices(folder: Path, file: StockFile) -> Iterator[pd.DataFrame]:
             rows["market_value"] = _numbers_within(sheet, value, 0, np.inf, remedy)
         rows |= {name: sheet.optional_text(one) for name, one in labels.items() if one}
         yield pd.DataFrame(rows).dropna(subset="close").reset_index(names="line")
+
+
+def _stamps(sheet: Sheet, news: News) -> pd.DataFrame:
+    """A name such as CST fits several zones, so it is only checked against the settings."""
+    column = news.date_column or sheet.find(*_STAMP) or sheet.date_column
+    stamps, texts, zone = sheet.moments(column), sheet.text(column), Clock.of(news).feed_timezone
+    own = {str(ZoneInfo(zone).tzname(datetime(2020, month, 1))) for month in (1, 7)}
+    if news.feed_timezone and not all(map(str.isalpha, own)):
+        return stamps  # The zone has no names to check against.
+    named = texts[texts.str.contains("[A-Za-z]{3}$")].str.extract(_ZONE_NAME)[0].dropna()
+    for line in named.index[~named.str.upper().isin([*own, "UTC", "GMT"])][:1]:
+        raise sheet.error(
+            f"{texts[line]!r} is in {named[line]}, but stamps with no offset are taken to be in "
+            f'{zone}. Set feed_timezone, such as "America/New_York", or write offsets like -05:00.',
+            line,
+        )
+    return stamps
 
 
 def _column(sheet: Sheet, named: str | None, aliases: tuple[str, ...], setting: str) -> str:

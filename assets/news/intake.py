@@ -38,9 +38,9 @@ def take_in_feed(context: Context, news: News) -> str | None:
             _replace(record, description)
             return None
         changes = record.find_changes()
-        known, gone = _withdrawn(store) if len(applied) else (0, 0)
+        known, gone, in_their_place = _withdrawn(store) if len(applied) else (0, 0, 0)
         # Stamps that have lost their seconds, or moved zone, would count every event twice.
-        if gone >= max(known / 2, _FEWEST_RESTAMPED) and changes >= gone / 2:
+        if gone >= max(known / 2, _FEWEST_RESTAMPED) and in_their_place >= gone / 2:
             _hold_or_replace(context, record, description, f"{gone:,} of the {known:,}")
             return None
         if changes:
@@ -50,12 +50,29 @@ def take_in_feed(context: Context, news: News) -> str | None:
     return None
 
 
-def take_in_prices(context: Context, file: StockFile) -> None:
+def take_in_prices(context: Context, file: StockFile) -> str | None:
+    """Gives what the user should know of the delivery, if anything."""
     record = BulkRecord(context.store, STOCK_PRICES)
     with record.staged(read_stock_prices(context.folder, file)):
         _require_one_price_a_day(context.store, file)
         if record.find_changes():
             record.enter(APPLIED, content="prices", **_description(context, record, file))
+        return _stocks_gone(context.store)
+
+
+def _stocks_gone(store: Store) -> str | None:
+    """As when the file is another universe, or a stock has changed its symbol."""
+    gone = store.query(
+        """SELECT symbol FROM served_stock_prices
+        WHERE date BETWEEN (SELECT min(date) FROM delivered) AND (SELECT max(date) FROM delivered)
+        EXCEPT SELECT symbol FROM delivered ORDER BY symbol"""
+    )["symbol"]
+    if gone.empty:
+        return None
+    return (
+        f"Stocks that have left the file, and stay in use: {len(gone):,}, such as {gone[0]}. To "
+        f"start again from this file, run `tailmill forget {STOCK_PRICES}`."
+    )
 
 
 def _description(context: Context, record: BulkRecord, file: News | StockFile) -> dict[str, Any]:
@@ -93,18 +110,28 @@ def _require_one_price_a_day(store: Store, file: StockFile) -> None:
         )
 
 
-def _withdrawn(store: Store) -> tuple[int, int]:
-    """The events in use between the delivery's first and last, and those at moments it lacks."""
-    [(known, gone)] = store.query(
+def _withdrawn(store: Store) -> tuple[int, int, int]:
+    """The events in use between the delivery's first and last, and those at moments it lacks.
+
+    Then its new ones among them. Later ones replace nothing: a night's file may open with a late
+    event, and so seem to cover days that it does not.
+    """
+    [(known, gone, new)] = store.query(
         f"""
-        SELECT count(*), count(*) - count(served.symbol) FROM ({in_use(FEED)}) known
-        LEFT JOIN (SELECT DISTINCT symbol, available_at FROM delivered WHERE score NOTNULL) served
-            USING (symbol, available_at)
-        WHERE available_at BETWEEN (SELECT min(available_at) FROM delivered)
-            AND (SELECT max(available_at) FROM delivered)
+        WITH counts AS (
+            SELECT count(*) AS known, count(*) - count(served.symbol) AS gone,
+                   max(available_at) AS last
+            FROM ({in_use(FEED)}) known
+            LEFT JOIN (SELECT DISTINCT symbol, available_at FROM delivered WHERE score NOTNULL)
+                served USING (symbol, available_at)
+            WHERE available_at BETWEEN (SELECT min(available_at) FROM delivered)
+                AND (SELECT max(available_at) FROM delivered)
+        )
+        SELECT known, gone, (SELECT count(*) FROM entry WHERE available_at::DATE <= last::DATE)
+        FROM counts
         """
     ).to_numpy()
-    return int(known), int(gone)
+    return int(known), int(gone), int(new)
 
 
 def _hold_or_replace(

@@ -22,6 +22,8 @@ from assets.news.events import Clock
 from assets.news.intake import HeldError, origin_of, take_in_feed, take_in_prices
 from assets.settings import Settings
 from assets.settings.news import News, StockFile
+from riskmodels.series.panel import QUIET_DAYS
+from riskmodels.walk_forward import month_ends
 from warehouse.news_record import in_use
 from warehouse.record import changed
 from warehouse.span import BEGINNING, Span
@@ -31,7 +33,7 @@ from warehouse.tables.market_data import SOURCE_STATUS
 from warehouse.tables.news_sources import FEED, STOCK_PRICES
 from warehouse.tables.record import DELIVERIES
 
-_DAY, _MONTH = timedelta(days=1), timedelta(days=31)
+_DAY = timedelta(days=1)
 
 _File = News | StockFile
 
@@ -55,7 +57,10 @@ def _job(context: Context, task: Task[_File]) -> Job:
         # A month without its latest news would pass for a whole one, so the group stands still.
         last = min(task.span.first - _DAY, horizon)
         span, within = Span(last + _DAY, last), stored
-    remarks = [getattr(file, "caveat", None), remark, _beyond(days, horizon, task.through)]
+    about = {
+        "caveat": " ".join(filter(None, [getattr(file, "caveat", None), remark])) or None,
+        "last_waiting_date": _last_waiting(days, horizon, task.through),
+    }
     status = {
         "origin": origin_of(file),
         "due_date": horizon,
@@ -66,7 +71,7 @@ def _job(context: Context, task: Task[_File]) -> Job:
     }
     rows = {
         tables.NEWS_DAYS: within,
-        tables.NEWS_SOURCES: pd.DataFrame({"caveat": [" ".join(filter(None, remarks)) or None]}),
+        tables.NEWS_SOURCES: pd.DataFrame([about]),
         SOURCE_STATUS: pd.DataFrame([status]),
     }
     return partial(Output, rows, span=span)
@@ -77,10 +82,9 @@ def _take_in(context: Context, file: _File) -> tuple[SourceError | None, str | N
         with failing_alone(file.path):
             if isinstance(file, News):
                 return None, take_in_feed(context, file)
-            take_in_prices(context, file)
+            return None, take_in_prices(context, file)
     except SourceError as error:
         return error, None
-    return None, None
 
 
 def _feed_days(store: Store, news: News) -> pd.DataFrame:
@@ -126,10 +130,11 @@ def _first_change(stored: pd.DataFrame, days: pd.DataFrame) -> date:
     return min(pd.DatetimeIndex(changed(stored, days)["date"]).date, default=date.max)
 
 
-def _beyond(days: pd.DataFrame, horizon: date, wanted: date) -> str | None:
-    if len(days) and min(days["date"].max().date(), wanted) > horizon + _MONTH:
-        return f"Rows after {horizon} wait, as no market of the project has a later price."
-    return None
+def _last_waiting(days: pd.DataFrame, horizon: date, wanted: date) -> date | None:
+    """Only where the markets' end costs a month of results, and is more than a holiday."""
+    last = min(days["date"].max().date(), wanted) if len(days) else horizon
+    is_held_back = (last - horizon).days > QUIET_DAYS and len(month_ends(horizon + _DAY, last))
+    return last if is_held_back else None
 
 
 def _files_are_loaded(store: Store, span: Span) -> CheckResult:

@@ -19,7 +19,7 @@ from warehouse.tables.record import SERVED_SERIES
 NO_VINTAGE: Final = pd.Timestamp(BEGINNING).as_unit("us")
 KEY: Final = version_key(SERVED_SERIES)
 
-_SHORTEST_MONTH = np.timedelta64(25, "D")
+SHORTEST_MONTH: Final = np.timedelta64(25, "D")
 """Between two last weekdays, with a holiday."""
 
 Coding = Callable[[pd.Series], pd.Series]
@@ -79,7 +79,7 @@ def first_cell(marked: pd.DataFrame) -> list[tuple[int, str]]:
 def is_monthly(rows: pd.DataFrame) -> bool | None:
     """Or slower. None where one date cannot tell."""
     steps = np.diff(np.sort(rows["date"].unique().to_numpy()))
-    return bool(steps.min() >= _SHORTEST_MONTH) if len(steps) else None
+    return bool(steps.min() >= SHORTEST_MONTH) if len(steps) else None
 
 
 def on_month_ends(rows: pd.DataFrame) -> pd.DataFrame:
@@ -97,7 +97,9 @@ def latest_codes(rows: pd.DataFrame) -> pd.Series:
     return rows.sort_values("date", kind="stable").groupby("series")["transform"].last()
 
 
-def with_delivery(known: pd.DataFrame, served: pd.DataFrame, coding: Coding) -> pd.DataFrame:
+def with_delivery(
+    known: pd.DataFrame, served: pd.DataFrame, coding: Coding, are_revised: bool
+) -> pd.DataFrame:
     """The values served, and those on record that it lacks, on its base if that has changed."""
     if known.empty:
         return served
@@ -107,7 +109,8 @@ def with_delivery(known: pd.DataFrame, served: pd.DataFrame, coding: Coding) -> 
     old, new = old.align(new)
     given = latest_codes(served).combine_first(latest_codes(known)).reindex(old.columns)
     codes = coding(given).fillna(AS_GIVEN).to_numpy(int)
-    levels = pd.DataFrame(overlaid(old.to_numpy(), new.to_numpy(), codes), old.index, old.columns)
+    joined = overlaid(old.to_numpy(), new.to_numpy(), codes, are_revised)
+    levels = pd.DataFrame(joined, old.index, old.columns)
     rows = levels.melt(ignore_index=False).dropna().reset_index()
     return rows.assign(vintage=NO_VINTAGE, transform=rows["series"].map(given))[served.columns]
 

@@ -54,6 +54,7 @@ class SeriesRecord:
     ) -> None:
         self._record = Record(context.store, name, content)
         self._name, self._origin, self._run_id = name, origin, context.run_id
+        self._are_revised = content == "predictors"
 
     @cached_property
     def _history(self) -> pd.DataFrame:
@@ -105,7 +106,8 @@ class SeriesRecord:
             known = known[:0]
         else:
             known = known[~known["series"].isin(unlike(known, served))]
-        rows = with_delivery(known.drop(columns="is_used"), served.drop(columns="is_used"), coding)
+        known, served = known.drop(columns="is_used"), served.drop(columns="is_used")
+        rows = with_delivery(known, served, coding, self._are_revised)
         return rows.assign(is_used=rows["series"].isin(used))
 
     def _refusal(self, served: pd.DataFrame, unended: str | None) -> str | None:

@@ -29,7 +29,7 @@ def needing_attention(
         *runs.changed_settings(project, warehouse),
         *sources.source_failures(warehouse),
         *sources.stale_markets(warehouse),
-        *news.stale_files(warehouse),
+        *news.out_of_step(warehouse),
         *sources.newly_departed(warehouse),
         *runs.lagging_assets(warehouse),
         *books.incomplete_books(warehouse),

@@ -16,6 +16,7 @@ Code = Literal[1, 2, 3, 4, 5, 6, 7]
 CODES: Final[tuple[Code, ...]] = get_args(Code)
 
 _FIRST_RELATIVE = 4
+_MOST_ROWS_REVISED = 12
 _DIFFERENCES = np.array([0, 0, 1, 2, 0, 1, 2, 1])
 
 
@@ -37,11 +38,14 @@ def transformed(levels: FloatArray, codes: IntArray) -> FloatArray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def overlaid(old: FloatArray, new: FloatArray, codes: IntArray) -> FloatArray:
+def overlaid(
+    old: FloatArray, new: FloatArray, codes: IntArray, are_revised: bool = True
+) -> FloatArray:
     """The new levels, and the old where there are none, moved to the new base if it has changed.
 
     A series counts as rebased if the first two rows that both have are moved by a like amount.
-    Joined as they are, the two bases would make a false jump.
+    Joined as they are, the two bases would make a false jump. But where series `are_revised`, as
+    statistics are, a few rows that move by no more than the series has in one step are a revision.
     """
     shared = ~np.isnan(old) & ~np.isnan(new)
     rows = np.argsort(~shared, axis=0, kind="stable")[:2]
@@ -50,6 +54,10 @@ def overlaid(old: FloatArray, new: FloatArray, codes: IntArray) -> FloatArray:
     with np.errstate(all="ignore"):
         first, second = np.where(is_relative, np.log(after / before), after - before)[[0, -1]]
         is_alike = np.abs(second - first) < np.abs(first) / 2
+        if are_revised:
+            steps = np.abs(np.diff(np.where(is_relative, np.log(old), old), axis=0))
+            is_large = np.abs(first) > steps.max(axis=0, where=np.isfinite(steps), initial=0)
+            is_alike &= is_large | (shared.sum(axis=0) > _MOST_ROWS_REVISED)
         move = np.where(is_alike & (shared.sum(axis=0) > 1) & (codes != AS_GIVEN), first, 0.0)
         rebased = np.where(is_relative, old * np.exp(move), old + move)
     return np.where(np.isnan(new), rebased, new)

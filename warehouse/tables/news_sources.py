@@ -63,7 +63,10 @@ NEWS_SOURCES = Table(
     "news_sources",
     "What to know about each file of [news]. Whether it loaded is in source_status.",
     key=(_SOURCE,),
-    values=(text("caveat", "That of the settings, and what the last load noticed."),),
+    values=(
+        text("caveat", "That of the settings, and what the last load noticed."),
+        day("last_waiting_date", "How far it goes, if the markets end a month end or more short."),
+    ),
     kind=Kind.CURRENT,
 )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipelines.health.news import remarks
+from pipelines.health.news import remarks, waiting_files
 from pipelines.report import charts
 from pipelines.report.blocks import Block, Cell, Note, Section, Table, choose, figure, percent
 from pipelines.report.reading import Reading
@@ -31,7 +31,8 @@ def section(reading: Reading) -> Section | None:
     """None for a project without [news]."""
     if not reading.rows("FROM news_sources"):
         return None
-    blocks: list[Block] = [Note(remark, "caveat") for remark in remarks(reading.warehouse)]
+    caveats = [*waiting_files(reading.warehouse), *remarks(reading.warehouse)]
+    blocks: list[Block] = [Note(caveat, "caveat") for caveat in caveats]
     blocks += _scores(reading.rows("FROM news_factor_scores ORDER BY t_statistic DESC, indicator"))
     blocks += _hurdles(reading.rows(_LATEST.format("news_hurdles", "t_hurdle")))
     blocks += choose("Indicator", _details(reading), "No news factor has traded up to this date.")

@@ -72,6 +72,10 @@ def test_another_path_keeps_only_the_series_that_it_bears_out(load):
         ("month,a,area\n202001,1,UK\n", "line 2: column 'area' holds 'UK'"),
         ("vintage,month,a\n2020-01,202002,1\n", "line 2: the vintage is older"),
         (WHOLE[: WHOLE.index("\n202004")], "line 5, has no line end"),
+        (
+            "date,a\n2020-01-01,1\n2020-02-01,1\n2020-03-01,1\n2020-03-13,1\n",
+            "line 5: 2020-03-13 follows 2020-03-01",
+        ),
         ("month,z\n202001,1\n", "has none of the series on record"),
         ("vintage,month,a\n2020-03,202002,1\n", "has gained its vintages"),
     ],
@@ -89,6 +93,18 @@ def test_vintages_count_from_their_month_end_with_their_own_codes(load, tmp_path
     text = "vintage,date,a\n2020-03,2020-01,1\n2020-03,2020-02,3\n2020-05,2020-02,4\n"
     assert load(text, lag_months=0, transforms_path="codes.csv") == ({"a": [2, 3]}, "")
     assert load.rows["date"].astype(str).tolist() == ["2020-03-31", "2020-05-29"]
+
+
+@pytest.mark.parametrize("has_vintages", [False, True])
+def test_a_revision_of_the_last_months_is_no_change_of_base(load, has_vintages):
+    def changes(vintage, *rows):
+        head, lead = ("vintage,", f"{vintage},") if has_vintages else ("", "")
+        text = f"{head}month,a\n" + "".join(f"{lead}{row}\n" for row in rows)
+        load(text, transform=2, lag_months=0)
+        return load.rows.sort_values("date").groupby("month")["value"].last().tolist()
+
+    assert changes(202004, "202001,100", "202002,110", "202003,120") == [10, 10]
+    assert changes(202005, "202002,111", "202003,121", "202004,130") == [11, 10, 9]
 
 
 def test_a_daily_file_gives_what_was_known_on_each_last_weekday(load):

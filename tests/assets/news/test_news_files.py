@@ -91,3 +91,13 @@ def test_stock_prices_take_the_adjusted_close_and_refuse_a_zero(tmp_path):
     (tmp_path / "f").write_text(text + "2020-02-28,A,0,0,70,x,NA\n")
     with pytest.raises(SourceError, match=r"line 3: 0 in column 'Adj Close' is not positive"):
         next(read_stock_prices(tmp_path, StockFile(path="f")))
+
+
+def test_the_name_of_a_zone_must_be_that_of_the_settings(events):
+    text = HEADER + "".join(ROWS) + "2020-01-31 3:30 PM EST,A,0.1,x\n2020-01-31 21:00 UTC,A,0.1,x\n"
+    for keys in ({}, {"timezone": "Europe/London"}, {"feed_timezone": "Asia/Tokyo"}):
+        with pytest.raises(SourceError, match=r"line 32: .* is in EST.* Set feed_timezone"):
+            events(text, **keys)
+    for key in ("timezone", "feed_timezone"):
+        assert events(text, **{key: "America/New_York"})["is_utc"][-2:].tolist() == [False, True]
+    assert len(events(text.replace("EST", "SGT"), feed_timezone="Asia/Singapore")) == 32

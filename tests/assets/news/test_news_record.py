@@ -68,6 +68,22 @@ def test_a_feed_with_other_stamps_is_held_until_it_is_accepted(context):
     assert deliver(context, *feed("10:00", 0.2)) == [0.5] + [0.2] * 20
 
 
+def test_a_night_that_opens_with_a_late_event_is_no_other_feed(context):
+    def night(day):
+        return [f"2020-01-{day} 10:{minute},A,0.1" for minute in range(10, 40)]
+
+    deliver(context, *night(13))
+    assert len(deliver(context, "2020-01-13 09:00,B,0.5", *night(14))) == 61
+
+
+def test_a_stock_that_leaves_the_file_is_remarked(context):
+    price(context, 10, 12)
+    for day, is_remarked in ((6, False), (3, True)):
+        (context.folder / "p").write_text(f"date,symbol,close\n2020-01-0{day},B,1\n")
+        remark = take_in_prices(context, StockFile(path="p")) or ""
+        assert ("stay in use: 1, such as A" in remark) == is_remarked
+
+
 def test_rows_that_keep_leaves_out_go_out_of_use(context):
     rows, header = ["2020-01-02,A,0.1,1", "2020-01-03,A,0.2,0"], "date,symbol,score,flag"
     assert deliver(context, *rows, header=header) == [0.1, 0.2]

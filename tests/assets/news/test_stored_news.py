@@ -60,6 +60,16 @@ def test_what_a_failed_run_was_served_is_not_lost(news_desk, monkeypatch):
     ]
 
 
+def test_files_that_outrun_the_markets_or_end_within_a_month_are_named(news_desk):
+    desk = news_desk(FEW)
+    events, prices = simulate_news(stocks=10, months=8, events=500, first="2020-01-01")
+    build(desk, events[events["available_at"] < "2020-06-10"], prices, only="news_days")
+    assert "News results stop at 2020-06-30, where the markets' prices end" in said(desk)
+    assert "rows to 2020-08-31 in news.prices." in said(desk)
+    notes = said(desk, lambda _, warehouse: health.notes(warehouse))
+    assert "so the results of 2020-06-30 rest on part of that month" in notes
+
+
 def test_daily_means_get_what_they_can_support_and_are_told_why(news_desk):
     desk = news_desk(FEW)
     days = EVENTS["available_at"].dt.date
