@@ -20,6 +20,7 @@ from riskmodels.books.daily import ScenarioMethod, forecast_holdings
 from riskmodels.books.holdings import earnings, hold, positions_of
 from riskmodels.books.prices import MarketPrices, Markets
 from riskmodels.futures.delivery import first_of_month
+from riskmodels.futures.specifications import SPECIFICATIONS
 from riskmodels.scoring import fz0_loss
 from riskmodels.series.panel import Panel
 
@@ -56,7 +57,7 @@ def books() -> None:
             book = Book(pd.DataFrame([held], prices.index[:1]), Panel.from_levels(prices))
             method = Method(tail_probs=TAIL_PROBS)
             theirs = forecast_book(book, FIRST, LAST, method, ["t-copula-dcc"]).risk
-            both = _scores(ours, losses).join(_scores(theirs, losses), rsuffix=" copula")
+            both = _scores(ours, losses).join(_scores(theirs, losses).add_suffix(" copula"))
             rows.append(both.assign(book=name, side=side))
     table = pd.concat(rows).reset_index().set_index(["book", "side", "tail_prob"])
     table["lead"] = table["fz0 copula"] - table["fz0"]
@@ -85,7 +86,8 @@ def spreads() -> None:
 def _headline(positions: pd.DataFrame, markets: Markets) -> tuple[pd.DataFrame, pd.Series]:
     last = min(LAST, *(prices.series.index[-1].date() for prices in markets.values()))
     holdings = hold(positions, markets, FIRST, last)
-    risk = forecast_holdings(holdings, markets, ScenarioMethod(tail_probs=TAIL_PROBS)).risk
+    roots = {root: root for root in markets if root in SPECIFICATIONS}
+    risk = forecast_holdings(holdings, markets, ScenarioMethod(1000, TAIL_PROBS, roots=roots)).risk
     return risk, -earnings(holdings, markets).set_index("held_from")["pnl_amount"]
 
 
@@ -111,8 +113,9 @@ def _summarise(table: pd.DataFrame, suffix: str = "") -> None:
 
 
 def _contracts(root: str, place: int, expired: Sequence[int] | np.ndarray) -> np.ndarray:
-    """Only their order matters, so months are counted off from the table's first expiry."""
-    months = 2000 * 12 + np.asarray(expired) + place
+    """Each of these roots delivers in the month after its last trade."""
+    first = expiries(root)[0]
+    months = 12 * first.year + first.month - 1 + np.asarray(expired) + place
     return np.array([int(f"{first_of_month(month):%Y%m}") for month in months])
 
 

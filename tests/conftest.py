@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -6,6 +7,10 @@ import pytest
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
+# Every core has a worker of its own, so threads that wait for work would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The libraries leave millions of objects, which the collector would keep combing through.
+gc.set_threshold(100_000, 20, 100)
 
 SLOWEST_FIRST = (
     "tests/assets/test_promises.py",

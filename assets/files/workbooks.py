@@ -72,7 +72,7 @@ def _choose(tabs: list[_Tab], wanted: str | None, of_prices: bool) -> _Tab:
 
 
 def _holds_numbers(head: Sequence[list[str]]) -> bool:
-    return any(cell[:1].isdigit() for row in head for cell in row[1:])
+    return any(cell.lstrip("+-(")[:1].isdigit() for row in head for cell in row[1:])
 
 
 def _holds_a_series(head: Sequence[list[str]]) -> bool:

@@ -1,5 +1,6 @@
 """The `tailmill` command. Heavy libraries are imported inside the commands that need them."""
 
+import gc
 import sys
 
 import typer
@@ -54,6 +55,8 @@ for command in (
 
 
 def main() -> None:
+    # Much of a short command is imports, whose objects the collector would keep combing through.
+    gc.set_threshold(100_000, 20, 100)
     try:
         app()
     except (UserError, WarehouseError, OSError) as error:

@@ -1,6 +1,5 @@
 """The command that says what a trade would do. It reads the warehouse and changes nothing."""
 
-import gc
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -40,23 +39,17 @@ def whatif(
     """Show a book's risk and limits before and after trades that have not been made."""
     if not (lots or amount or hedge):
         raise UserError("Give a trade, as in --lots CLZ4=-10 or --amount GOLD=500000, or --hedge.")
-    # Most of the time goes on imports, and the collector would comb through them again and again.
-    gc.disable()
-    try:
-        from assets.books.what_if import what_if
-        from assets.settings import parse_settings
-        from warehouse.store import Store
+    from assets.books.what_if import what_if
+    from assets.settings import parse_settings
+    from warehouse.store import Store
 
-        trades = [_trade(text, "lots") for text in lots or ()]
-        trades += [_trade(text, "amount") for text in amount or ()]
-        project = Project.find(folder)
-        settings = parse_settings(project.read_settings_text(), project.settings_file)
-        with open_published(project) as warehouse:
-            store, wanted = Store(warehouse), _hedge(hedge) if hedge else None
-            found = what_if(settings, project.folder, store, book, trades, wanted, tail_prob)
-    finally:
-        gc.freeze()
-        gc.enable()
+    trades = [_trade(text, "lots") for text in lots or ()]
+    trades += [_trade(text, "amount") for text in amount or ()]
+    project = Project.find(folder)
+    settings = parse_settings(project.read_settings_text(), project.settings_file)
+    with open_published(project) as warehouse:
+        store, wanted = Store(warehouse), _hedge(hedge) if hedge else None
+        found = what_if(settings, project.folder, store, book, trades, wanted, tail_prob)
     if style is Format.TABLE:
         _print_for_people(book, found)
     else:

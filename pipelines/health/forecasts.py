@@ -71,7 +71,8 @@ def doubtful_forecasts(warehouse: Connection) -> list[str]:
         SELECT symbol, string_agg(DISTINCT model, ', ' ORDER BY model), status
         FROM ({_LATEST}) LEFT JOIN status_codes USING (status)
         WHERE status NOT IN (
-            SELECT status FROM status_codes WHERE code IN ('incomplete', 'not_applicable')
+            SELECT status FROM status_codes
+            WHERE code IN ('incomplete', 'not_applicable', 'no_positions')
         ) AND (
             var IS NULL
             OR severity <> 'info' AND (code <> 'repeated_forecast' OR symbol IN ({_SPOILT}))

@@ -16,7 +16,9 @@ OVERVIEWS = {
         SELECT model, status, count(DISTINCT (symbol, date)) AS days, max(date) AS latest
         FROM risk_forecasts
         WHERE status IN (SELECT status FROM status_codes WHERE code = 'fit_failed') OR var IS NULL
-            AND status NOT IN (SELECT status FROM status_codes WHERE code = 'not_applicable')
+            AND status NOT IN (
+                SELECT status FROM status_codes WHERE code IN ('not_applicable', 'no_positions')
+            )
         GROUP BY ALL
         UNION ALL
         SELECT strategy, status, count(*), max(date) FROM portfolio_rebalances

@@ -38,13 +38,17 @@ class ScenarioMethod:
     tail_probs: tuple[float, ...] = (0.01, 0.025, 0.05)
     closes: Mapping[str, time] | None = None
     """Closing times, all in one time zone, by which markets are synchronised."""
+    roots: Mapping[str, str] | None = None
+    """By market, the exchange's root, where its expiry rule is known."""
 
     def scenarios(self, exposures: Exposures, markets: Markets, day: pd.Timestamp) -> ScenarioSet:
         """Raises `FitError` for a book with nothing priced, or with too short a history."""
         if not exposures.factors:
             raise FitError(NO_POSITIONS)
         [weekday] = weekday_numbers(np.array([day.to_datetime64()]))
-        return scenario_set(markets, list(exposures.factors), weekday, self.window, self.closes)
+        return scenario_set(
+            markets, list(exposures.factors), weekday, self.window, self.closes, self.roots
+        )
 
 
 class HoldingForecasts(NamedTuple):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from riskmodels.books.book import OLDEST
 from riskmodels.conventions import BoolArray, FloatArray, IntArray
+from riskmodels.futures.specifications import contract_dates
 from riskmodels.series.returns import HOLIDAY_RUN
 
 SERIES = 0
@@ -93,12 +94,16 @@ class MarketPrices:
         rows = self._prices[first if weekdays_back else max(end - 1, 0) : end]
         return self._contracts[~np.isnan(rows).all(axis=0)]
 
-    def places(self, contracts: IntArray, weekday: int) -> IntArray:
+    def places(self, contracts: IntArray, weekday: int, root: str | None = None) -> IntArray:
         """Columns of `moves`: 0 for the series, 1 for the nearest contract, 2 for the next.
 
         One that lacks the day's price keeps a place of its own, or its spreads would have no risk.
+        Given the root, one that is not held and has had its last trade has left its place.
         """
         listed = np.union1d(self.listed(weekday), contracts[contracts != SERIES])
+        if root and len(listed) and listed[0] not in contracts:
+            _, last_trade = contract_dates(root, int(listed[0]))
+            listed = listed[int(last_trade <= weekday_dates(np.array([weekday]))[0].date()) :]
         return np.where(contracts == SERIES, 0, 1 + listed.searchsorted(contracts))
 
     def usual_move(self, weekdays: IntArray) -> FloatArray:

@@ -66,7 +66,7 @@ def _days(
 def _scenario_set(
     markets: Markets, weekday: int, method: ScenarioMethod, factors: frozenset[Factor]
 ) -> ScenarioSet:
-    return scenario_set(markets, list(factors), weekday, method.window, method.closes)
+    return scenario_set(markets, list(factors), weekday, method.window, method.closes, method.roots)
 
 
 def _places(today: Today) -> dict[Factor, int]:

@@ -56,16 +56,17 @@ def scenario_set(
     weekday: int,
     window: int,
     closes: Mapping[str, time] | None = None,
+    roots: Mapping[str, str] | None = None,
 ) -> ScenarioSet:
     """At the close of a numbered weekday. `FitError` if no market has `window` moves by then.
 
     The set also has the series of every market named. `closes` gives closing times, by which
-    markets are synchronised.
+    markets are synchronised, and `roots` the exchanges' roots, which tell when contracts expire.
     """
     factors = sorted({*factors, *(Factor(factor.market) for factor in factors)})
     weekdays = np.arange(weekday - REACH * window + 1, weekday + 1)
     parts = [
-        _on_weekdays(markets[market], np.array([factor.contract for factor in own]), weekdays)
+        _on_weekdays(markets[market], list(own), weekdays, (roots or {}).get(market))
         for market, own in groupby(factors, key=lambda factor: factor.market)
     ]
     moves, is_closed = zip(*parts, strict=True)
@@ -88,7 +89,7 @@ def scenario_set(
 
 
 def _on_weekdays(
-    prices: MarketPrices, contracts: IntArray, weekdays: IntArray
+    prices: MarketPrices, factors: Sequence[Factor], weekdays: IntArray, root: str | None
 ) -> tuple[FloatArray, BoolArray]:
     """Moves, NaN where they are unknown and 0 on holidays; and which days are holidays."""
     known = prices.weekdays.searchsorted(weekdays[-1], side="right")
@@ -96,8 +97,8 @@ def _on_weekdays(
     rows = np.minimum(following, known - 1)
     is_priced = prices.weekdays[rows] == weekdays
     is_closed = ~is_priced & (following < known) & prices.is_one_day[rows]
-    places = np.minimum(prices.places(contracts, weekdays[-1]), prices.moves.shape[1] - 1)
-    moves = prices.moves[:, places][rows]
+    places = prices.places(np.array([factor.contract for factor in factors]), weekdays[-1], root)
+    moves = prices.moves[:, np.minimum(places, prices.moves.shape[1] - 1)][rows]
     moves[~is_priced] = np.where(is_closed[~is_priced], 0.0, np.nan)[:, None]
     return moves, is_closed
 

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from riskmodels.books.daily import ScenarioMethod, forecast_holdings
 from riskmodels.books.holdings import hold
-from riskmodels.books.prices import MarketPrices
+from riskmodels.books.prices import MarketPrices, weekday_numbers
 from riskmodels.forecasting import forecast_risk
 from riskmodels.futures.options import CALL, PUT, Option
 from tests.support.curves import amounts, covariance, curve, market_of, positions
@@ -188,3 +188,10 @@ def test_a_day_depends_on_no_later_price_and_on_no_other_day():
     assert alone[["var", "es"]].to_numpy() == pytest.approx(
         among[["var", "es"]].to_numpy(), rel=1e-12
     )
+
+
+def test_on_the_last_day_of_the_nearest_contract_the_next_takes_its_place():
+    """Heating oil, like the made-up curve, trades to the end of the month before delivery."""
+    for day, places in (("2023-08-30", [2, 3]), ("2023-08-31", [1, 2])):
+        [weekday] = weekday_numbers(pd.DatetimeIndex([day]))
+        assert OIL["OIL"].places(np.array([202310, 202311]), weekday, "HO").tolist() == places
