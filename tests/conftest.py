@@ -10,7 +10,7 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 # Every core has a worker of its own, so threads that wait for work would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The libraries leave millions of objects, which the collector would keep combing through.
-gc.set_threshold(100_000, 20, 100)
+gc.set_threshold(50_000)
 
 SLOWEST_FIRST = (
     "tests/assets/test_promises.py",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from assets.books.statements.resolving import Position, Resolver
 from assets.books.statements.stated import Stated
-from assets.errors import UserError, did_you_mean
+from assets.errors import UserError
 
 MOST_TRADES = 1000
 
@@ -58,7 +58,7 @@ def with_row_for(
     if len(same) == 1 or (len(same) and new.basis is None):
         return positions, same.index[0]
     if new.basis is None:
-        raise UserError(_refusal(trade, new, resolver))
+        raise UserError(_refusal(trade, new))
     is_taken = (positions["instrument"] == new.instrument).any()
     row = new._asdict() | {
         "instrument": new.instrument + " (trade)" * bool(is_taken),
@@ -74,8 +74,8 @@ def reason_of(status: str) -> str:
     return status.removeprefix("incomplete: ")
 
 
-def _refusal(trade: Trade, position: Position, resolver: Resolver) -> str:
+def _refusal(trade: Trade, position: Position) -> str:
     reason = reason_of(position.status)
     if position.member is None:
-        return f"{reason}. Among the markets, {did_you_mean(trade.name, resolver.markets.listed)}"
+        return reason
     return f"{reason}. A trade takes its mark as in --lots '{trade.name}={trade.size:g}@1.25'."

@@ -56,7 +56,7 @@ for command in (
 
 def main() -> None:
     # Much of a short command is imports, whose objects the collector would keep combing through.
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(50_000)
     try:
         app()
     except (UserError, WarehouseError, OSError) as error:

@@ -7,7 +7,9 @@ RECENT = f"date > {THROUGH} - 7"
 
 
 def lines(warehouse: Connection, template: str, query: str) -> list[str]:
-    return [template.format(*row) for row in warehouse.sql(query).fetchall()]
+    """A row may end in a question, such as "did you mean", which then takes no full stop."""
+    found = (template.format(*row) for row in warehouse.sql(query).fetchall())
+    return [line.removesuffix(".") if line.endswith("?.") else line for line in found]
 
 
 def first_new_dates(asset: str) -> str:
