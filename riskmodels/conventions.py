@@ -21,6 +21,9 @@ SIDES: Final[tuple[Side, ...]] = ("long", "short")
 
 OK: Final = "ok"
 
+QUIET_DAYS = 9
+"""Calendar days without a price after which a market no longer counts as trading."""
+
 DEFAULT_TAIL_PROBS = (0.01, 0.025, 0.05)
 REGULATORY_TAIL_PROB = 0.025
 """Basel's level for ES. Where one level is shown or compared, it is the nearest to this."""

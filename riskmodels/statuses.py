@@ -132,6 +132,8 @@ STRAY_PRICE = _kind(
 )
 RETURNS_END = _kind("stale_returns", "info", "returns to {}")
 _INCOMPLETE = _kind("incomplete", "warning", "incomplete: {} {}")
+UNKNOWN_CONTRACT = "has no recent price. The nearest contract that has is"
+"""One reason for being incomplete."""
 NO_POSITIONS = _kind("no_positions", "error", "no positions")
 NOT_A_LOSS = _kind("no_forecast", "error", "VaR is not a loss")
 FILLED_IN = _kind("short_history", "info", "{} has {} of the {} moves, and the rest are filled in")

@@ -22,7 +22,7 @@ from assets.news.events import Clock
 from assets.news.intake import HeldError, origin_of, take_in_feed, take_in_prices
 from assets.settings import Settings
 from assets.settings.news import News, StockFile
-from riskmodels.series.panel import QUIET_DAYS
+from riskmodels.conventions import QUIET_DAYS
 from riskmodels.walk_forward import month_ends
 from warehouse.news_record import in_use
 from warehouse.record import changed

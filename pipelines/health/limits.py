@@ -4,8 +4,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.lines import lines
 from pipelines.words import share_used, used_and_allowed
-from riskmodels.books.targets import UNKNOWN_CONTRACT
-from riskmodels.statuses import kinds_of
+from riskmodels.statuses import UNKNOWN_CONTRACT, kinds_of
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
 _OF_THE_SHARE = {"over_limit", "near_limit"}

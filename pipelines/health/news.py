@@ -4,7 +4,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.left_out import NEWS_LEFT_OUT
 from pipelines.health.lines import lines
-from riskmodels.series.panel import QUIET_DAYS
+from riskmodels.conventions import QUIET_DAYS
 
 
 def out_of_step(warehouse: Connection) -> list[str]:

@@ -8,12 +8,10 @@ import numpy as np
 from riskmodels.books.prices import OLDEST_WEEKDAYS, SERIES, Markets, weekday_numbers
 from riskmodels.conventions import OK
 from riskmodels.futures.expiry import MONTH_CODES
-from riskmodels.statuses import incomplete
+from riskmodels.statuses import UNKNOWN_CONTRACT, incomplete
 
 DECADE = 1000
 """A YYYYMM modulo this keeps the month and the year's last digit, as a code like CLZ4 does."""
-
-UNKNOWN_CONTRACT = "has no recent price. The nearest contract that has is"
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from riskmodels.conventions import BoolArray, FloatArray
+from riskmodels.conventions import QUIET_DAYS, BoolArray, FloatArray
 from riskmodels.news.matrices import lagged
-from riskmodels.series.panel import QUIET_DAYS
 
 
 @dataclass(frozen=True, eq=False)

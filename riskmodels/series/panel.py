@@ -6,10 +6,8 @@ from typing import Self
 
 import pandas as pd
 
+from riskmodels.conventions import QUIET_DAYS
 from riskmodels.series.returns import HOLIDAY_RUN, simple_change, weekdays_skipped
-
-QUIET_DAYS = 9
-"""Calendar days without a price after which a market no longer counts as trading."""
 
 
 @dataclass(frozen=True)

@@ -113,6 +113,9 @@ def test_every_table_has_a_stage_that_writes_it():
         "builds",
         "status_codes",
         "forecast_symbols",
+        "left_out_assets",
+        "reported_risk",
+        "retired_units",
     }
     assert written | by_the_ledger == {table.name for table in TABLES}
 
