@@ -1,5 +1,7 @@
 """No look-ahead, nightly equals backfill, and a rerun changes nothing: in every declared table."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +14,9 @@ from warehouse.views import VIEWS
 
 # Some tables keep only their last month end, so no earlier cut would see a row of theirs.
 MID_MONTH, MONTH_END = "2020-06-24", "2020-06-30"
+
+CAUGHT_UP = ["2020-06-26", "2020-07-02", "2020-07-06"]
+"""Left to the next night, to save time. `make soak` builds these on their own too."""
 
 KNOWN_ON = {
     "forecast_outcomes": "outcome_date",
@@ -82,9 +87,10 @@ def backfilled(built_world):
 
 @pytest.fixture(scope="module")
 def nightlies(tmp_path_factory):
-    """The contents after two of the nights, on sources that grow by a day each night."""
+    """The contents after two of the nights, on sources that grow from night to night."""
     folder, contents = tmp_path_factory.mktemp("nightlies"), {}
-    for day in pd.bdate_range(world.REPLAY_FROM, world.END).strftime("%Y-%m-%d"):
+    days = pd.bdate_range(world.REPLAY_FROM, world.END).strftime("%Y-%m-%d")
+    for day in days if "TAILMILL_SOAK" in os.environ else days.difference(CAUGHT_UP):
         nightly = world.lay_out(folder, lambda series, day=day: series[series.index <= day])
         nightly.build(day)
         if day in (MONTH_END, world.END):

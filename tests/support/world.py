@@ -41,7 +41,7 @@ models = ["headline", "riskmetrics"]
 window = 100
 [[books]]
 name = "firm"
-includes = ["desk", "lots"]
+includes = ["lots"]
 models = ["headline", "combo-relative-score"]
 [[books]]
 name = "desk"

@@ -1,5 +1,6 @@
 """What a run rebuilds, and what it leaves behind when it fails."""
 
+import os
 from dataclasses import replace
 
 import pytest
@@ -12,6 +13,7 @@ from warehouse.tables import TABLES
 
 SOURCES = {stage.name for stage in STAGES if stage.is_source}
 """Consulted in every run."""
+IN_SOAK = pytest.mark.skipif("TAILMILL_SOAK" not in os.environ, reason="run `make soak`")
 
 
 def rebuilt_in_last_run(project):
@@ -23,7 +25,11 @@ def rebuilt_in_last_run(project):
     )
 
 
-@pytest.mark.parametrize("day", ["2020-05-13", "2019-06-12"], ids=["after start", "before start"])
+@pytest.mark.parametrize(
+    "day",
+    ["2020-05-13", pytest.param("2019-06-12", marks=IN_SOAK)],
+    ids=["after start", "before start"],
+)
 def test_a_restated_price_rebuilds_what_follows_and_equals_a_fresh_backfill(
     world_copy, tmp_path, day
 ):
