@@ -15,7 +15,8 @@ from warehouse.migrations import stored_format
 def verify(path: Path) -> None:
     """Read every value of a closed file, or raise `DamageError`."""
     with _opened(path) as connection:
-        for name in _tables(connection):
+        # Most projects leave most tables empty, and those have no block to read.
+        for name in _tables(connection, "estimated_size > 0"):
             quoted = name.replace('"', '""')
             connection.execute(f'SELECT bit_xor(hash(COLUMNS(*))) FROM "{quoted}"').fetchall()
 
@@ -48,6 +49,6 @@ def _opened(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             raise refusal(path, error) or DamageError(str(error).partition("\n")[0]) from error
 
 
-def _tables(connection: duckdb.DuckDBPyConnection) -> list[str]:
-    query = "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'"
+def _tables(connection: duckdb.DuckDBPyConnection, condition: str = "true") -> list[str]:
+    query = f"SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main' AND {condition}"
     return [name for (name,) in connection.execute(query).fetchall()]

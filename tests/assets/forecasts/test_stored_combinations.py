@@ -60,6 +60,7 @@ def test_pooled_weights_come_from_the_markets_outcomes_before_their_date(built_w
         JOIN risk_forecasts c ON (c.model, c.symbol, c.side, c.tail_prob, c.date)
                                = (w.model, m.symbol, m.side, m.tail_prob, m.date)
         WHERE w.date = '2020-06-01' AND month(m.date) = 6 AND m.symbol IN ('GOLD', 'TM_METALS')
+            AND pool = 'all markets'
         GROUP BY m.symbol, m.side, m.tail_prob, m.date
     """)
     assert len(rows) > 100
