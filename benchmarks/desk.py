@@ -1,6 +1,6 @@
 """A large firm's night, and a what-if: 20 books in 200 made-up contracts.
 
-python -m benchmarks.desk [POSITIONS]...    # in all the books together; by default 2000 and 20000
+python -m benchmarks.desk [POSITIONS]...    # in all the books together; by default 2000, 4000 and 20000
 """
 
 import resource
@@ -103,5 +103,5 @@ def main(positions: int) -> None:
 
 
 if __name__ == "__main__":
-    for count in sys.argv[1:] or ("2000", "20000"):
+    for count in sys.argv[1:] or ("2000", "4000", "20000"):
         main(int(count))

@@ -68,6 +68,18 @@ class MarketPrices:
         return weekday_numbers(self.series.index)
 
     def quotes(self, contract: int, weekdays: IntArray) -> Quotes:
+        if contract not in self._quotes_by_date:
+            eve_and_dates = np.append(self.weekdays[:1] - 1, self.weekdays)
+            self._quotes_by_date[contract] = np.array(self._quotes(contract, eve_and_dates))
+        rows = self.weekdays.searchsorted(weekdays, side="right")
+        return Quotes(*self._quotes_by_date[contract][:, rows])
+
+    @cached_property
+    def _quotes_by_date(self) -> dict[int, FloatArray]:
+        """Many books ask for the same contracts, and each asks several times."""
+        return {}
+
+    def _quotes(self, contract: int, weekdays: IntArray) -> Quotes:
         price, level, doubtful = self._columns
         is_stray = price == 0
         if contract != SERIES:
