@@ -1,6 +1,6 @@
 """A large firm's night, and a what-if: 20 books in 200 made-up contracts.
 
-python -m benchmarks.desk [POSITIONS]...    # in all the books together; by default 2000, 4000 and 20000
+python -m benchmarks.desk [POSITIONS]...    # in all the books; by default 2000, 4000 and 20000
 """
 
 import resource
