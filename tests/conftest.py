@@ -50,7 +50,8 @@ def _empty_warehouse_made_once(tmp_path_factory):
         schema.apply_schema(fresh)
 
     def connect_for_writing(path):
-        if not path.exists():
+        # Some tests put a smaller schema in its place.
+        if not path.exists() and draft.apply_schema is schema.apply_schema:
             shutil.copyfile(empty, path)
         return connection.connect_for_writing(path)
 
