@@ -63,6 +63,7 @@ soak: $(INSTALLED)
 	TAILMILL_SOAK=1 $(BIN)/pytest -q -s tests/pipelines/test_faults.py tests/pipelines/test_mishaps.py
 	TAILMILL_SOAK=1 $(BIN)/pytest -q -s tests/assets/market_data/test_real_nights.py
 	TAILMILL_SOAK=1 $(BIN)/pytest -q tests/assets/test_promises.py tests/assets/engine/test_builder.py
+	TAILMILL_SOAK=1 $(BIN)/pytest -q tests/assets/sources/test_real_contracts.py
 	TAILMILL_SOAK=1 $(BIN)/pytest -q tests/pipelines/test_schedule.py tests/assets/engine/test_cluster.py
 
 # Rewrites docs/dictionary.md from the table declarations.

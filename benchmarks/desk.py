@@ -96,6 +96,7 @@ def main(positions: int) -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(f"\n{positions:,} positions: CPU seconds of one night, with a peak of {peak:.2f} GB")
         print(pd.Series(seconds).round(2).to_string())
+        print(f"Headline itself, which values the positions anew: {seconds[_HEADLINE[-1]]:.1f}")
         print(f"From the statements to headline: {sum(seconds[name] for name in _HEADLINE):.1f}")
         for trade in (("--lots", "MAZ4=-10"), ("--hedge", "MAZ4")):
             best = min(_what_if(folder, *trade) for _ in range(3))

@@ -1,3 +1,4 @@
+import os
 from datetime import date
 from importlib.metadata import PackageNotFoundError, distribution
 
@@ -76,6 +77,7 @@ def test_later_prices_change_no_stored_row(shared):
                 pd.testing.assert_frame_equal(rows, later[later["date"] <= end], check_exact=True)
 
 
+@pytest.mark.skipif("TAILMILL_SOAK" not in os.environ, reason="run `make soak`")
 def test_the_panel_gives_the_returns_of_its_own_definition(shared):
     events = []
     for symbol, rows in pd.read_csv(shared / "data" / PANEL).groupby("symbol"):
