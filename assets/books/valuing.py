@@ -14,10 +14,9 @@ from assets.books.statements.resolving import NO_POSITIONS, Position, Resolver
 from assets.books.statements.stated import Stated, as_rows, typed
 from assets.errors import SourceError
 from assets.settings.books import BookSettings, Sizes
+from riskmodels.books.book import INVERSE
 from warehouse.span import BEGINNING
 from warehouse.tables.books import BOOK_POSITIONS, BOOK_STATEMENTS
-
-_INVERSE = "1/"
 
 
 class Valued(NamedTuple):
@@ -119,8 +118,8 @@ def _exchange_rates(
     foreign = rows[rows["currency"].notna() & (rows["currency"] != home)]
     for (currency, day), lines in foreign.groupby(["currency", "date"]).groups.items():
         rate = rates.get(currency, "")
-        price = markets.price(rate.removeprefix(_INVERSE), None, day.date()) or np.nan
-        factors[lines] = 1 / price if rate.startswith(_INVERSE) else price
+        price = markets.price(rate.removeprefix(INVERSE), None, day.date()) or np.nan
+        factors[lines] = 1 / price if rate.startswith(INVERSE) else price
     return factors
 
 

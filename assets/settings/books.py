@@ -21,6 +21,7 @@ from assets.settings.section import (
     require_known,
 )
 from riskmodels.books import Method, Rate
+from riskmodels.books.book import INVERSE
 from riskmodels.walk_forward import Schedule
 
 ALWAYS = datetime.date.min
@@ -31,7 +32,6 @@ Sizes = Mapping[datetime.date, Mapping[str, float]]
 
 MOST_BOOKS = 200
 
-_INVERSE = "1/"
 _MOST_LEVERAGE = 50
 _Size = Annotated[float, Field(allow_inf_nan=False, strict=True)]
 _Sizes = dict[datetime.date, Annotated[dict[str, _Size], Field(min_length=1)]]
@@ -110,7 +110,7 @@ class BookSettings(FileOptions):
 
     @property
     def rate_symbols(self) -> list[str]:
-        return [symbol.removeprefix(_INVERSE) for symbol in self.rates.values()]
+        return [symbol.removeprefix(INVERSE) for symbol in self.rates.values()]
 
     @property
     def members(self) -> list[str]:
@@ -159,7 +159,7 @@ class BookSettings(FileOptions):
             require_known("market in rates:", symbol, quotes)
             if currency == home:
                 raise ValueError(f"the book is in {home}, so it takes no rate for {home}")
-            quoted_in = currency if written.startswith(_INVERSE) else home
+            quoted_in = currency if written.startswith(INVERSE) else home
             if quotes[symbol].currencies != (quoted_in,):
                 raise ValueError(
                     f"the rate {written} must be a market with currency = {quoted_in!r}. Write "
@@ -170,7 +170,7 @@ class BookSettings(FileOptions):
     def conversions(self, quotes: Mapping[str, Quote]) -> dict[str, Rate]:
         """For each of these markets that has a rate."""
         return {
-            symbol: Rate(rate.removeprefix(_INVERSE), rate.startswith(_INVERSE), quote.is_futures)
+            symbol: Rate(rate.removeprefix(INVERSE), rate.startswith(INVERSE), quote.is_futures)
             for symbol, quote in quotes.items()
             if (rate := self.rates.get(quote.currencies[0]))
         }

@@ -13,7 +13,7 @@ from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import HEADLINE, DayRisk
 from riskmodels.books.prices import Markets, weekday_numbers
 from riskmodels.books.scenarios import FEWEST_MOVES, ScenarioSet, scenario_set
-from riskmodels.conventions import OK, FitError, FloatArray
+from riskmodels.conventions import DEFAULT_TAIL_PROBS, OK, FitError, FloatArray
 from riskmodels.statuses import (
     FILLED_IN,
     FIXED_VOLATILITY,
@@ -35,7 +35,7 @@ _ROUTINE_SHARE = 0.2
 @dataclass(frozen=True)
 class ScenarioMethod:
     window: int = 1000
-    tail_probs: tuple[float, ...] = (0.01, 0.025, 0.05)
+    tail_probs: tuple[float, ...] = DEFAULT_TAIL_PROBS
     closes: Mapping[str, time] | None = None
     """Closing times, all in one time zone, by which markets are synchronised."""
     roots: Mapping[str, str] | None = None
