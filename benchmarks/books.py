@@ -15,8 +15,9 @@ from threadpoolctl import threadpool_limits
 
 from assets.settings.templates import ready_markets
 from benchmarks.sample import sample_returns
-from riskmodels.books import MODELS, Book, Method, forecast_book
+from riskmodels.books import Book, Method, forecast_book
 from riskmodels.books.book import outcomes
+from riskmodels.books.models import DEFAULT_MODELS
 from riskmodels.books.sample import EstimationWindow
 from riskmodels.books.simulation import CopulaDraws
 from riskmodels.books.ten_days import simulate_paths, ten_day_risk
@@ -62,7 +63,7 @@ def speed() -> None:
     book, method = books()["30 markets"], Method()
     forecast_book(book, LAST, LAST, method)  # compiles
     print(f"\n30 markets from {FIRST} to {LAST}, CPU seconds")
-    for model in MODELS:
+    for model in DEFAULT_MODELS:
         started = time.process_time()
         risk = _risk("30 markets", model, LAST, method.refit)
         days = risk.dropna()["date"].nunique()

@@ -24,7 +24,8 @@ class BookSpec:
     def of(cls, settings: Settings, book: BookSettings) -> "BookSpec":
         shared = settings.forecasts
         tail_probs = tuple(sorted(shared.tail_probs))
-        method = Method(book.window or shared.window, book.refit, tail_probs, book.draws)
+        filters = tuple(sorted((book.copula_filters or {}).items())) or None
+        method = Method(book.window or shared.window, book.refit, tail_probs, book.draws, filters)
         return cls(Valuation.of(settings, book), method)
 
 

@@ -1,10 +1,11 @@
 """Which models run on a book, and by which route."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from assets.settings.section import require_distinct, require_known
 from riskmodels import books, forecasting
+from riskmodels.books.models import DEFAULT_MODELS
 from riskmodels.combination import RULES
 from riskmodels.combination.catalogue import model_name
 from riskmodels.combination.learning import CombinationSpec
@@ -14,17 +15,24 @@ if TYPE_CHECKING:
     from assets.settings.books import BookSettings
     from assets.settings.schema import Settings
 
-DEFAULT_BOOK_MODELS = ("headline", *books.MODELS)
+DEFAULT_BOOK_MODELS = ("headline", *DEFAULT_MODELS)
 
 _RULES = {model_name(rule): rule for rule in RULES}
 
 
 def require_book_models(models: Sequence[str]) -> None:
     for model in models:
-        require_known("model", model, [*DEFAULT_BOOK_MODELS, *forecasting.MODELS, *_RULES])
+        require_known("model", model, [*books.MODELS, *forecasting.MODELS, *_RULES])
         if _needs_ranges(model):
             raise ValueError(f"{model} needs highs and lows, which a book has not; remove it")
     require_distinct("model", models)
+
+
+def require_copula_filters(names: Iterable[str]) -> None:
+    for name in names:
+        require_known("filter in copula_filters:", name, FILTERS)
+        if FILTERS[name].needs_ranges:
+            raise ValueError(f"{name} needs highs and lows, which a book has not; choose another")
 
 
 def combinations_of(settings: "Settings", book: "BookSettings") -> list[CombinationSpec]:

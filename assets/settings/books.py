@@ -8,7 +8,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from assets.settings.book_models import DEFAULT_BOOK_MODELS, require_book_models
+from assets.settings.book_models import (
+    DEFAULT_BOOK_MODELS,
+    require_book_models,
+    require_copula_filters,
+)
 from assets.settings.file_options import FileOptions
 from assets.settings.indices import Index
 from assets.settings.markets import DEFAULT_CURRENCY, Currency, Market
@@ -107,6 +111,8 @@ class BookSettings(FileOptions):
     window: Annotated[int, Field(ge=100, le=MOST_DAYS)] | None = None
     refit: Schedule = Method.refit
     draws: Annotated[int, Field(ge=1000, le=MOST_DRAWS)] = Method.draws
+    copula_filters: dict[Name, str] | None = None
+    """The volatility filter of a market under the copula models, where it is not garch."""
 
     @property
     def rate_symbols(self) -> list[str]:
@@ -200,6 +206,7 @@ class BookSettings(FileOptions):
         if self.path is None and (self.account or self.columns or self.repeated):
             raise ValueError("account, columns and repeated describe a file, so they need path")
         require_book_models(self.models)
+        require_copula_filters((self.copula_filters or {}).values())
         self.complete(self.weights or self.amounts or {}, "weight" if self.weights else "amount")
         return self
 
@@ -228,6 +235,8 @@ def _check_own(
 def _check_included(
     book: BookSettings, books: Sequence[BookSettings], quotes: Mapping[str, Quote]
 ) -> None:
+    for symbol in book.copula_filters or ():
+        require_known("market in copula_filters:", symbol, markets_of(book, books) or quotes)
     if book.includes:
         for leaf in leaves_of(book, books):
             if leaf.weights and leaf.value is None:

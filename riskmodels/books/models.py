@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from riskmodels.conventions import OK, FloatArray
 from riskmodels.dcc import NormalDcc, SnpDcc, StudentDcc
 from riskmodels.dcc._recursion import matrix_path
 from riskmodels.dcc.student import normal_scores
+from riskmodels.dependence.gas_pair import StudentGas
 from riskmodels.distributions import GramCharlier, Normal
 from riskmodels.statuses import join_statuses
 
@@ -28,8 +29,13 @@ class Fitted:
     parameters: Mapping[str, float] = field(default_factory=dict)
 
 
-def _t_copula(sample: EstimationWindow, draws: int) -> Fitted:
-    fit = StudentDcc.fit(sample.uniforms[sample.fitted])
+def _t_copula(sample: EstimationWindow, draws: int, asymmetric: bool = True) -> Fitted:
+    fit = StudentDcc.fit(sample.uniforms[sample.fitted], asymmetric)
+    return _simulated(sample, draws, fit, sample.uniforms)
+
+
+def _gas_copula(sample: EstimationWindow, draws: int) -> Fitted:
+    fit = StudentGas.fit(sample.uniforms[sample.fitted])
     return _simulated(sample, draws, fit, sample.uniforms)
 
 
@@ -40,9 +46,13 @@ def _normal_copula(sample: EstimationWindow, draws: int) -> Fitted:
 
 
 def _simulated(
-    sample: EstimationWindow, draws: int, fit: NormalDcc | StudentDcc, shocks: FloatArray
+    sample: EstimationWindow,
+    draws: int,
+    fit: NormalDcc | StudentDcc | StudentGas,
+    shocks: FloatArray,
 ) -> Fitted:
-    margins, correlations, nu = sample.garch, fit.correlations(shocks), fit.parameters.get("nu")
+    margins, correlations = sample.copula_margins, fit.correlations(shocks)
+    nu = fit.parameters.get("nu")
     copula = CopulaDraws(sample.skewed_t, nu, draws, sample.seed(sample.window - 1))
 
     def law_at(row: int, weights: FloatArray) -> BookLaw:
@@ -110,7 +120,7 @@ def _covariances(margins: Margins, fit: NormalDcc | SnpDcc) -> FloatArray:
 def _with_dcc(
     law_at: Callable[[int, FloatArray], BookLaw],
     margins: Margins,
-    fit: NormalDcc | StudentDcc | SnpDcc,
+    fit: NormalDcc | StudentDcc | StudentGas | SnpDcc,
 ) -> Fitted:
     scores = {name: getattr(fit, name) for name in ("log_likelihood", "constant_log_likelihood")}
     return Fitted(law_at, join_statuses(margins.status, fit.status), fit.parameters | scores)
@@ -123,4 +133,15 @@ MODELS: Mapping[str, Callable[[EstimationWindow, int], Fitted]] = {
     "normal-dcc": _normal_dcc,
     "riskmetrics": _riskmetrics,
     "fhs": _filtered_history,
+    "t-copula-symmetric-dcc": partial(_t_copula, asymmetric=False),
+    "t-copula-gas": _gas_copula,
 }
+
+DEFAULT_MODELS = (
+    "t-copula-dcc",
+    "normal-copula-dcc",
+    "snp-dcc",
+    "normal-dcc",
+    "riskmetrics",
+    "fhs",
+)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from riskmodels.books.book import Basket, Book, outcomes
 from riskmodels.books.laws import BookLaw
-from riskmodels.books.models import DEFAULT_DRAWS, MODELS
-from riskmodels.books.sample import samples
+from riskmodels.books.models import DEFAULT_DRAWS, DEFAULT_MODELS, MODELS
+from riskmodels.books.sample import Filters, samples
 from riskmodels.conventions import DEFAULT_TAIL_PROBS, OK, FitError, FloatArray, checked_tail_probs
 from riskmodels.frames import long_frame
 from riskmodels.statuses import NOT_A_LOSS, failed, join_statuses
@@ -27,6 +27,8 @@ class Method:
     refit: Schedule = "yearly"
     tail_probs: tuple[float, ...] = DEFAULT_TAIL_PROBS
     draws: int = DEFAULT_DRAWS
+    copula_filters: Filters | None = None
+    """For the markets whose margin under the copula models is not GARCH."""
 
 
 class BookForecasts(NamedTuple):
@@ -43,7 +45,7 @@ class BookForecasts(NamedTuple):
 
 
 def forecast_book(
-    book: Book, first: date, last: date, method: Method, models: Sequence[str] = tuple(MODELS)
+    book: Book, first: date, last: date, method: Method, models: Sequence[str] = DEFAULT_MODELS
 ) -> BookForecasts:
     """Next-day VaR and ES at each close. Any split of the range gives the same rows."""
     if unknown := sorted(set(models) - set(MODELS)):
@@ -76,7 +78,8 @@ class _BasketForecasts:
         weights = np.array(self._basket.weights, dtype=float, order="C")
         followed = followed.reindex(days)
         earned = followed["simple_return"].to_numpy(float)
-        for sample, rows in samples(self._basket.history, self._rows, method.window, method.refit):
+        history, filters = self._basket.history, method.copula_filters or ()
+        for sample, rows in samples(history, self._rows, method.window, method.refit, filters):
             for m, model in enumerate(self._models):
                 try:
                     fitted = MODELS[model](sample, method.draws)

@@ -14,6 +14,9 @@ from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.statuses import join_statuses
 from riskmodels.walk_forward import Refit, Schedule, refits
 
+Filters = tuple[tuple[str, str], ...]
+"""Markets, each with the name of its volatility filter."""
+
 
 @dataclass(frozen=True, eq=False)
 class Margins:
@@ -33,8 +36,11 @@ class EstimationWindow:
     `fitted` picks the window out of residuals.
     """
 
-    def __init__(self, returns: pd.DataFrame, window: int) -> None:
+    def __init__(self, returns: pd.DataFrame, window: int, copula_filters: Filters = ()) -> None:
         self.returns, self.window = returns, window
+        self._copula_filters = {
+            market: name for market, name in copula_filters if market in returns
+        }
         self.fitted = slice(window - 1)
         self.date: pd.Timestamp = returns.index[window - 1]
 
@@ -46,20 +52,24 @@ class EstimationWindow:
         return self.margins("garch")
 
     @cached_property
+    def copula_margins(self) -> Margins:
+        return self.margins("garch", self._copula_filters) if self._copula_filters else self.garch
+
+    @cached_property
     def skewed_t(self) -> list[SkewedT]:
-        return [SkewedT.fit(np.ascontiguousarray(z)) for z in self.garch.z[self.fitted].T]
+        return [SkewedT.fit(np.ascontiguousarray(z)) for z in self.copula_margins.z[self.fitted].T]
 
     @cached_property
     def uniforms(self) -> FloatArray:
-        pairs = zip(self.skewed_t, self.garch.z.T, strict=True)
+        pairs = zip(self.skewed_t, self.copula_margins.z.T, strict=True)
         return np.column_stack([law.cdf(z) for law, z in pairs])
 
-    def margins(self, filter_name: str) -> Margins:
+    def margins(self, filter_name: str, by_market: Mapping[str, str] | None = None) -> Margins:
         refit = Refit(self.date, 0, self.window, len(self.returns))
         paths, parameters, doubts = [], [], []
         for market, returns in self.returns.items():
             history = ReturnHistory.of(returns)
-            fit = fit_window(filter_name, history, refit)
+            fit = fit_window((by_market or {}).get(market, filter_name), history, refit)
             if fit.fitted_filter is None:
                 raise FitError(f"{market}: {fit.status}")
             path = FILTERS[fit.fitted_filter].run(fit.parameters, history.returns)
@@ -71,13 +81,18 @@ class EstimationWindow:
 
 
 def samples(
-    history: pd.DataFrame, rows: IntArray, window: int, schedule: Schedule
+    history: pd.DataFrame,
+    rows: IntArray,
+    window: int,
+    schedule: Schedule,
+    copula_filters: Filters = (),
 ) -> Iterator[tuple[EstimationWindow, dict[int, int]]]:
     """The refits in force at these rows of history. Each maps positions in `rows` to its own."""
     for refit in refits(history.index, window, schedule):
         served = np.flatnonzero((rows >= refit.stop - 1) & (rows < refit.until))
         if served.size:
-            sample = EstimationWindow(history.iloc[refit.start : rows[served].max() + 1], window)
+            seen = history.iloc[refit.start : rows[served].max() + 1]
+            sample = EstimationWindow(seen, window, copula_filters)
             yield (
                 sample,
                 dict(zip(served.tolist(), (rows[served] - refit.start).tolist(), strict=True)),

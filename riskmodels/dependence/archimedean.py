@@ -15,7 +15,7 @@ import numpy as np
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Copula, Estimate, TailDependence
 from riskmodels.dependence.curvature import naive_errors
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 from riskmodels.dependence.search import maximise_scalar
 from riskmodels.statuses import AT_CAP, AT_INDEPENDENCE
 
@@ -88,7 +88,7 @@ class ArchimedeanCopula(Copula):
         return 1 - u if reflect_u else u, 1 - v if reflect_v else v
 
 
-def fit_archimedean(family: type[ArchimedeanCopula], rotation: int, pair: RankedPair) -> Estimate:
+def fit_archimedean(family: type[ArchimedeanCopula], rotation: int, pair: UniformPair) -> Estimate:
     """Search over Kendall's tau, which puts every family on the same short interval."""
     log_density = family._log_density_by_theta(*unrotate(pair.u, pair.v, rotation))
 

@@ -13,10 +13,10 @@ from riskmodels.dependence.gas import GasCopula, GasFit
 from riskmodels.dependence.gas_gumbel import GasGumbelCopula, fit_gas_gumbel
 from riskmodels.dependence.gas_student import GasStudentCopula, fit_gas_student
 from riskmodels.dependence.pairs import ResidualPair
-from riskmodels.dependence.ranks import RankedPair, checked_pair, degeneracy, uniforms
+from riskmodels.dependence.ranks import UniformPair, degeneracy, paired, uniforms
 from riskmodels.walk_forward import Refit
 
-_CATALOGUE: Final[dict[str, tuple[type[GasCopula], Callable[[RankedPair], GasFit]]]] = {
+_CATALOGUE: Final[dict[str, tuple[type[GasCopula], Callable[[UniformPair], GasFit]]]] = {
     "gas-t": (GasStudentCopula, fit_gas_student),
     "gas-gumbel": (GasGumbelCopula, fit_gas_gumbel),
 }
@@ -26,11 +26,16 @@ FitRow = Mapping[str, Any]
 """A fit as plain values. One that failed has a status and no parameters."""
 
 
-def fit_dynamic_copula(x: ArrayLike, y: ArrayLike, model: str = "gas-t") -> GasFit:
-    """Maximum likelihood on the ranks of paired residuals, oldest first, or `FitError`."""
+def fit_dynamic_copula(
+    x: ArrayLike, y: ArrayLike, model: str = "gas-t", *, uniform: bool = False
+) -> GasFit:
+    """Maximum likelihood on the ranks of paired residuals, oldest first, or `FitError`.
+
+    With `uniform`, x and y are the PITs of fitted margins, and take the place of the ranks.
+    """
     if model not in _CATALOGUE:
         raise ValueError(f"unknown dynamic copula {model!r}; choose from {list(DYNAMIC_MODELS)}")
-    pair = RankedPair(*checked_pair(x, y))
+    pair = paired(x, y, uniform)
     if reason := degeneracy(pair):
         raise FitError(reason)
     return _CATALOGUE[model][1](pair)

@@ -13,10 +13,10 @@ from riskmodels.dependence.base import Estimate
 from riskmodels.dependence.clayton import ClaytonCopula
 from riskmodels.dependence.gumbel import GumbelCopula
 from riskmodels.dependence.normal import fit_normal
-from riskmodels.dependence.ranks import RankedPair, checked_pair, degeneracy
+from riskmodels.dependence.ranks import UniformPair, degeneracy, paired
 from riskmodels.dependence.student import fit_student
 
-_CATALOGUE: Final[dict[str, Callable[[RankedPair], Estimate]]] = {
+_CATALOGUE: Final[dict[str, Callable[[UniformPair], Estimate]]] = {
     "normal": fit_normal,
     "t": fit_student,
     "clayton": partial(fit_archimedean, ClaytonCopula, 0),
@@ -59,21 +59,24 @@ class CopulaFit:
     status: str
 
 
-def fit_copulas(x: ArrayLike, y: ArrayLike, families: Sequence[str] = FAMILIES) -> list[CopulaFit]:
+def fit_copulas(
+    x: ArrayLike, y: ArrayLike, families: Sequence[str] = FAMILIES, *, uniform: bool = False
+) -> list[CopulaFit]:
     """Fit each family, in order, by maximum likelihood on the ranks of paired residuals.
 
+    With `uniform`, x and y are the PITs of fitted margins, and take the place of the ranks.
     A constant series, or one that ranks exactly with or against the other, is reported as
     degenerate. Non-finite values or fewer than 20 pairs raise `FitError`.
     """
     if unknown := [family for family in families if family not in _CATALOGUE]:
         raise ValueError(f"unknown copula families {unknown}; give a list from {list(FAMILIES)}")
-    pair = RankedPair(*checked_pair(x, y))
+    pair = paired(x, y, uniform)
     if reason := degeneracy(pair):
         return [CopulaFit(family=name, status=reason) for name in families]
     return [_fit(name, pair) for name in families]
 
 
-def _fit(family: str, pair: RankedPair) -> CopulaFit:
+def _fit(family: str, pair: UniformPair) -> CopulaFit:
     copula, log_likelihood, status, errors = _CATALOGUE[family](pair)
     tails = copula.tail_dependence
     return CopulaFit(

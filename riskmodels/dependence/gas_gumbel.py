@@ -18,7 +18,7 @@ from riskmodels.dependence.archimedean import fit_archimedean, unrotate
 from riskmodels.dependence.base import TailDependence
 from riskmodels.dependence.gas import GasCopula, GasFit, Parameter, fit_gas
 from riskmodels.dependence.gumbel import GumbelCopula
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 
 # The information is infinite at theta = 1, so a moving theta stays within [1.001, 20].
 _LOWEST: Final = math.log(0.001)
@@ -56,7 +56,7 @@ class GasGumbelCopula(GasCopula):
         return {"theta": theta, "kendall_tau": tau, **tails, "log_density": log_density}
 
 
-def fit_gas_gumbel(pair: RankedPair) -> GasFit:
+def fit_gas_gumbel(pair: UniformPair) -> GasFit:
     """In the corner where both fall, unless a constant fit prefers one where they part ways."""
     constants = {turn: fit_archimedean(GumbelCopula, turn, pair) for turn in _ROTATIONS}
     rotation = max(constants, key=lambda turn: constants[turn].log_likelihood)

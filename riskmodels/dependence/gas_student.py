@@ -12,7 +12,7 @@ from riskmodels._kernels import njit
 from riskmodels.conventions import FloatArray
 from riskmodels.dependence.elliptical import MAX_RHO
 from riskmodels.dependence.gas import GasCopula, GasFit, Parameter, fit_gas
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 from riskmodels.dependence.student import StudentCopula, fit_student, margin_terms, tail_coefficient
 from riskmodels.dependence.student_scores import MAX_NU, MIN_NU, student_scores
 
@@ -45,7 +45,7 @@ class GasStudentCopula(GasCopula):
         }
 
 
-def fit_gas_student(pair: RankedPair) -> GasFit:
+def fit_gas_student(pair: UniformPair) -> GasFit:
     @lru_cache(maxsize=2)
     def scores(nu: float) -> tuple[FloatArray, FloatArray, float]:
         x, y = student_scores(pair, nu)

@@ -10,7 +10,7 @@ from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Estimate, TailDependence
 from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.elliptical import MAX_RHO, EllipticalCopula
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 from riskmodels.statuses import RHO_AT_BOUND
 
 
@@ -30,7 +30,7 @@ class NormalCopula(EllipticalCopula):
         return u, v
 
 
-def fit_normal(pair: RankedPair) -> Estimate:
+def fit_normal(pair: UniformPair) -> Estimate:
     x, y = pair.scores(special.ndtri)
     product, squares = np.mean(x * y), np.mean(x**2 + y**2)
     # The likelihood is flat where this cubic in rho is zero.

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from riskmodels.conventions import FitError, FloatArray
 
+_RAREST = 1e-10
+
 
 def checked_pair(x: ArrayLike, y: ArrayLike, fewest: int = 20) -> tuple[FloatArray, FloatArray]:
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
@@ -21,30 +23,49 @@ def checked_pair(x: ArrayLike, y: ArrayLike, fewest: int = 20) -> tuple[FloatArr
     return x, y
 
 
-class RankedPair:
-    """Two paired samples as u and v, each rank / (n + 1). Ties share their average rank."""
+class UniformPair:
+    """Two paired samples as u and v, such as the values of their fitted laws' cdfs."""
 
-    def __init__(self, x: FloatArray, y: FloatArray) -> None:
-        ranks = np.stack([_average_ranks(x), _average_ranks(y)])
-        end = x.size + 1
-        self.u, self.v = ranks / end
-        # Ranks are multiples of a half, so these comparisons and the folding are exact.
+    def __init__(self, u: FloatArray, v: FloatArray) -> None:
+        self._fold(np.clip([u, v], _RAREST, 1 - _RAREST), 1)
+
+    def _fold(self, places: FloatArray, end: int) -> None:
+        self.u, self.v = places / end
         self.is_perfectly_dependent = bool(
-            np.all(ranks[0] == ranks[1]) or np.all(ranks[0] == end - ranks[1])
+            np.allclose(places[0], places[1], rtol=0, atol=_RAREST)
+            or np.allclose(places[0], end - places[1], rtol=0, atol=_RAREST)
         )
-        folded, self._position = np.unique(np.minimum(ranks, end - ranks), return_inverse=True)
+        folded, self._position = np.unique(np.minimum(places, end - places), return_inverse=True)
         self._lower_half = folded / end
-        self._sign = np.where(2 * ranks > end, -1.0, 1.0)
+        self._sign = np.where(2 * places > end, -1.0, 1.0)
 
     def scores(self, quantile: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        """The quantiles of u and v, as two rows, under a law that is symmetric about zero.
-
-        Both halves of both margins share one grid, which saves three evaluations in four.
-        """
+        """The quantiles of u and v, as two rows, under a law that is symmetric about zero."""
         return self._sign * quantile(self._lower_half)[self._position]
 
 
-def degeneracy(pair: RankedPair) -> str | None:
+class RankedPair(UniformPair):
+    """Each value as rank / (n + 1). Ties share their average rank.
+
+    Ranks are multiples of a half, so they fold exactly. Both halves of both margins then share one
+    grid, which saves three quantiles in four.
+    """
+
+    def __init__(self, x: FloatArray, y: FloatArray) -> None:
+        self._fold(np.stack([_average_ranks(x), _average_ranks(y)]), x.size + 1)
+
+
+def paired(x: ArrayLike, y: ArrayLike, uniform: bool) -> UniformPair:
+    """As they are if they are `uniform` already, and otherwise by their ranks."""
+    x, y = checked_pair(x, y)
+    if not uniform:
+        return RankedPair(x, y)
+    if min(x.min(), y.min()) < 0 or max(x.max(), y.max()) > 1:
+        raise ValueError("uniforms lie in [0, 1]; pass each margin's cdf of its residuals")
+    return UniformPair(x, y)
+
+
+def degeneracy(pair: UniformPair) -> str | None:
     """Why no copula can be fitted, if so."""
     if np.ptp(pair.u) == 0 or np.ptp(pair.v) == 0:
         return "degenerate: constant series"

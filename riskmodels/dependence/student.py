@@ -11,7 +11,7 @@ from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Estimate, TailDependence
 from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.elliptical import MAX_RHO, EllipticalCopula
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 from riskmodels.dependence.search import maximise_scalar
 from riskmodels.dependence.student_scores import MAX_NU, MIN_NU, student_scores
 from riskmodels.statuses import AT_CAP, NU_AT_FLOOR, RHO_AT_BOUND
@@ -43,7 +43,7 @@ class StudentCopula(EllipticalCopula):
         return u, v
 
 
-def fit_student(pair: RankedPair) -> Estimate:
+def fit_student(pair: UniformPair) -> Estimate:
     """Profile likelihood, since the quantiles change with nu and not with rho."""
 
     at_nu = cache(lambda nu: _DensityByRho(student_scores(pair, nu), nu))

@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from riskmodels.conventions import FloatArray
-from riskmodels.dependence.ranks import RankedPair
+from riskmodels.dependence.ranks import UniformPair
 
 MIN_NU: Final = 2.1
 MAX_NU: Final = 100.0
@@ -22,7 +22,7 @@ _MIDDLE: Final = (1 / MIN_NU + 1 / MAX_NU) / 2
 _HALF_WIDTH: Final = (1 / MIN_NU - 1 / MAX_NU) / 2
 
 
-def student_scores(pair: RankedPair, nu: float) -> FloatArray:
+def student_scores(pair: UniformPair, nu: float) -> FloatArray:
     """The t quantiles of u and v, as two rows, to about twelve digits within the bounds on nu."""
     position = complex((1 / nu - _MIDDLE) / _HALF_WIDTH)  # a difference step may cross a bound
     polynomials = np.cos(np.arange(_TERMS) * np.arccos(position)).real

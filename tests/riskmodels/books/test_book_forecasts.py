@@ -26,13 +26,14 @@ def earned(book):
 
 def test_every_model_sums_its_parts_and_ignores_later_days_and_the_range():
     weights = {0: {"A": 1, "B": -0.5}, 264: {"A": 0.5, "C": 0.5}}
-    whole = forecast_book(book_of(weights), DAYS[259], DAYS[268], METHOD)
+    whole = forecast_book(book_of(weights), DAYS[259], DAYS[268], METHOD, list(MODELS))
     es = whole.risk.set_index(["model", "date"])["es"].sort_index()
     assert es.notna().sum() == 10 * len(MODELS)
     np.testing.assert_allclose(
         whole.contributions.groupby(["model", "date"])["contribution"].sum(), es
     )
-    alone = forecast_book(book_of({0: weights[0]}, PRICES[:263]), DAYS[262], DAYS[262], METHOD).risk
+    cut = book_of({0: weights[0]}, PRICES[:263])
+    alone = forecast_book(cut, DAYS[262], DAYS[262], METHOD, list(MODELS)).risk
     np.testing.assert_allclose(alone.sort_values("model")["es"], es[:, DAYS[262]], rtol=1e-10)
 
 
