@@ -11,7 +11,7 @@ from assets.engine.cadence import latest_month_end
 from assets.engine.stage import Job, Output, Stage, Task, Unit
 from assets.settings import Settings
 from riskmodels.conventions import FitError, seed_from
-from riskmodels.dependence import summarise_dependence
+from riskmodels.dependence.model_free import summarise_pair
 from riskmodels.dependence.pairs import ResidualPair
 from warehouse.span import Span
 from warehouse.tables import dependence as tables
@@ -44,18 +44,10 @@ def _job(reader: PairReader, task: Task[_Spec]) -> Job:
 
 def _compute(spec: _Spec, span: Span, day: date, pair: ResidualPair) -> Output:
     seed = seed_from(spec.pairing.a, spec.pairing.b, day)
-    breaks = pair.dates.searchsorted(pd.DatetimeIndex(spec.break_dates)).tolist()
     try:
-        bands, tests = summarise_dependence(
-            *pair.take(slice(None)), seed=seed, draws=spec.bootstraps, breaks=breaks
-        )
+        bands, tests = summarise_pair(pair, seed, spec.bootstraps, spec.break_dates)
     except FitError as error:
         return Output(note=str(error), span=span)
-    tests.loc[tests["test"] == "break_at", "test"] = [f"break_{at}" for at in spec.break_dates]
-    tests["break_date"] = pair.dates.array.take(
-        tests.pop("break_row").where(lambda row: row < len(pair.dates)).fillna(-1).to_numpy(int),
-        allow_fill=True,
-    )
     key = {"date": pd.Timestamp(day), "n": len(pair.dates)}
     rows = {
         tables.QUANTILE_DEPENDENCE: bands.assign(**key),

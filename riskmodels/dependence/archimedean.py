@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from typing import ClassVar, Final
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from riskmodels.conventions import OK, FloatArray
-from riskmodels.dependence.base import Copula, Estimate, TailDependence
+from riskmodels.dependence.base import Copula, Estimate, TailDependence, checked_uniforms
 from riskmodels.dependence.curvature import naive_errors
 from riskmodels.dependence.ranks import UniformPair
 from riskmodels.dependence.search import maximise_scalar
@@ -56,6 +57,9 @@ class ArchimedeanCopula(Copula):
         """The log density at these points, with every term free of theta worked out once."""
 
     @abstractmethod
+    def _unrotated_cdf(self, a: FloatArray, b: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
     def _unrotated_tau(self) -> float: ...
 
     @abstractmethod
@@ -78,6 +82,11 @@ class ArchimedeanCopula(Copula):
     def tail_dependence(self) -> TailDependence:
         turns = _CORNERS.index(self._dependent_corner) + self.rotation // 90
         return TailDependence(**{_CORNERS[turns % 4]: self._tail_coefficient()})
+
+    def cdf(self, u: ArrayLike, v: ArrayLike) -> FloatArray:
+        u, v = checked_uniforms(u, v)
+        corner = self._unrotated_cdf(*unrotate(u, v, self.rotation))
+        return {0: corner, 90: v - corner, 180: u + v - 1 + corner, 270: u - corner}[self.rotation]
 
     def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
         return self._log_density_by_theta(*unrotate(u, v, self.rotation))(self.theta)

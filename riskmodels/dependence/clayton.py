@@ -23,6 +23,12 @@ class ClaytonCopula(ArchimedeanCopula):
     def _theta_from_tau(tau: float) -> float:
         return 2 * tau / (1 - tau)
 
+    def _unrotated_cdf(self, a: FloatArray, b: FloatArray) -> FloatArray:
+        if self.theta == 0:
+            return np.exp(-a - b)
+        excess = -np.exp(-self.theta * np.abs(a - b)) * np.expm1(-self.theta * np.minimum(a, b))
+        return np.exp(-np.maximum(a, b) - np.log1p(excess) / self.theta)
+
     def _unrotated_tau(self) -> float:
         return self.theta / (self.theta + 2)
 

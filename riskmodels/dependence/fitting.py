@@ -12,9 +12,10 @@ from riskmodels.dependence.archimedean import fit_archimedean
 from riskmodels.dependence.base import Estimate
 from riskmodels.dependence.clayton import ClaytonCopula
 from riskmodels.dependence.gumbel import GumbelCopula
-from riskmodels.dependence.normal import fit_normal
+from riskmodels.dependence.implied import ClosedCopula
+from riskmodels.dependence.normal import NormalCopula, fit_normal
 from riskmodels.dependence.ranks import UniformPair, degeneracy, paired
-from riskmodels.dependence.student import fit_student
+from riskmodels.dependence.student import StudentCopula, fit_student
 
 _CATALOGUE: Final[dict[str, Callable[[UniformPair], Estimate]]] = {
     "normal": fit_normal,
@@ -74,6 +75,15 @@ def fit_copulas(
     if reason := degeneracy(pair):
         return [CopulaFit(family=name, status=reason) for name in families]
     return [_fit(name, pair) for name in families]
+
+
+def copula_of(fit: CopulaFit) -> ClosedCopula:
+    name, _, rotation = fit.family.partition("-")
+    if name == "normal":
+        return NormalCopula(fit.rho)
+    if name == "t":
+        return StudentCopula(fit.rho, fit.nu)
+    return (ClaytonCopula if name == "clayton" else GumbelCopula)(fit.theta, int(rotation or 0))
 
 
 def _fit(family: str, pair: UniformPair) -> CopulaFit:

@@ -22,6 +22,10 @@ class GumbelCopula(ArchimedeanCopula):
     def _theta_from_tau(tau: float) -> float:
         return 1 / (1 - tau)
 
+    def _unrotated_cdf(self, a: FloatArray, b: FloatArray) -> FloatArray:
+        log_sum = np.logaddexp(self.theta * np.log(a), self.theta * np.log(b))
+        return np.exp(-np.exp(log_sum / self.theta))
+
     def _unrotated_tau(self) -> float:
         return 1 - 1 / self.theta
 

@@ -6,6 +6,7 @@ afresh. So the null of every test includes a copula that does not change.
 
 import math
 from collections.abc import Sequence
+from datetime import date
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from riskmodels.conventions import OK, FitError, FloatArray, IntArray
 from riskmodels.dependence.base import TailDependence
+from riskmodels.dependence.pairs import ResidualPair
 from riskmodels.dependence.ranks import RankedPair, checked_pair, degeneracy
 from riskmodels.frames import long_frame
 
@@ -87,6 +89,22 @@ def summarise_dependence(
     axes = {"corner": TailDependence._fields, "tail_prob": TAIL_PROBS}
     bands = long_frame(axes, dependence=corners, band_low=low, band_high=high)
     return DependenceSummary(bands, pd.DataFrame(tests))
+
+
+def summarise_pair(
+    pair: ResidualPair, seed: int, draws: int, break_dates: Sequence[date]
+) -> DependenceSummary:
+    """With breaks by date: each names its test, and `break_date` stands for `break_row`."""
+    breaks = pair.dates.searchsorted(pd.DatetimeIndex(break_dates)).tolist()
+    bands, tests = summarise_dependence(
+        *pair.take(slice(None)), seed=seed, draws=draws, breaks=breaks
+    )
+    tests.loc[tests["test"] == "break_at", "test"] = [f"break_{at}" for at in break_dates]
+    tests["break_date"] = pair.dates.array.take(
+        tests.pop("break_row").where(lambda row: row < len(pair.dates)).fillna(-1).to_numpy(int),
+        allow_fill=True,
+    )
+    return DependenceSummary(bands, tests)
 
 
 def _centred_ranks(groups: IntArray) -> FloatArray:

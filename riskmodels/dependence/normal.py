@@ -25,6 +25,12 @@ class NormalCopula(EllipticalCopula):
     def _log_density(self, u: FloatArray, v: FloatArray) -> FloatArray:
         return _log_density_of_scores(special.ndtri(u), special.ndtri(v), self.rho)
 
+    def _quantile(self, u: FloatArray) -> FloatArray:
+        return special.ndtri(u)
+
+    def _beyond(self, squared_radius: FloatArray) -> FloatArray:
+        return np.exp(-squared_radius / 2)
+
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         u, v = special.ndtr(self._correlated_normals(size, rng))
         return u, v

@@ -37,6 +37,12 @@ class StudentCopula(EllipticalCopula):
         scores = special.stdtrit(self.nu, np.broadcast_arrays(u, v))
         return _DensityByRho(scores, self.nu).log_density(self.rho)
 
+    def _quantile(self, u: FloatArray) -> FloatArray:
+        return special.stdtrit(self.nu, u)
+
+    def _beyond(self, squared_radius: FloatArray) -> FloatArray:
+        return (1 + squared_radius / self.nu) ** (-self.nu / 2)
+
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         normals = self._correlated_normals(size, rng)
         u, v = special.stdtr(self.nu, normals * np.sqrt(self.nu / rng.chisquare(self.nu, size)))
