@@ -30,6 +30,7 @@ MODULES = {
     "momentum": ("positions", "performance", "factors"),
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
     "exchange_rates": ("predictors", "forecasts", "description"),
+    "estimators": ("scores",),
 }
 """By group, each after those that it builds on."""
 

@@ -1,5 +1,7 @@
 """Figures as a desk writes them: $1.2m, 40 lots, 99% VaR."""
 
+from collections.abc import Iterable
+
 from riskmodels.conventions import risk_name as risk_name
 
 _SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
@@ -13,6 +15,18 @@ def money(amount: float, currency: str, digits: int = 3) -> str:
     number = f"{round(size / unit, digits if suffix else 2):,.15g}"
     minus = "-" if amount < 0 and number != "0" else ""
     return f"{minus}{_SIGNS.get(currency, f'{currency} ')}{number}{suffix}"
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Such as "a, b and c", or beyond `most` names, "a, b and 7 more"."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "none"
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def lots(count: float) -> str:

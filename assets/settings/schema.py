@@ -12,6 +12,7 @@ from assets.settings.books import MOST_BOOKS, BookSettings, check_books, quotes_
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
 from assets.settings.dependence import Dependence
+from assets.settings.estimators import MOST_EXPERIMENTS, Experiment
 from assets.settings.exchange_rates import ExchangeRates
 from assets.settings.expectations import MOST_EXPECTATIONS, Expectation
 from assets.settings.forecasts import Forecasts
@@ -34,6 +35,7 @@ class Settings(Section):
         "expectations": MOST_EXPECTATIONS,
         "books": MOST_BOOKS,
         "scenarios": MOST_SCENARIOS,
+        "estimators": MOST_EXPERIMENTS,
     }
 
     start: Annotated[datetime.date, Field(ge=datetime.date(1900, 1, 1))]
@@ -55,6 +57,7 @@ class Settings(Section):
     momentum: Momentum = Momentum()
     news: News | None = None
     exchange_rates: ExchangeRates | None = None
+    estimators: tuple[Experiment, ...] = ()
     operations: Operations = Operations()
 
     @cached_property
@@ -76,6 +79,7 @@ class Settings(Section):
         cash = [self.cash.symbol] if self.cash else []
         require_distinct("symbol (of a market, an index or cash)", [*self.symbols, *cash])
         require_distinct("portfolio", [portfolio.name for portfolio in self.portfolios or ()])
+        require_distinct("name in estimators", [one.name for one in self.estimators])
         require_distinct("override", [f"{o.symbol} {o.date}" for o in self.overrides])
         lists = {f"portfolio {p.name!r}": p.symbols for p in self.portfolios or ()}
         lists |= {f"pair {list(pair)}": pair for pair in self.dependence.listed_pairs}

@@ -26,7 +26,7 @@ class Cell:
     bar: float | None = None
     """The length of a bar beside the text, from -1 to 1."""
     zone: str = ""
-    """Colours the bar, and marks the text: green, amber or red."""
+    """Colours the bar, and marks the text: green, amber or red; or best, for a winner."""
     depth: int = 0
     """How far the row lies below the top of a tree."""
 

@@ -47,11 +47,33 @@ def lines(title: str, frame: pd.DataFrame, axis: Mapping[str, Any], height: int 
     """A line for each column. The same columns get the same colours in every chart."""
     traces = []
     for position, (name, values) in enumerate(frame.items()):
-        turn, colour = divmod(position, len(_COLOURS))
-        style = {"color": _COLOURS[colour], "dash": _DASHES[turn % len(_DASHES)], "width": 1.5}
         mode = "lines" if values.count() > 1 else "markers"
-        traces.append(trace(str(name), values, mode=mode, line=style, connectgaps=True))
+        traces.append(trace(str(name), values, mode=mode, line=_line(position), connectgaps=True))
     return over_time(title, frame.index, traces, axis, height)
+
+
+def curves(
+    title: str,
+    points: Mapping[str, pd.Series] | pd.DataFrame,
+    x_axis: Mapping[str, Any],
+    y_axis: Mapping[str, Any],
+    mode: str = "lines",
+) -> Chart:
+    """Each series against its index, which holds numbers. `mode` is Plotly's, such as markers."""
+    data = []
+    for position, (name, values) in enumerate(points.items()):
+        known = values[np.isfinite(values.to_numpy(float, na_value=np.nan))]
+        x, y = ([float(f"{number:.5g}") for number in numbers] for numbers in (known.index, known))
+        line = _line(position)
+        style = {"mode": mode, "line": line, "marker": {"color": line["color"]}}
+        data.append({"name": label(name), "x": x, "y": y} | style)
+    layout = {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True}
+    return Chart(title, _packed({"data": data, "layout": layout}), 360)
+
+
+def _line(position: int) -> dict[str, Any]:
+    turn, colour = divmod(position, len(_COLOURS))
+    return {"color": _COLOURS[colour], "dash": _DASHES[turn % len(_DASHES)], "width": 1.5}
 
 
 def trace(name: str, values: pd.Series, digits: int = 4, **style: Any) -> Trace:

@@ -30,7 +30,6 @@ class Contents:
 
 
 def read_contents(reading: Reading) -> Contents:
-    [run] = reading.rows("FROM runs ORDER BY published_at DESC NULLS LAST LIMIT 1")
     first = [] if reading.has_book_figures else ["Risk"]
     return Contents(
         project=reading.project.folder.name,
@@ -40,8 +39,15 @@ def read_contents(reading: Reading) -> Contents:
         morning=_built({name: MORNING[name] for name in [*first, *MORNING]}, reading),
         research=_built(RESEARCH, reading),
         unbuilt=[] if reading.is_past else health.units_without_results(reading.warehouse),
-        origin=f"Tailmill {run.code_version} · run {run.run_id} · "
-        f"published {run.published_at:%Y-%m-%d %H:%M} UTC",
+        origin=origin(reading),
+    )
+
+
+def origin(reading: Reading) -> str:
+    [run] = reading.rows("FROM runs ORDER BY published_at DESC NULLS LAST LIMIT 1")
+    return (
+        f"Tailmill {run.code_version} · run {run.run_id} · "
+        f"published {run.published_at:%Y-%m-%d %H:%M} UTC"
     )
 
 

@@ -4,7 +4,9 @@ import base64
 import hashlib
 import html
 import re
+from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
@@ -13,20 +15,28 @@ from pipelines.report.contents import Contents
 
 
 def render_page(contents: Contents) -> bytes:
+    return render("morning.html", vars(contents))
+
+
+def render(template: str, contents: Mapping[str, Any]) -> bytes:
     static = files(__package__) / "static"
     scripts = [
         script.read_text(encoding="utf-8")
         for script in (files("plotly") / "package_data" / "plotly.min.js", static / "page.js")
     ]
     templates = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(lambda name: (static / name).read_text(encoding="utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["anchor"] = lambda name: name.lower().replace(" ", "-")
     templates.filters["barred_columns"] = _barred_columns
     templates.filters["prose"] = _prose
-    page = templates.from_string((static / "page.html").read_text(encoding="utf-8")).render(
-        **vars(contents),
+    page = templates.get_template(template).render(
+        **contents,
         style=(static / "page.css").read_text(encoding="utf-8"),
         scripts=scripts,
         script_hashes=" ".join(map(_policy_hash, scripts)),

@@ -39,14 +39,18 @@ def _write(
     path: Path,
     is_whole: bool = False,
 ) -> Path:
-    path = path.expanduser().resolve()
     with open_published(project) as warehouse:
         contents = read_contents(Reading(project, warehouse, day, is_whole))
+    return write_whole(path, render(contents))
+
+
+def write_whole(path: Path, content: bytes) -> Path:
+    path = path.expanduser().resolve()
     staged = path.parent / f".{path.name}.{os.getpid()}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            staged.write_bytes(render(contents))
+            staged.write_bytes(content)
             return staged.replace(path)
         finally:
             staged.unlink(missing_ok=True)

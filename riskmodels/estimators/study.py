@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from riskmodels.estimators.tuning import Tuning
 
 _LOSSES_PER_CHUNK = 2**18
 _PROFILE_RATIOS = (1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3)
+_CURVE_RATIOS = tuple(tenths / 10 for tenths in range(10, 31))
 _SMALLEST_ERROR = 1e-7  # keeps the ratios finite when an estimate is exact
 
 OnProgress = Callable[[float], None]
@@ -57,6 +59,21 @@ def performance_profiles(
     return study.tabulate(_profiles)
 
 
+def scores_and_profiles(
+    setting: str, n: int, tail_prob: float, samples: int, seed: int, tuning: Tuning
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Both for one setting, in one pass. The profiles have a row for each estimator and ratio."""
+    study = _Study(n, tail_prob, samples, seed, list(ESTIMATORS), tuning, None)
+    classic = [study.names.index(name) for name in CLASSIC]
+    totals, counts = np.zeros((4, len(study.names))), np.zeros((len(_CURVE_RATIOS), len(CLASSIC)))
+    for errors in study.errors(setting):
+        totals = _added(totals, errors)
+        counts += _within(errors[:, classic], _CURVE_RATIOS)
+    scores = pd.DataFrame({"estimator": study.names, **_from_totals(study, setting, totals)})
+    cases = pd.MultiIndex.from_product([_CURVE_RATIOS, CLASSIC], names=["ratio", "estimator"])
+    return scores, cases.to_frame(index=False).assign(share=counts.ravel() / samples)
+
+
 @dataclass(frozen=True)
 class _Study:
     n: int
@@ -96,14 +113,19 @@ class _Study:
 
 
 def _scores(study: _Study, setting: str) -> dict[str, FloatArray]:
-    totals = np.zeros((4, len(study.names)))
-    for errors in study.errors(setting):
-        known = np.nan_to_num(errors)
-        terms = np.stack([~np.isnan(errors), known, np.abs(known), known**2], axis=1)
-        # Adding one sample at a time makes even the rounding independent of the chunks.
-        terms[0] += totals
-        totals = terms.cumsum(axis=0)[-1]
+    totals = reduce(_added, study.errors(setting), np.zeros((4, len(study.names))))
+    return _from_totals(study, setting, totals)
 
+
+def _added(totals: FloatArray, errors: FloatArray) -> FloatArray:
+    known = np.nan_to_num(errors)
+    terms = np.stack([~np.isnan(errors), known, np.abs(known), known**2], axis=1)
+    # Adding one sample at a time makes even the rounding independent of the chunks.
+    terms[0] += totals
+    return terms.cumsum(axis=0)[-1]
+
+
+def _from_totals(study: _Study, setting: str, totals: FloatArray) -> dict[str, FloatArray]:
     count = np.where(totals[0] > 1, totals[0], np.nan)
     bias, absolute, squared = totals[1:] / count
     bias_se = np.sqrt(np.maximum(squared - bias**2, 0) / (count - 1))
@@ -124,8 +146,12 @@ def _scores(study: _Study, setting: str) -> dict[str, FloatArray]:
 def _profiles(study: _Study, setting: str) -> dict[str, FloatArray]:
     counts = np.zeros((len(_PROFILE_RATIOS), len(study.names)))
     for errors in study.errors(setting):
-        sizes = np.abs(errors) + _SMALLEST_ERROR
-        ratios = sizes / np.fmin.reduce(sizes, axis=1, keepdims=True)
-        counts += [(ratios <= limit).sum(axis=0) for limit in _PROFILE_RATIOS]
+        counts += _within(errors, _PROFILE_RATIOS)
     labels = (f"within_{limit:g}" for limit in _PROFILE_RATIOS)
     return dict(zip(labels, counts / study.samples, strict=True))
+
+
+def _within(errors: FloatArray, limits: Sequence[float]) -> FloatArray:
+    sizes = np.abs(errors) + _SMALLEST_ERROR
+    ratios = sizes / np.fmin.reduce(sizes, axis=1, keepdims=True)
+    return np.array([(ratios <= limit).sum(axis=0) for limit in limits])

@@ -99,6 +99,10 @@ predictors = [
     { name = "macro", path = "MACRO.csv", lag_months = 0 },
     { name = "stocks", markets = ["STOCKS"] },
 ]
+[[estimators]]
+name = "few"
+sizes = [40]
+samples = 2
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]

@@ -21,6 +21,7 @@ _MODULES = (
     "news_sources",
     "news",
     "exchange_rates",
+    "estimators",
     "reported",
     "operations",
 )

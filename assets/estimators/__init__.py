@@ -1,0 +1,1 @@
+"""Simulations that compare sample estimators of ES."""

@@ -1,0 +1,1 @@
+"""Published studies, each as a project's settings and a page that lays out its tables."""

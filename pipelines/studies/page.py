@@ -1,0 +1,64 @@
+"""A study's page: the question, the design, the results, and why they differ from the source's."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from assets.project import Project, without_secrets
+from assets.published import open_published
+from pipelines import health
+from pipelines.report.blocks import Block, Cell, Items, Note, Section
+from pipelines.report.contents import origin
+from pipelines.report.page import render
+from pipelines.report.writing import write_whole
+from pipelines.studies.catalogue import find_study
+from pipelines.studies.designs import Design, design_of
+from pipelines.studies.study import Study, StudyReading
+
+PAGE_NAME = "study.html"
+
+_OWN = (
+    "These settings are not the study's own, so the published figures may answer another question."
+)
+
+
+def write_page(project: Project, name: str) -> tuple[Path, Sequence[str]]:
+    """Gives the page's path, and its findings."""
+    study, design = find_study(name), design_of(project, name)
+    with open_published(project) as warehouse:
+        reading = StudyReading(project, warehouse)
+        findings = study.findings(reading) or ["These settings gave no results to compare."]
+        warnings = [Cell("Read first", text, zone="amber") for text in study.warnings(reading)]
+        contents = {
+            "title": study.title,
+            "project": project.folder.name,
+            "design": design,
+            "opening": [Items(warnings, "banner")] if warnings else [],
+            "parts": _parts(study, name, design, reading, findings),
+            "settings": without_secrets(project.read_settings_text()),
+            "unbuilt": health.units_without_results(warehouse),
+            "origin": origin(reading),
+        }
+    return write_whole(project.folder / PAGE_NAME, render("study.html", contents)), findings
+
+
+def _parts(
+    study: Study, name: str, design: Design, reading: StudyReading, findings: Sequence[str]
+) -> dict[str, Section]:
+    remarks = {
+        Design.QUICK: [f"{study.left_out} `tailmill study {name} --full` runs all of it."],
+        Design.OWN: [_OWN],
+    }
+    described = _prose([study.source, *study.design(reading), *remarks.get(design, [])])
+    parts = {
+        "Question": Section(study.question, "", _prose(findings)),
+        "Design": Section("The design", "", described),
+    }
+    results = [(key, found) for key, build in study.sections.items() if (found := build(reading))]
+    parts |= results[:1]
+    if differences := study.differences(reading):
+        parts["Differences"] = Section("Why the figures differ", "", _prose(differences))
+    return parts | dict(results[1:])
+
+
+def _prose(paragraphs: Sequence[str]) -> list[Block]:
+    return [Note(text, "prose") for text in paragraphs if text]

@@ -1,0 +1,70 @@
+"""Frames as the report's tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from pipelines.report.blocks import MISSING, Block, Cell, Table, dated, figure, nothing
+
+_ROWS_SHOWN = 25
+
+
+def table(
+    title: str,
+    frame: pd.DataFrame,
+    forms: str | Mapping[str, str] = ".2f",
+    best: pd.DataFrame | None = None,
+    if_empty: str = "",
+) -> list[Block]:
+    """The frame's named index levels and columns are the headings. Cells may be given as such.
+
+    `forms` is a Python format, such as .1%, for every number or by column. `best` is true where a
+    figure is to be marked. An empty frame gives the sentence `if_empty`, or nothing.
+    """
+    if frame.empty:
+        return nothing(if_empty) if if_empty else []
+    flat = frame.reset_index() if any(frame.index.names) else frame
+    marks = pd.DataFrame(False, frame.index, flat.columns)
+    if best is not None:
+        marks = best.reindex(frame.index, columns=flat.columns, fill_value=False)
+    columns = [
+        [_cell(value, form, is_best) for value, is_best in zip(values, marks[name], strict=True)]
+        for name, values in flat.items()
+        for form in [_form(values, forms if isinstance(forms, str) else forms.get(name, ".2f"))]
+    ]
+    rows = list(zip(*columns, strict=True))
+    return [Table(title, [str(name) for name in flat.columns], rows, _ROWS_SHOWN)]
+
+
+def beside_published(
+    title: str, ours: pd.DataFrame, published: pd.DataFrame, form: str = ".2f"
+) -> list[Block]:
+    """Our frame, with the published figure in brackets wherever it has that row and column."""
+    theirs = published.astype(float).reindex_like(ours)
+
+    def both(own: float, other: float) -> Cell:
+        quoted = "" if pd.isna(other) else f"({figure(other, form).text})"
+        return figure(None if pd.isna(own) else own, form, quoted)
+
+    cells = {name: list(map(both, ours[name], theirs[name])) for name in ours}
+    return table(f"{title}: ours (published)", pd.DataFrame(cells, ours.index))
+
+
+def _form(values: pd.Series, form: str) -> str | None:
+    """None for a column that does not hold numbers."""
+    if pd.api.types.is_integer_dtype(values):
+        return ".0f" if values.between(1900, 2100).all() else ",.0f"
+    return form if pd.api.types.is_float_dtype(values) else None
+
+
+def _cell(value: Any, form: str | None, is_best: bool) -> Cell:
+    if isinstance(value, Cell):
+        cell = value
+    elif form is not None:
+        cell = figure(None if pd.isna(value) else float(value), form)
+    elif isinstance(value, pd.Timestamp):
+        cell = dated(value.date())
+    else:
+        cell = Cell(MISSING if pd.isna(value) else str(value))
+    return Cell(**vars(cell) | {"zone": "best"}) if is_best else cell
