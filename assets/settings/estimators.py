@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from assets.settings.section import (
-    MOST_DRAWS,
     MOST_TAIL_PROBS,
     Name,
     Section,
@@ -20,9 +19,9 @@ class Experiment(Section):
     most_entries: ClassVar = {"tail_probs": MOST_TAIL_PROBS}
 
     name: Name
-    sizes: Annotated[
-        tuple[Annotated[int, Field(ge=2, le=MOST_DRAWS)], ...], Field(min_length=1)
-    ] = (252,)
+    sizes: Annotated[tuple[Annotated[int, Field(ge=2, le=10_000)], ...], Field(min_length=1)] = (
+        252,
+    )
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = (0.025,)
     samples: Annotated[int, Field(ge=2, le=100_000_000)] = 100_000
     seed: Annotated[int, Field(ge=0, le=100_000_000)] = 0
