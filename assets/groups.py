@@ -26,7 +26,7 @@ MODULES = {
         "hedges",
     ),
     "portfolios": ("weights", "returns", "performance", "frontiers"),
-    "protection": ("paths", "performance"),
+    "protection": ("paths", "performance", "comparisons"),
     "momentum": ("positions", "performance", "factors"),
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
     "exchange_rates": ("predictors", "forecasts", "description"),

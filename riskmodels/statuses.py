@@ -169,6 +169,7 @@ NO_PREDICTORS = _kind("no_predictors", "error", "nothing new of {} for three mon
 # Portfolios and protection
 WEIGHTS_KEPT = _kind("position_kept", "warning", "kept the drifted weights")
 POSITION_KEPT = _kind("position_kept", "warning", "no ES forecast: position kept")
+NO_VOLATILITY = _kind("position_kept", "warning", "no volatility: position kept")
 TURNOVER_EXCEEDED = _kind("turnover_exceeded", "warning", "exceeded max_turnover to close {}")
 RUINED = _kind("ruined", "error", "ruined", "ruined on {} days")
 WEALTH_LOST = _kind("ruined", "error", "wealth is lost")

@@ -1,6 +1,6 @@
 """Runs the tail protection rules on the stored ES forecasts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from assets.books.valuation import Valuation
-from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, UnitRef, per_task
 from assets.errors import UserError, did_you_mean
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
+from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.market_data.raw_prices import RAW_PRICES
 from assets.market_data.total_returns import TOTAL_RETURNS, read_cash_rates
 from assets.settings import Settings
@@ -42,6 +43,8 @@ class ProtectionSpec:
     """The symbol of the rates, and their unit."""
     futures: bool
     book: Valuation | None
+    volatility_target: float | None = None
+    volatility_reference: str | None = None
 
 
 def _units(settings: Settings) -> list[Unit[ProtectionSpec]]:
@@ -49,10 +52,8 @@ def _units(settings: Settings) -> list[Unit[ProtectionSpec]]:
     cash = (settings.cash.symbol, settings.cash.unit) if settings.cash else None
     units = []
     for entry in settings.protection:
-        inputs = {
-            u.scope["model"]: u.inputs for u in forecasts if u.scope["symbol"] == entry.symbol
-        }
-        model = _model(entry, sorted(inputs))
+        inputs = inputs_by_model(entry, forecasts)
+        model = checked_model(entry, entry.model, inputs)
         book = next((book for book in settings.books if book.name == entry.symbol), None)
         spec = ProtectionSpec(
             entry.symbol,
@@ -61,21 +62,29 @@ def _units(settings: Settings) -> list[Unit[ProtectionSpec]]:
             cash,
             cash is not None and _earns_interest(settings, entry, book),
             Valuation.of(settings, book) if book else None,
+            entry.volatility_target,
+            entry.volatility_reference,
         )
         rates = [(RAW_PRICES.name, cash[0])] if cash else []
-        units.append(Unit({"protection": entry.label}, spec, [*inputs[model], *rates]))
+        reference = returns_of(settings, list(filter(None, [entry.volatility_reference])))
+        units.append(Unit({"protection": entry.label}, spec, [*inputs[model], *rates, *reference]))
     return units
 
 
-def _model(entry: Protection, forecast: Sequence[str]) -> str:
-    if entry.model is None:
-        return next(model for model in (*PREFERRED_MODELS, *forecast) if model in forecast)
-    if entry.model not in forecast:
+def inputs_by_model(entry: Protection, forecasts: Sequence[Unit]) -> dict[str, Sequence[UnitRef]]:
+    return {u.scope["model"]: u.inputs for u in forecasts if u.scope["symbol"] == entry.symbol}
+
+
+def checked_model(entry: Protection, model: str | None, inputs: Mapping[str, object]) -> str:
+    forecast = sorted(inputs)
+    if model is None:
+        return next(name for name in (*PREFERRED_MODELS, *forecast) if name in forecast)
+    if model not in forecast:
         raise UserError(
-            f"protection[{entry.label}]: {entry.symbol} has no forecasts from {entry.model!r}; "
-            f"add that model to its settings, or {did_you_mean(entry.model, forecast)}"
+            f"protection[{entry.label}]: {entry.symbol} has no forecasts from {model!r}; "
+            f"add that model to its settings, or {did_you_mean(model, forecast)}"
         )
-    return entry.model
+    return model
 
 
 def _earns_interest(settings: Settings, entry: Protection, book: BookSettings | None) -> bool:
@@ -91,23 +100,31 @@ def _earns_interest(settings: Settings, entry: Protection, book: BookSettings | 
     return set(held) <= funded
 
 
-def read_market(store: Store, spec: ProtectionSpec, last: date) -> pd.DataFrame:
+def read_es(store: Store, spec: ProtectionSpec, model: str, last: date) -> pd.Series:
+    """In simple returns."""
     es = store.query(
         """
         SELECT date, es FROM risk_forecasts
         WHERE symbol = ? AND model = ? AND side = 'long' AND tail_prob = ? AND date <= ?
         ORDER BY date
         """,
-        *(spec.symbol, spec.model, spec.terms.tail_prob, last),
+        *(spec.symbol, model, spec.terms.tail_prob, last),
     ).set_index("date")["es"]
+    return es if spec.book else -np.expm1(-es)
+
+
+def read_market(store: Store, spec: ProtectionSpec, last: date) -> pd.DataFrame:
+    es = read_es(store, spec, spec.model, last)
     if es.isna().all():
         return pd.DataFrame()
     if spec.book:
         returns = _book_returns(store, spec.symbol, spec.book, pd.DatetimeIndex(es.index))
     else:
-        returns, es = _market_returns(store, spec.symbol, last), -np.expm1(-es)
+        returns = _market_returns(store, spec.symbol, last)
     rates = read_cash_rates(store, *spec.cash, Span(last=last)) if spec.cash else None
-    return protected_market(returns, es, rates, spec.futures)
+    reference = spec.volatility_reference
+    target = _market_returns(store, reference, last) if reference else spec.volatility_target
+    return protected_market(returns, es, rates, spec.futures, target)
 
 
 def _market_returns(store: Store, symbol: str, last: date) -> pd.Series:
@@ -150,7 +167,7 @@ def _compute(task: Task[ProtectionSpec], market: pd.DataFrame) -> Output:
 PROTECTION_PATHS = Stage(
     description="Daily exposures and returns of ES targeting, CPPI, DPPI and their rivals.",
     tables=(tables.PROTECTION_PATHS,),
-    upstream=(RAW_PRICES, *FORECASTERS),
+    upstream=(RAW_PRICES, *ALL_RETURNS, *FORECASTERS),
     units=_units,
     jobs=per_task(_job),
 )

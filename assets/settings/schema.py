@@ -104,7 +104,9 @@ class Settings(Section):
         scenarios_of(self)
         limits_of(self)
         held = [*self.symbols, *(book.name for book in self.books)]
-        check_protection(self.protection, held, self.forecasts.tail_probs)
+        check_protection(
+            self.protection, self.symbols, [b.name for b in self.books], self.forecasts.tail_probs
+        )
         self.momentum.require_factors_among(self.symbols)
         if self.news:
             self.news.require_factors_among(self.symbols, [*held, *cash])

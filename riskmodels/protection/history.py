@@ -7,23 +7,31 @@ from riskmodels.conventions import OK
 from riskmodels.frames import stack
 from riskmodels.performance import account
 from riskmodels.protection.paths import Paths
-from riskmodels.protection.rules import RULES, ExposureRule
+from riskmodels.protection.rules import ExposureRule, rules_for
 from riskmodels.protection.simulation import simulate
 from riskmodels.protection.terms import Terms
+from riskmodels.protection.volatility import volatilities
 from riskmodels.series.cash import accrued_interest
-from riskmodels.statuses import POSITION_KEPT, RATE_TAKEN_AS_ZERO, WEALTH_LOST
+from riskmodels.statuses import NO_VOLATILITY, POSITION_KEPT, RATE_TAKEN_AS_ZERO, WEALTH_LOST
 
 _DEFAULT_TERMS = Terms()
 
 
 def protected_market(
-    returns: pd.Series, es: pd.Series, rates: pd.Series | None = None, futures: bool = False
+    returns: pd.Series,
+    es: pd.Series,
+    rates: pd.Series | None = None,
+    futures: bool = False,
+    volatility_target: float | pd.Series | None = None,
 ) -> pd.DataFrame:
     """Line up what the rules need, by close, from the first forecast on.
 
     `returns` are simple and dated at the close that ends them. `es` is a positive loss in simple
     returns, dated at the close that forecasts it. `rates` are annual; without them cash earns
     nothing. A futures position earns that interest on its collateral too.
+
+    `volatility_target` adds the rules on a volatility-targeted asset. It is an annual volatility,
+    or the simple returns of a reference whose volatility is to be matched.
     """
     days = returns.index
     if not (isinstance(days, pd.DatetimeIndex) and days.is_monotonic_increasing and days.is_unique):
@@ -42,6 +50,8 @@ def protected_market(
         rate = interest["cash_rate"].to_numpy()
         market = market.assign(rate=np.nan_to_num(rate), has_rate=~np.isnan(rate))
         market["cash"] = interest["cash_return"].reindex(market.index).fillna(0.0)
+    if volatility_target is not None:
+        market = market.join(volatilities(returns, volatility_target))
     if futures:
         market["risky"] += market["cash"]
     return market.rename_axis("date")
@@ -57,7 +67,8 @@ def protect(market: pd.DataFrame, terms: Terms = _DEFAULT_TERMS) -> pd.DataFrame
         raise ValueError("no day has a positive ES forecast; check that the dates match")
     paths = Paths.historical(market)
     return stack(
-        {name: _run(rule, market, paths, terms) for name, rule in RULES.items()}, "strategy"
+        {name: _run(rule, market, paths, terms) for name, rule in rules_for(market).items()},
+        "strategy",
     )
 
 
@@ -84,9 +95,10 @@ def _run(rule: ExposureRule, market: pd.DataFrame, paths: Paths, terms: Terms) -
                 [
                     rows["wealth"] <= 0,
                     market["es"].isna() & rule.needs_forecast,
+                    np.isnan(np.ravel(paths.scale)) & rule.is_scaled,
                     ~market["has_rate"],
                 ],
-                [WEALTH_LOST, POSITION_KEPT, RATE_TAKEN_AS_ZERO],
+                [WEALTH_LOST, POSITION_KEPT, NO_VOLATILITY, RATE_TAKEN_AS_ZERO],
                 OK,
             ),
         )

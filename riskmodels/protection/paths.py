@@ -1,6 +1,7 @@
 """The markets that a rule is run through: history, each year of it, and reshuffled years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,14 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from riskmodels.conventions import BoolArray, FitError, FloatArray, IntArray
 from riskmodels.performance import performance_measures
+from riskmodels.protection.volatility import DAYS_IN_YEAR, along_paths, scale
 from riskmodels.volatility import Garch
-
-DAYS_IN_YEAR = 252
 
 
 @dataclass(frozen=True)
 class Paths:
-    """A row per path and a column per close. The last two fields are shared by all paths."""
+    """A row per path and a column per close. `years_left` and `resets` are shared by all."""
 
     risky: FloatArray
     """The simple return from this close to the next."""
@@ -29,10 +29,17 @@ class Paths:
     """Until the floor is due."""
     resets: BoolArray
     """Whether a new floor is set at this close."""
+    scale: FloatArray | float = 1.0
+    """The share of the asset that has the wanted volatility, at most 1; NaN where unknown."""
 
-    @property
+    @cached_property
     def discount(self) -> FloatArray:
         return np.exp(-self.rate * self.years_left)
+
+    def with_forecasts(self, es: pd.Series) -> Self:
+        """History or its rolling years, under other forecasts for the same closes."""
+        windows = sliding_window_view(es.to_numpy(float), self.es.shape[1])
+        return replace(self, es=windows[: len(self.es)])
 
     def price_since_reset(self) -> FloatArray:
         growth = np.maximum(1 + np.roll(self.risky, 1, axis=1), 0)
@@ -48,13 +55,15 @@ class Paths:
         risky, cash = (market[name].shift(-1, fill_value=0.0) for name in ("risky", "cash"))
         series = (values.to_numpy(float)[None] for values in (risky, cash, market.es, market.rate))
         risky, cash, es, rate = series
-        return cls(risky, cash, es, rate, (due - days).days.to_numpy() / 365, ~due.duplicated())
+        years_left = (due - days).days.to_numpy() / 365
+        return cls(risky, cash, es, rate, years_left, ~due.duplicated(), _scales(market)[None])
 
     @classmethod
     def rolling(cls, market: pd.DataFrame) -> Self:
         """A year from every close that has one ahead, with the forecasts made at the time."""
         days = sliding_window_view(np.arange(_require_a_year(market)), DAYS_IN_YEAR)
-        return cls._years(market, days, market["es"].to_numpy(float)[days])
+        years = cls._years(market, days, market["es"].to_numpy(float)[days])
+        return replace(years, scale=_scales(market)[days]) if is_scaled(market) else years
 
     @classmethod
     def bootstrap(
@@ -76,7 +85,8 @@ class Paths:
         for day in range(1, DAYS_IN_YEAR):
             variance[:, day] = news[:, day - 1] + fitted["beta"] * variance[:, day - 1]
         es = tail * np.sqrt(variance) - fitted["const"]
-        return cls._years(market, days, np.where(es > 0, es, np.nan))
+        years = cls._years(market, days, np.where(es > 0, es, np.nan))
+        return replace(years, scale=_spliced_scales(market, days)) if is_scaled(market) else years
 
     @classmethod
     def _years(cls, market: pd.DataFrame, days: IntArray, es: FloatArray) -> Self:
@@ -84,6 +94,26 @@ class Paths:
         elapsed = np.arange(DAYS_IN_YEAR)
         rate = market["rate"].to_numpy(float)[days]
         return cls(risky, cash, es, rate, 1 - elapsed / DAYS_IN_YEAR, elapsed == 0)
+
+
+def is_scaled(market: pd.DataFrame) -> bool:
+    return "wanted_volatility" in market
+
+
+def _scales(market: pd.DataFrame) -> FloatArray:
+    if not is_scaled(market):
+        return np.ones(len(market))
+    return scale(*market[["volatility", "wanted_volatility"]].to_numpy(float).T)
+
+
+def _spliced_scales(market: pd.DataFrame, days: IntArray) -> FloatArray:
+    def rerun(volatility: str, returns: str) -> FloatArray:
+        start = market[volatility].bfill().to_numpy(float)[days[:, 0]]
+        return along_paths(start, market[returns].to_numpy(float)[days + 1])
+
+    if "reference" in market:
+        return scale(rerun("volatility", "risky"), rerun("wanted_volatility", "reference"))
+    return scale(rerun("volatility", "risky"), market["wanted_volatility"].to_numpy(float)[days])
 
 
 def stationary_draws(n: int, paths: int, block: float, seed: int) -> IntArray:

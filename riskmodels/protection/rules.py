@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from riskmodels.conventions import FloatArray
-from riskmodels.protection.paths import DAYS_IN_YEAR, Paths
+from riskmodels.protection.paths import Paths, is_scaled
 from riskmodels.protection.terms import Terms
+from riskmodels.protection.volatility import DAYS_IN_YEAR
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,10 @@ class ExposureRule:
     ratchets: bool = False
     """Whether the floor follows the period's highest wealth."""
     needs_forecast: bool = False
+    level: Literal["es_target", "floor"] | None = None
+    """The term that says how much it protects."""
+    is_scaled: bool = False
+    """Whether it holds the volatility-targeted asset, so that the scale caps its exposure."""
 
 
 def constant_mix(share: float) -> ExposureRule:
@@ -46,15 +53,31 @@ def _synthetic_put(paths: Paths, terms: Terms) -> FloatArray:
     return risky / (risky + strike * ndtr(spread - d1))
 
 
+def _insurance(multiplier: Callable[[Paths, Terms], FloatArray | float]) -> ExposureRule:
+    return ExposureRule(multiplier, on_cushion=True, level="floor")
+
+
+_DPPI = replace(_insurance(_dynamic_multiplier), needs_forecast=True)
+
 RULES: Mapping[str, ExposureRule] = {
     "buy-and-hold": constant_mix(1.0),
     "cash": constant_mix(0.0),
-    "es-target": ExposureRule(_es_target, needs_forecast=True),
-    "cppi": ExposureRule(lambda paths, terms: terms.multiplier, on_cushion=True),
-    "dppi": ExposureRule(_dynamic_multiplier, on_cushion=True, needs_forecast=True),
-    "ratchet": ExposureRule(
-        _dynamic_multiplier, on_cushion=True, ratchets=True, needs_forecast=True
-    ),
-    "stop-loss": ExposureRule(lambda paths, terms: math.inf, on_cushion=True),
-    "synthetic-put": ExposureRule(_synthetic_put, needs_forecast=True),
+    "es-target": ExposureRule(_es_target, needs_forecast=True, level="es_target"),
+    "cppi": _insurance(lambda paths, terms: terms.multiplier),
+    "dppi": _DPPI,
+    "ratchet": replace(_DPPI, ratchets=True),
+    "stop-loss": _insurance(lambda paths, terms: math.inf),
+    "synthetic-put": ExposureRule(_synthetic_put, needs_forecast=True, level="floor"),
 }
+
+_SCALED_RULES: Mapping[str, ExposureRule] = {
+    "vol-target": ExposureRule(lambda paths, terms: paths.scale),
+    "vol-cppi": _insurance(lambda paths, terms: terms.multiplier * paths.scale),
+    # The scale lowers the ES by as much as the holding, so it is left only as a cap.
+    "vol-dppi": _DPPI,
+}
+
+
+def rules_for(market: pd.DataFrame) -> dict[str, ExposureRule]:
+    scaled = _SCALED_RULES if is_scaled(market) else {}
+    return dict(RULES) | {name: replace(rule, is_scaled=True) for name, rule in scaled.items()}

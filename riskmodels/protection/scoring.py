@@ -1,7 +1,7 @@
 """How the rules fare on history, on each of its years, and on reshuffled years."""
 
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 import numpy as np
@@ -9,19 +9,49 @@ import pandas as pd
 
 from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.performance import Performance, drawdowns, performance_measures
-from riskmodels.protection.paths import DAYS_IN_YEAR, Paths
-from riskmodels.protection.rules import RULES, constant_mix
+from riskmodels.protection.paths import Paths
+from riskmodels.protection.rules import ExposureRule, constant_mix, rules_for
 from riskmodels.protection.simulation import Trajectory, simulate
 from riskmodels.protection.terms import Terms
+from riskmodels.protection.volatility import DAYS_IN_YEAR
 
 Design = Literal["path", "rolling", "bootstrap"]
-DESIGNS: tuple[Design, ...] = ("path", "rolling", "bootstrap")
 _MATCHED = "es-matched"
 _COLUMNS = (
     *(field.name for field in fields(Performance)),
     *("participation", "turnover", "premium", "below_floor", "worst_shortfall", "share_locked"),
 )
 _DEFAULT_TERMS = Terms()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One design's paths, and the rules to try on them. None stands for what cannot be had."""
+
+    paths: Paths | None
+    rules: Mapping[str, ExposureRule | None]
+    is_yearly: bool
+    why_missing: str = f"needs {DAYS_IN_YEAR} days"
+
+    def score(self, terms: Terms, names: Iterable[str]) -> pd.DataFrame:
+        """A row per rule. The premium is left to `with_premiums`."""
+        return pd.DataFrame([{"strategy": name} | self._row(name, terms) for name in names])
+
+    def returns(self, terms: Terms) -> dict[str, FloatArray]:
+        """By rule, of the periods that are scored."""
+        nets = (
+            (name, simulate(rule, self.paths, terms).net)
+            for name, rule in self.rules.items()
+            if rule and self.paths
+        )
+        return {name: _yearly(net) if self.is_yearly else net[0, :-1] for name, net in nets}
+
+    def _row(self, name: str, terms: Terms) -> dict[str, Any]:
+        row = dict.fromkeys(_COLUMNS, np.nan)
+        if self.paths is None or (rule := self.rules[name]) is None:
+            return row | {"status": self.why_missing}
+        measure = _of_years if self.is_yearly else _of_days
+        return row | measure(simulate(rule, self.paths, terms), self.paths, terms) | {"status": OK}
 
 
 def score_protection(
@@ -36,46 +66,41 @@ def score_protection(
     The design 'path' scores daily returns, and the others yearly ones. 'es-matched' is the fixed
     mix whose yearly ES is the loss that the floor allows: hindsight, and so only a yardstick.
     """
+    frames = [
+        with_premiums(trial.score(terms, trial.rules)).assign(design=design)
+        for design, trial in trials(market, terms, paths, block, seed).items()
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def trials(
+    market: pd.DataFrame, terms: Terms, paths: int, block: float, seed: int
+) -> dict[Design, Trial]:
     if len(market) < 2:
         raise ValueError("scores need at least two closes")
     if paths < 1 or block < 1:
         raise ValueError(f"paths and block are 1 or more, not {paths} and {block}")
-    samples = {
-        "rolling": lambda: Paths.rolling(market),
-        "bootstrap": lambda: Paths.bootstrap(market, terms.tail_prob, paths, block, seed),
-    }
-    frames, matched = {}, {}
-    for design, sample in samples.items():
+
+    def of_years(sample: Callable[[], Paths]) -> Trial:
         try:
             years = sample()
         except FitError as error:
-            frames[design] = _table({}, str(error))
-            continue
-        matched[design] = _matched_share(years, terms)
-        frames[design] = _score(years, terms, matched[design], yearly=True)
-    frames["path"] = _score(Paths.historical(market), terms, matched.get("rolling"), yearly=False)
-    return pd.concat([frames[name].assign(design=name) for name in DESIGNS], ignore_index=True)
+            return Trial(None, {**rules_for(market), _MATCHED: None}, True, str(error))
+        matched = constant_mix(_matched_share(years, terms))
+        return Trial(years, {**rules_for(market), _MATCHED: matched}, True)
 
-
-def _score(paths: Paths, terms: Terms, matched: float | None, yearly: bool) -> pd.DataFrame:
-    rules = dict(RULES) | ({} if matched is None else {_MATCHED: constant_mix(matched)})
-    measure = _of_years if yearly else _of_days
-    scores = {
-        name: measure(simulate(rule, paths, terms), paths, terms) for name, rule in rules.items()
+    rolling = of_years(lambda: Paths.rolling(market))
+    return {
+        "path": Trial(Paths.historical(market), rolling.rules, False),
+        "rolling": rolling,
+        "bootstrap": of_years(lambda: Paths.bootstrap(market, terms.tail_prob, paths, block, seed)),
     }
-    for score in scores.values():
-        score["premium"] = scores["buy-and-hold"]["annual_return"] - score["annual_return"]
-    return _table(scores, f"needs {DAYS_IN_YEAR} days")
 
 
-def _table(scores: Mapping[str, Mapping[str, Any]], why_missing: str) -> pd.DataFrame:
-    rows = [
-        {"strategy": name}
-        | {column: scores[name][column] if name in scores else np.nan for column in _COLUMNS}
-        | {"status": OK if name in scores else why_missing}
-        for name in (*RULES, _MATCHED)
-    ]
-    return pd.DataFrame(rows)
+def with_premiums(scores: pd.DataFrame) -> pd.DataFrame:
+    """For the rows of one design."""
+    held = scores.loc[scores["strategy"] == "buy-and-hold", "annual_return"].item()
+    return scores.assign(premium=held - scores["annual_return"])
 
 
 def _of_days(trajectory: Trajectory, paths: Paths, terms: Terms) -> dict[str, Any]:

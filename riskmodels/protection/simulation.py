@@ -28,14 +28,13 @@ class Trajectory(NamedTuple):
 
 
 def simulate(rule: ExposureRule, paths: Paths, terms: Terms) -> Trajectory:
-    given = (rule.target(paths, terms), paths.risky, paths.cash, paths.discount)
-    # One memory layout means one compilation.
-    targets, risky, cash, discount = (
-        np.array(np.broadcast_to(values, paths.risky.shape), float, order="C") for values in given
-    )
+    cap = paths.scale if rule.is_scaled else 1.0
+    given = (rule.target(paths, terms), cap, paths.risky, paths.cash, paths.discount)
+    targets, caps, risky, cash, discount = (_laid_out(x, paths.risky.shape) for x in given)
     results = np.zeros((len(Trajectory._fields), *risky.shape))
     _step(
         targets,
+        caps,
         risky,
         cash,
         discount,
@@ -51,9 +50,16 @@ def simulate(rule: ExposureRule, paths: Paths, terms: Terms) -> Trajectory:
     return Trajectory(*results)
 
 
+def _laid_out(values: FloatArray | float, shape: tuple[int, ...]) -> FloatArray:
+    """One memory layout means one compilation."""
+    whole = values if np.shape(values) == shape else np.broadcast_to(values, shape)
+    return np.require(whole, float, ["C", "W"])
+
+
 @njit(cache=True, nogil=True)
 def _step(
     targets: FloatArray,
+    caps: FloatArray,
     risky: FloatArray,
     cash: FloatArray,
     discount: FloatArray,
@@ -73,13 +79,14 @@ def _step(
                 floor, locked = floor_share * wealth, False
             elif ratchets:
                 floor = max(floor, floor_share * wealth)
-            target = targets[path, day]
+            cap = caps[path, day]
+            target = np.nan if np.isnan(cap) else targets[path, day]
             if on_cushion:
                 cushion = wealth - floor * discount[path, day]
                 locked = locked or cushion <= 0
                 target = 0.0 if locked else target * cushion / wealth
-            if target > 1:
-                target = 1.0
+            if target > cap:
+                target = cap
             if delayed:
                 target, pending = pending, target
             # An exit is always made, or a stub within the band would go on losing.

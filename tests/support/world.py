@@ -77,6 +77,8 @@ bootstraps = 19
 closes = { TM_METALS = 18:30:00, OIL = 19:30:00 }
 [[protection]]
 symbol = "OIL"
+volatility_reference = "GOLD"
+compare = { models = ["hs"], floors = [0.8] }
 [momentum]
 ratio_window = 14
 hurst_window = 200

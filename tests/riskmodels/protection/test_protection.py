@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from riskmodels.protection import Terms, protect, protected_market, score_protection
 from riskmodels.protection.paths import Paths, stationary_draws
 from riskmodels.volatility import Garch
-from tests.support.markets import closes, garch_returns
+from tests.support.markets import closes
 
 FREE = {"cost": 0, "band": 0}
 
@@ -20,10 +20,8 @@ def run(returns, es=0.05, first="2021-03-01", rate=None, **terms):
 
 
 @pytest.fixture(scope="module")
-def market():
-    returns = 1.5 * garch_returns(800, seed=3)
-    es = 3 * np.sqrt((returns**2).ewm(span=30).mean())
-    return protected_market(returns, es[20:], pd.Series(0.03, returns.index), futures=True)
+def market(returns, es):
+    return protected_market(returns, es, pd.Series(0.03, returns.index), futures=True)
 
 
 @pytest.fixture(scope="module")
