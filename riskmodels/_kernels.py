@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any
 
+import numpy as np
+
 
 class _Kernel:
     def __init__(
@@ -15,7 +17,9 @@ class _Kernel:
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if self._interpreted:
             self._interpreted -= 1
-            return self.py_func(*arguments, **keywords)
+            # Python walks through a list several times as fast as through an array.
+            plain = (one.tolist() if isinstance(one, np.ndarray) else one for one in arguments)
+            return self.py_func(*plain, **keywords)
         return self._compiled(*arguments, **keywords)
 
     # numba reads these two from a kernel that another one calls.
@@ -35,5 +39,5 @@ class _Kernel:
 
 
 def njit(*, interpreted: int = 0, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """The first `interpreted` calls run as plain Python, which must give the very same result."""
+    """The first `interpreted` calls run as plain Python on lists, and must give the same bits."""
     return lambda function: _Kernel(function, interpreted, options)

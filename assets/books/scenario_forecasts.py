@@ -7,15 +7,14 @@ import pandas as pd
 
 from assets.books.reading import BookReader, StoredBook, with_one_reader
 from assets.books.returns import BOOK_RETURNS
+from assets.books.scenario_inputs import scenario_method
 from assets.books.valuation import Valuation
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.settings import Settings
 from assets.settings.book_models import scenario_models
 from assets.settings.books import BookSettings
-from assets.settings.targets import root_of
 from riskmodels.books.daily import ScenarioMethod, forecast_holdings
 from riskmodels.books.holdings import book_values
-from riskmodels.futures.specifications import SPECIFICATIONS
 from warehouse.tables import books as tables
 from warehouse.tables.forecasts import FORECAST_PITS, RISK_FORECASTS
 
@@ -27,13 +26,7 @@ class ScenarioSpec:
 
     @classmethod
     def of(cls, settings: Settings, book: BookSettings) -> "ScenarioSpec":
-        shared = settings.forecasts
-        closes = None if book.synchronise is False else settings.dependence.closes or None
-        roots = {m.symbol: root_of(m) or "" for m in settings.markets if m.source != "sample"}
-        roots = {symbol: root for symbol, root in roots.items() if root in SPECIFICATIONS}
-        tail_probs = tuple(sorted(shared.tail_probs))
-        method = ScenarioMethod(book.window or shared.window, tail_probs, closes, roots or None)
-        return cls(Valuation.of(settings, book), method)
+        return cls(Valuation.of(settings, book), scenario_method(settings, book))
 
 
 def _units(settings: Settings) -> list[Unit[ScenarioSpec]]:

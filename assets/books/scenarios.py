@@ -1,21 +1,20 @@
 """Takes each day's positions through the user's scenarios and the built-in episodes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
 from assets.books.holdings import BOOK_HOLDINGS
 from assets.books.reading import BookReader, StoredBook, with_one_reader
 from assets.books.scenario_forecasts import ScenarioSpec
+from assets.books.scenario_inputs import read_scenarios
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.settings import Settings
 from assets.settings.scenarios import scenarios_of
 from riskmodels.books.episodes import Episode, Replay
-from riskmodels.books.holdings import LONGEST_PAUSE, book_values
+from riskmodels.books.holdings import book_values
 from riskmodels.books.scenario_gains import scenario_gains
 from riskmodels.books.shocks import Shock
-from warehouse.span import Span
 from warehouse.tables import scenarios as tables
 
 BUILT_IN = "built-in"
@@ -44,23 +43,6 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _shocked(scenario: Shock | Episode) -> set[str]:
     return scenario.markets if isinstance(scenario, Shock) else set()
-
-
-def read_scenarios(
-    reader: BookReader, book: StoredBook, scenarios: Mapping[str, Shock | Episode], window: int
-) -> tuple[StoredBook, dict[str, Shock | Replay]]:
-    """The book with the prices that the shocks need too, and each episode with its own."""
-    held, found = list(book.markets), dict[str, Shock | Replay]()
-    others: set[str] = set()
-    for name, scenario in scenarios.items():
-        if isinstance(scenario, Shock):
-            members = [m for index in held for m in (scenario.indices or {}).get(index, ())]
-            found[name], others = scenario, others | scenario.markets | set(members)
-        elif scenario.last <= book.span.last:
-            span = Span(scenario.first - LONGEST_PAUSE, scenario.last)
-            found[name] = Replay(scenario, reader.markets_within(span, held))
-    markets = reader.markets_of(book.positions, book.span, window, others)
-    return StoredBook(book.positions, markets, book.span), found
 
 
 def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from assets.books.reading import BookReader, StoredBook, read_positions, with_rates
-from assets.books.scenario_forecasts import ScenarioSpec
-from assets.books.scenarios import read_scenarios
+from assets.books.scenario_inputs import read_scenarios, scenario_method
 from assets.books.staleness import (
     books_from_files,
     read_calendars,
@@ -123,7 +122,7 @@ class _LatestBook:
             raise UserError(f"{book.name} has not been built. Run `tailmill backfill` first.")
         self.day: date = day.date()
         self._name, self._settings, self._reader = book.name, settings, reader
-        self._method = ScenarioSpec.of(settings, book).method
+        self._method = scenario_method(settings, book)
         self._limits = limits_of(settings).get(book.name, [])
         self._has_headline = HEADLINE in book.models
         late = read_late_statements(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from riskmodels.books.prices import MarketPrices
@@ -59,9 +60,19 @@ class MarketReader:
         if unread := [symbol for symbol in wanted if symbol not in self._read]:
             series = self._store.query(_SERIES, unread, self._series_from, self._span.last)
             contracts = self._store.query(_CONTRACTS, unread, self._span.first, self._span.last)
-            curves = dict(iter(contracts.groupby("symbol")))
+            curves = contracts.groupby("symbol").indices
             for symbol, own in series.set_index("date").sort_index().groupby("symbol"):
-                curve = curves.get(symbol, contracts[:0])
-                curve = curve.pivot(index="date", columns="contract", values="close")
+                curve = _curve(contracts, curves.get(symbol, np.empty(0, int)))
                 self._read[symbol] = MarketPrices(own.drop(columns="symbol"), curve)
         return {symbol: self._read[symbol] for symbol in wanted if symbol in self._read}
+
+
+def _curve(contracts: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
+    """Closes by date and contract. `pivot` takes several times as long."""
+    (dates, at), (months, places) = (
+        np.unique(contracts[name].to_numpy()[rows], return_inverse=True)
+        for name in ("date", "contract")
+    )
+    closes = np.full((len(dates), len(months)), np.nan)
+    closes[at, places] = contracts["close"].to_numpy(float)[rows]
+    return pd.DataFrame(closes, pd.Index(dates, name="date"), pd.Index(months, name="contract"))

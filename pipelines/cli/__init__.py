@@ -1,5 +1,6 @@
 """The `tailmill` command. Heavy libraries are imported inside the commands that need them."""
 
+import atexit
 import gc
 import sys
 
@@ -55,8 +56,10 @@ for command in (
 
 
 def main() -> None:
-    # Much of a short command is imports, whose objects the collector would keep combing through.
+    # Much of a short command is imports, whose objects the collector would keep combing through,
+    # and would take apart one by one at the end.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except (UserError, WarehouseError, OSError) as error:

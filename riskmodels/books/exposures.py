@@ -63,7 +63,7 @@ class Exposures:
         """That of a position in the book's own currency has no name."""
         return [Factor(name.removeprefix(INVERSE)) for name in self.terms.rate]
 
-    @property
+    @cached_property
     def factors(self) -> set[Factor]:
         return {*self.price_factors, *self.rate_factors} - {Factor("")}
 

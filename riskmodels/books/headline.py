@@ -6,7 +6,7 @@ the scenarios' quantile where they do not, since a quick model then only chases 
 """
 
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,8 @@ _FULL_CLUSTERING = 0.7
 _FURTHEST = 40.0
 _ROUNDING = 1e-12
 
+_Moves = Literal["past", "scaled"]
+
 
 class Risk(NamedTuple):
     losses: FloatArray
@@ -54,35 +56,47 @@ class DayRisk:
     ) -> None:
         self._exposures, self._scenarios = exposures, scenarios
         self._tail_probs, self._earned = tail_probs, earned
+        self._kept: dict[tuple[str, bool], FloatArray] = {}
+
+    def with_quantities(self, quantities: FloatArray) -> "DayRisk":
+        """Of other sizes of the same positions, without revaluing them."""
+        exposures = self._exposures.with_quantities(quantities)
+        other = DayRisk(exposures, self._scenarios, self._tail_probs)
+        other._kept = self._kept
+        return other
 
     def by(self, model: str = HEADLINE) -> Risk:
         """Raises `FitError` where the model gives no forecast."""
         if self._is_nothing(self._gains):
             raise FitError(NO_POSITIONS)
         if model != HEADLINE:
-            return self._on_past_gains(model, self._total(self._scenarios.past))
+            return self._on_past_gains(model, self._total("past"))
         if self._exposures.is_option.any():
             return self._with_options()
-        return self._average(self._gains, self._total(self._scenarios.past))
+        return self._average(self._gains, self._total("past"))
 
     def contributions(self, es: FloatArray) -> FloatArray:
         """By tail probability and position: mean losses in the worst scenarios, scaled to `es`."""
         own = self._exposures
-        means = tail_means(self._unit_gains, self._gains.argsort(), self._tail_probs)
+        means = tail_means(self._unit_gains("scaled"), self._gains.argsort(), self._tail_probs)
         parts = means[:, own.columns] * own.quantities
         return parts * (es / parts.sum(axis=1))[:, None]
 
     @cached_property
-    def _unit_gains(self) -> FloatArray:
-        return self._exposures.unit_gains(self._scenarios.factors, np.expm1(self._scenarios.scaled))
-
-    @cached_property
     def _gains(self) -> FloatArray:
-        return self._unit_gains @ self._exposures.net
+        return self._total("scaled")
 
-    def _total(self, log_moves: FloatArray, by_delta: bool = False) -> FloatArray:
-        own, returns = self._exposures, np.expm1(log_moves)
-        return own.unit_gains(self._scenarios.factors, returns, by_delta=by_delta) @ own.net
+    def _total(self, moves: _Moves, by_delta: bool = False) -> FloatArray:
+        return self._unit_gains(moves, by_delta) @ self._exposures.net
+
+    def _unit_gains(self, moves: _Moves, by_delta: bool = False) -> FloatArray:
+        if (moves, by_delta) not in self._kept:
+            self._kept[moves, by_delta] = self._revalued(getattr(self._scenarios, moves), by_delta)
+        return self._kept[moves, by_delta]
+
+    def _revalued(self, log_moves: FloatArray, by_delta: bool = False) -> FloatArray:
+        returns = np.expm1(log_moves)
+        return self._exposures.unit_gains(self._scenarios.factors, returns, by_delta=by_delta)
 
     def _is_nothing(self, gains: FloatArray) -> bool:
         """As when two desks hold opposite positions."""
@@ -106,14 +120,15 @@ class DayRisk:
         Fitted to the gains themselves, a tail would let a bought option lose more than its price.
         """
         moves, full = self._scenarios.scaled, self._quantile(self._gains)
-        by_delta = self._total(moves, by_delta=True)
+        by_delta = self._total("scaled", by_delta=True)
         if self._is_nothing(by_delta) or (ranked := self._quantile(by_delta).losses).min() <= 0:
             return full
-        average = self._average(by_delta, self._total(self._scenarios.past, by_delta=True))
+        average = self._average(by_delta, self._total("past", by_delta=True))
         # The deltas say little about a book that is hedged of them.
         share = ranked[1] / np.maximum(full.losses[1], ranked[1])
         stretches = 1 + share * (average.losses / ranked - 1)
-        stretched = [self._quantile(self._total(one * moves)) for one in stretches.flat]
+        net = self._exposures.net
+        stretched = [self._quantile(self._revalued(one * moves) @ net) for one in stretches.flat]
         losses = np.reshape([risk.losses.flat[at] for at, risk in enumerate(stretched)], (2, -1))
         pit = float(np.mean([risk.pit for risk in stretched]))
         return Risk(np.maximum.accumulate(losses), pit, average.status)

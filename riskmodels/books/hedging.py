@@ -20,12 +20,13 @@ def best_hedge(
     exposures: Exposures, one_lot: FloatArray, scenarios: ScenarioSet, tail_prob: float
 ) -> int:
     """`one_lot` is what a lot adds to the quantities. Of equal hedges, the smallest is given."""
+    unhedged = DayRisk(exposures, scenarios, np.array([tail_prob]))
 
     @cache
     def es(lots: int) -> float:
-        hedged = exposures.with_quantities(exposures.quantities + lots * one_lot)
+        hedged = unhedged.with_quantities(exposures.quantities + lots * one_lot)
         try:
-            found = DayRisk(hedged, scenarios, np.array([tail_prob])).by().losses[1, 0]
+            found = hedged.by().losses[1, 0]
         except FitError as error:
             return 0.0 if str(error) == NO_POSITIONS else np.inf
         return float(found) if np.isfinite(found) else np.inf

@@ -8,6 +8,7 @@ since a volatility for each month would add false noise to their spreads.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import time
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -76,7 +77,7 @@ def scenario_set(
     rows, past = rows[-window:], past[-window:]
 
     is_series = np.array([factor.contract == SERIES for factor in factors])
-    sigma = np.column_stack([_volatility(column) for column in past[:, is_series].T])
+    sigma = np.column_stack([_volatility(column.tobytes()) for column in past[:, is_series].T])
     sigma = sigma[:, is_series.cumsum() - 1]
     z = past / sigma[:-1]
     own_moves = np.isfinite(z).sum(axis=0)
@@ -111,8 +112,10 @@ def _between_shared_days(moves: FloatArray, is_closed: BoolArray) -> tuple[IntAr
     return ends[is_known], sums[is_known]
 
 
-def _volatility(moves: FloatArray) -> FloatArray:
+@lru_cache(maxsize=256)  # Books share markets, and a what-if asks before and after its trade.
+def _volatility(packed_moves: bytes) -> FloatArray:
     """Before each move and after the last; NaN for a series that is too short, or flat."""
+    moves = np.frombuffer(packed_moves)
     is_known = ~np.isnan(moves)
     try:
         return clustering_of(moves[is_known]).volatility[np.append(0, is_known.cumsum())]

@@ -5,7 +5,7 @@ and an event is marked on the weekday before it is due.
 """
 
 import math
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,39 @@ import pandas as pd
 from riskmodels.conventions import BoolArray, FloatArray
 
 _CYCLE_DAYS = 146_097  # 400 years, after which dates and weekdays repeat
+_BLOCK_DAYS = 2048
 _THURSDAY, _FRIDAY = 3, 4
+_MARKED_IN_A_CYCLE = {
+    "jobs_report": 4800,
+    "quarter_end": 2058,
+    "month_end": 6174,
+    "gas_expiry": 6170,
+    "crude_expiry": 6168,
+}
 
 
 def calendar_rows(dates: pd.DatetimeIndex, names: tuple[str, ...]) -> dict[str, FloatArray]:
     """For each named pattern, a row for each of its regressors."""
-    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]").astype(int) % _CYCLE_DAYS
-    return {name: _cycle()[name].take(days, axis=1) for name in names}
+    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]").astype(int)
+    first, last = (int(day) // _BLOCK_DAYS for day in (days.min(), days.max()))
+    rows = _regressors(first * _BLOCK_DAYS, (last + 1) * _BLOCK_DAYS)
+    return {name: rows[name].take(days - first * _BLOCK_DAYS, axis=1) for name in names}
 
 
-@cache
-def _cycle() -> dict[str, FloatArray]:
-    """Worked out once, since date arithmetic would otherwise be much of a refit's cost."""
-    days = np.arange(_CYCLE_DAYS).astype("datetime64[D]")
+@lru_cache(maxsize=32)
+def _regressors(first: int, stop: int) -> dict[str, FloatArray]:
+    """Kept for whole blocks of days, since date arithmetic would be much of a refit's cost."""
+    days = np.arange(first, stop).astype("datetime64[D]")
     events = _events(np.busday_offset(days, 1, roll="backward"))
     return {
         "weekday": math.sqrt(5) * (_weekdays(days) == np.arange(7)[:, None]),
         "year": _waves(days, "Y", harmonics=1),
         "seasons": _waves(days, "Y", harmonics=2),
         "month": _waves(days, "M", harmonics=3),
-        **{name: is_due[None] / math.sqrt(is_due.mean()) for name, is_due in events.items()},
+        **{
+            name: is_due[None] / math.sqrt(_MARKED_IN_A_CYCLE[name] / _CYCLE_DAYS)
+            for name, is_due in events.items()
+        },
     }
 
 

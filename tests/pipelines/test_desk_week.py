@@ -1,6 +1,8 @@
 """A desk's first week, through the commands, on the project that `init --desk` writes."""
 
 import json
+import subprocess
+import sys
 from datetime import date
 
 import pandas as pd
@@ -14,6 +16,14 @@ RISK = """
     SELECT tail_prob, var_amount, es_amount FROM book_risk
     WHERE symbol = 'ENERGY' AND model = 'headline' ORDER BY tail_prob
 """
+
+
+def slow_imports(*arguments, at):
+    """Any one of these would take up much of the two seconds that a what-if has."""
+    command = [sys.executable, "-X", "importtime", "-m", "pipelines.cli", *arguments]
+    done = subprocess.run([*command, "--project", at], capture_output=True, text=True, check=True)
+    slow = {"arch", "dagster", "numba", "scipy.optimize", "scipy.stats", "sklearn", "statsmodels"}
+    return sorted(slow & set(done.stderr.split()))
 
 
 def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
@@ -51,6 +61,7 @@ def test_a_week_with_a_breach_a_what_if_and_a_restated_price(desk, tailmill):
         assert desk.rows(largest, WEDNESDAY) == [("trades",)]
         reported = desk.query("FROM reported_risk ORDER BY ALL")
 
+        assert slow_imports("whatif", "--book", "ENERGY", "--hedge", "CLZ4", at=desk.folder) == []
         said = command("whatif", "--book", "ENERGY", "--lots", "CLZ4=-150")[1]
         assert ", over)" in said
         assert said.endswith(", ok)\n")

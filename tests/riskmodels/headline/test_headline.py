@@ -121,6 +121,13 @@ def test_events_are_marked_on_the_eve_of_their_published_dates(event, days):
     assert closes[1:][marks[:-1] > 0].strftime("%Y-%m-%d").tolist() == days
 
 
+def test_an_event_has_a_mean_square_of_one_over_the_calendars_whole_cycle():
+    days = pd.date_range("1800-01-01", "2199-12-31")
+    events = ("jobs_report", "quarter_end", "month_end", "gas_expiry", "crude_expiry")
+    squares = [(rows**2).mean() for rows in calendar_rows(days, events).values()]
+    assert squares == pytest.approx([1] * 5, rel=1e-12)
+
+
 def factors_for(is_wild, times):
     """Whether each day after the window is wild, the factor on its eve, and the window's sizes."""
     days = pd.bdate_range("2000-01-03", periods=1600)
