@@ -1,5 +1,7 @@
 """Which estimator of ES comes closest on simulated losses."""
 
+from collections import defaultdict
+
 import pandas as pd
 
 from pipelines.report import charts
@@ -135,17 +137,18 @@ def _findings(reading: StudyReading) -> list[str]:
 
 
 def _design(reading: StudyReading) -> list[str]:
-    laws = "; ".join(f"{name}, {law}" for name, law in _LAWS.items())
-    runs = "; ".join(
-        f"{one.name}, {one.samples:,} samples of {listed(one.sizes)} losses at "
-        f"{listed(map(level, one.tail_probs))}"
-        for one in reading.settings.estimators
-    )
+    laws, names = listed(f"{name} ({law})" for name, law in _LAWS.items()), defaultdict(list)
+    for one in reading.settings.estimators:
+        levels = listed(map(level, one.tail_probs))
+        names[f"{one.samples:,} samples of {listed(one.sizes)} losses, at {levels}"].append(
+            one.name
+        )
+    runs = " ".join(f"{listed(own)}: {case}." for case, own in names.items())
     return [
         f"Losses are independent draws with mean 0 and variance 1, from Hansen's skewed t or the "
         f"normal law: {laws}. Column {_AVERAGE} is the plain mean of those five. Every estimator "
         "sees the same samples. No market's prices are used.",
-        f"The experiments are: {runs or 'none, so add an entry [[estimators]]'}.",
+        runs or "There is no experiment. Add an entry [[estimators]] to the settings.",
         "ND assumes a normal law, and POT fits a Pareto tail. H to H3 average the largest losses, "
         "J1 and J2 leave out the very largest, and K1 and K2 smooth with a kernel. EMP is the "
         "exact ES of the sample. MV and C1 to C7 average several of them.",
