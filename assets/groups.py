@@ -31,6 +31,7 @@ MODULES = {
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
     "exchange_rates": ("predictors", "forecasts", "description"),
     "estimators": ("scores",),
+    "in_sample": ("moments", "fits"),
 }
 """By group, each after those that it builds on."""
 

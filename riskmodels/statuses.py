@@ -84,6 +84,7 @@ AT_CAP = _kind("at_bound", "info", "{} at its cap")
 NU_AT_FLOOR = _kind("at_bound", "info", "nu at its floor")
 RHO_AT_BOUND = _kind("at_bound", "info", "rho at its bound")
 AT_INDEPENDENCE = _kind("at_bound", "info", "theta at independence")
+ERRORS_AT_BOUND = _kind("at_bound", "info", "a bound binds, so standard errors are rough or absent")
 NO_DYNAMICS = _kind("no_dynamics", "info", "no better than constant")
 
 # Samples that a law cannot express

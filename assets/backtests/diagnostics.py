@@ -12,21 +12,12 @@ from assets.forecasts.risk_forecasts import RISK_FORECASTS
 from assets.market_data.reading import read_log_returns
 from assets.residuals.residuals import RESIDUALS
 from assets.settings import Settings
-from riskmodels.conventions import FloatArray
-from riskmodels.diagnostics import (
-    Diagnostic,
-    arch_lm,
-    describe,
-    goodness_of_fit,
-    jarque_bera,
-    ljung_box,
-)
+from riskmodels.diagnostics import describe, goodness_of_fit
+from riskmodels.diagnostics.battery import normality_and_serial_tests
 from warehouse.span import Span
 from warehouse.tables import backtests as tables
 from warehouse.tables import residuals as residual_tables
 from warehouse.tables.forecasts import FORECAST_PITS
-
-_LAGS = (5, 20)
 
 
 def _units(settings: Settings) -> list[Unit[date]]:
@@ -63,18 +54,10 @@ def _compute(
             key = {"series": series, "date": day, "n": len(values)}
             if series in samples:
                 statistics.append(key | describe(values))
-            tests = _serial_tests(values) if series in samples else goodness_of_fit(values)
+            tests = (normality_and_serial_tests if series in samples else goodness_of_fit)(values)
             results += [key | {"test": name} | test._asdict() for name, test in tests.items()]
     rows = {tables.DIAGNOSTICS: pd.DataFrame(results), tables.MOMENTS: pd.DataFrame(statistics)}
     return Output(rows, span=span)
-
-
-def _serial_tests(values: FloatArray) -> dict[str, Diagnostic]:
-    tests = {"jarque_bera": jarque_bera(values), "arch_lm_5": arch_lm(values, 5)}
-    for lags in _LAGS:
-        tests[f"ljung_box_{lags}"] = ljung_box(values, lags)
-        tests[f"ljung_box_squares_{lags}"] = ljung_box(values**2, lags)
-    return tests
 
 
 DIAGNOSTICS: Stage[date] = Stage(

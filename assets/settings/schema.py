@@ -16,6 +16,7 @@ from assets.settings.estimators import MOST_EXPERIMENTS, Experiment
 from assets.settings.exchange_rates import ExchangeRates
 from assets.settings.expectations import MOST_EXPECTATIONS, Expectation
 from assets.settings.forecasts import Forecasts
+from assets.settings.in_sample import InSample
 from assets.settings.indices import Index, default_indices
 from assets.settings.limits import LimitSettings, limits_of
 from assets.settings.markets import Cash, Market, Override
@@ -58,6 +59,7 @@ class Settings(Section):
     news: News | None = None
     exchange_rates: ExchangeRates | None = None
     estimators: tuple[Experiment, ...] = ()
+    in_sample: InSample = InSample()
     operations: Operations = Operations()
 
     @cached_property
@@ -113,6 +115,7 @@ class Settings(Section):
         if self.exchange_rates:
             taken = [*held, *cash, *(series.name for series in self.momentum.series)]
             self.exchange_rates.require_names_among(self.symbols, taken)
+        self.in_sample.require_names_among(self.symbols)
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         require_distinct("expectation", [one.name for one in self.expectations])

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from riskmodels._newton import multistart
 from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.distributions._checks import checked_sample
 from riskmodels.distributions._solved_quantiles import SolvedQuantiles
+from riskmodels.distributions.normal import Normal
 from riskmodels.statuses import HELD_POSITIVE
 
 _MIN_SIZE = 20
@@ -69,6 +71,10 @@ class GramCharlier(SolvedQuantiles):
     @property
     def parameters(self) -> dict[str, float]:
         return {"d3": self.d3, "d4": self.d4}
+
+    def log_density(self, x: ArrayLike) -> FloatArray:
+        _, he3, he4 = _hermite(np.asarray(x, dtype=float))
+        return Normal().log_density(x) + np.log1p(self.d3 * he3 + self.d4 * he4)
 
     def mirrored(self) -> "GramCharlier":
         return GramCharlier(-self.d3, self.d4, self.status)

@@ -25,6 +25,9 @@ class Normal(Law):
     def parameters(self) -> dict[str, float]:
         return {}
 
+    def log_density(self, x: ArrayLike) -> FloatArray:
+        return -0.5 * (np.square(np.asarray(x, dtype=float)) + np.log(2 * np.pi))
+
     def cdf(self, x: ArrayLike) -> FloatArray:
         return ndtr(np.asarray(x, dtype=float))
 

@@ -37,6 +37,11 @@ class SkewedT(Law):
     def parameters(self) -> dict[str, float]:
         return {"nu": self.nu, "lambda": self.lam}
 
+    def log_density(self, x: ArrayLike) -> FloatArray:
+        t, a, b = self._parts()
+        y = b * np.asarray(x, dtype=float) + a
+        return math.log(b) + t.log_density(y / np.where(y < 0, 1 - self.lam, 1 + self.lam))
+
     def cdf(self, x: ArrayLike) -> FloatArray:
         t, a, b = self._parts()
         y = b * np.asarray(x, dtype=float) + a

@@ -33,6 +33,11 @@ class StudentT(Law):
     def parameters(self) -> dict[str, float]:
         return {"nu": self.nu}
 
+    def log_density(self, x: ArrayLike) -> FloatArray:
+        at_mode = 0.5 * self._mean_absolute_value * (self.nu - 1) / (self.nu - 2)
+        squares = np.square(np.asarray(x, dtype=float))
+        return math.log(at_mode) - 0.5 * (self.nu + 1) * np.log1p(squares / (self.nu - 2))
+
     def cdf(self, x: ArrayLike) -> FloatArray:
         return stdtr(self.nu, np.asarray(x, dtype=float) / self._scale)
 

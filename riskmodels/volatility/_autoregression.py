@@ -28,6 +28,12 @@ class AutoregressiveFilter(VolatilityFilter):
     _ARCH_PROCESS: ClassVar[tuple[str, int]]
     """The same recursion in `arch`, for the second try: its class, and its asymmetric terms."""
 
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        name, asymmetric_terms = self._ARCH_PROCESS
+        of_variance = ("omega", "alpha", *("gamma",) * asymmetric_terms, "beta")
+        return ("const", *("ar",) * self._lags, *of_variance, *("delta",) * (name == "APARCH"))
+
     def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         window, mean, variance = checked_window(returns, _SHORTEST_WINDOW)
         fit = self._first_try(window, mean, variance) or self._second_try(window, mean, variance)

@@ -42,6 +42,11 @@ class VolatilityFilter(ABC):
 
     needs_ranges: ClassVar[bool] = False
 
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The parameters, where `fit` chooses them by the likelihood of the returns alone."""
+        return ()
+
     @abstractmethod
     def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         """Estimate from this window alone, or raise `FitError`."""

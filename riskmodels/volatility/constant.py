@@ -15,6 +15,10 @@ from riskmodels.volatility.base import FilterFit, FilterPath, VolatilityFilter
 class Constant(VolatilityFilter):
     """Parameters: the window's mean `mu` and standard deviation `sigma` (divisor n - 1)."""
 
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        return ("mu", "sigma")
+
     def fit(self, returns: FloatArray, ranges: FloatArray | None = None) -> FilterFit:
         window, mean, variance = checked_window(returns, shortest=2)
         n = len(window)

@@ -105,6 +105,10 @@ predictors = [
 name = "few"
 sizes = [40]
 samples = 2
+[in_sample]
+samples = [{ name = "to June", first = 2019-01-01, last = 2020-06-27 }]
+symbols = ["GOLD", "STOCKS"]
+tails = ["t"]
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]

@@ -22,6 +22,7 @@ _MODULES = (
     "news",
     "exchange_rates",
     "estimators",
+    "in_sample",
     "reported",
     "operations",
 )

@@ -1,0 +1,1 @@
+"""The group in_sample: results for whole samples, which no forecast reads."""

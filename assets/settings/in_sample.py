@@ -1,0 +1,62 @@
+"""The section [in_sample]."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from assets.settings.section import (
+    MOST_TAIL_PROBS,
+    Name,
+    Section,
+    TailProb,
+    require_distinct,
+    require_known,
+)
+from riskmodels.conventions import DEFAULT_TAIL_PROBS
+from riskmodels.forecasting.catalogue import TAILS
+from riskmodels.forecasting.filtering import FILTERS
+
+_MOST_SAMPLES = 200
+_Day = Annotated[date, Field(ge=date(1900, 1, 1))]
+
+
+class Sample(Section):
+    name: Name
+    first: _Day
+    last: _Day
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.first > self.last:
+            raise ValueError(f"the sample from {self.first} ends before it, on {self.last}")
+        return self
+
+
+class InSample(Section):
+    most_entries: ClassVar = {"samples": _MOST_SAMPLES, "tail_probs": MOST_TAIL_PROBS}
+
+    samples: tuple[Sample, ...] = ()
+    symbols: tuple[str, ...] | None = None
+    filters: tuple[str, ...] = ("garch",)
+    tails: tuple[str, ...] = ("normal", "skewt", "evt")
+    tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
+
+    def symbols_among(self, symbols: Sequence[str]) -> Sequence[str]:
+        return symbols if self.symbols is None else self.symbols
+
+    def require_names_among(self, symbols: Sequence[str]) -> None:
+        for symbol in self.symbols or ():
+            require_known("symbol in in_sample:", symbol, symbols)
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        require_distinct("sample", [sample.name for sample in self.samples])
+        require_distinct("symbol", self.symbols or ())
+        require_distinct("tail probability", self.tail_probs)
+        for kind, names, known in ("filter", self.filters, FILTERS), ("tail", self.tails, TAILS):
+            require_distinct(kind, names)
+            for name in names:
+                require_known(kind, name, known)
+        return self

@@ -1,0 +1,1 @@
+"""Fits to a whole sample. They describe it with hindsight, and forecast nothing."""
