@@ -1,7 +1,7 @@
 """Reads the user's factor files, and regresses the momentum returns on them and on markets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
@@ -22,6 +22,7 @@ from assets.settings import Settings
 from assets.settings.momentum import FactorModel, FactorSeries
 from riskmodels.exchange_rates.transforms import AS_GIVEN, LOG_CHANGE
 from riskmodels.momentum import factor_regressions, monthly_values
+from riskmodels.momentum.factors import TESTED_LEGS
 from warehouse.declarations import Table
 from warehouse.span import Span
 from warehouse.store import Store
@@ -142,7 +143,11 @@ def read_factors(
 def _regress(model: FactorModel, record: TrackRecord, series: pd.DataFrame) -> Output:
     factors = series[list(model.factors)].shift(model.lag)
     conditions = series[list(model.conditions)]
-    rows = record.as_of_each(factor_regressions, factors=factors, conditions=conditions)
+    if model.strategies:
+        chosen = record.returns["strategy"].isin(model.strategies)
+        record = replace(record, returns=record.returns[chosen])
+    options = {"legs": model.legs or TESTED_LEGS, "extremes": model.extremes}
+    rows = record.as_of_each(factor_regressions, factors=factors, conditions=conditions, **options)
     empty = [] if record.dates.empty else series.columns[series.isna().all()].tolist()
     note = f"there are no values of {', '.join(empty)}" if empty else None
     return Output({tables.MOMENTUM_REGRESSIONS: rows}, note, record.span)

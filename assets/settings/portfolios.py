@@ -45,6 +45,8 @@ class Portfolio(Section):
     cost: Annotated[float, Field(ge=0, lt=0.1)] = 0.00033
     delay: Annotated[int, Field(ge=0, le=1)] = 0
     frontier_points: Annotated[int, Field(ge=0, le=1000)] = 10
+    benchmark: Name | None = None
+    against: Name | None = None
 
     def mandate(self, markets: Sequence[Market]) -> Mandate:
         strategies = tuple(map(self._strategy, sorted(self.strategies)))
@@ -94,6 +96,8 @@ class Portfolio(Section):
         require_distinct("strategy", self.strategies)
         for name in self.strategies:
             self._strategy(name)
+        if self.against:
+            require_known("strategy in against:", self.against, self.strategies)
         for symbol in self.bounds:
             require_known("symbol in bounds:", symbol, self.symbols)
         if self.frontier_points == 1:

@@ -84,6 +84,9 @@ class Settings(Section):
         require_distinct("name in estimators", [one.name for one in self.estimators])
         require_distinct("override", [f"{o.symbol} {o.date}" for o in self.overrides])
         lists = {f"portfolio {p.name!r}": p.symbols for p in self.portfolios or ()}
+        lists |= {
+            f"benchmark of {p.name!r}": (p.benchmark,) for p in self.portfolios or () if p.benchmark
+        }
         lists |= {f"pair {list(pair)}": pair for pair in self.dependence.listed_pairs}
         lists["dependence.closes"] = tuple(self.dependence.closes)
         lists["momentum"] = self.momentum.symbols or ()

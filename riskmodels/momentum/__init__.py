@@ -6,10 +6,12 @@ from riskmodels.momentum.history import Momentum, run_momentum, signals_on
 from riskmodels.momentum.hurst import hurst_exponents
 from riskmodels.momentum.memory import Memory
 from riskmodels.momentum.variance_ratios import variance_ratio
+from riskmodels.momentum.variants import Variant
 
 __all__ = [
     "Memory",
     "Momentum",
+    "Variant",
     "factor_regressions",
     "hurst_exponents",
     "monthly_values",

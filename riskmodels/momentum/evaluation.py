@@ -1,7 +1,7 @@
 """Scores and tests of the returns from `run_momentum`. All of them describe the whole sample."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import pandas as pd
@@ -81,22 +81,44 @@ def sharpe_comparisons(returns: pd.DataFrame, block: int = 6, draws: int = 5000)
         other = legs.get((rival, "long" if rival == BENCHMARK else leg))
         if leg != compared or strategy in (rival, BENCHMARK) or other is None:
             continue
-        own, other = months.align(other, join="inner", axis=0)
-        row = {"strategy": strategy, "leg": leg, "against": rival, "n": len(own)}
-        try:
-            require_invested(own["markets"])
-            seed = seed_from(strategy, leg, rival)
-            test = compare_sharpe_ratios(own["net"], other["net"], block, draws, seed)
-            row |= {
-                "difference": test.difference * 12**0.5,
-                "standard_error": test.standard_error * 12**0.5,
-                "p_value": test.p_value,
-                "status": OK,
-            }
-        except FitError as error:
-            row |= _untested(error, "difference", "standard_error", "p_value")
-        rows.append(row)
+        key = {"strategy": strategy, "leg": leg, "against": rival}
+        rows.append(key | _sharpe_test(months, other, block, draws, seed_from(*key.values())))
     return pd.DataFrame(rows)
+
+
+def pairwise_sharpe_tests(
+    returns: pd.DataFrame, strategies: Sequence[str], block: int, draws: int
+) -> pd.DataFrame:
+    """As `sharpe_comparisons`, of each of these strategies against each that is listed before it.
+
+    The benchmark has only a long leg, which stands against both.
+    """
+    chosen = returns[returns["strategy"].isin(strategies)]
+    legs = {key[:2]: key[2] for key in by_leg(chosen, ("long", "long_short"))}
+    rows = []
+    for leg, (rival, strategy) in product(("long", "long_short"), combinations(strategies, 2)):
+        own, other = (legs.get((s, "long" if s == BENCHMARK else leg)) for s in (strategy, rival))
+        if own is not None and other is not None:
+            key = {"strategy": strategy, "leg": leg, "against": rival}
+            rows.append(key | _sharpe_test(own, other, block, draws, seed_from(*key.values())))
+    return pd.DataFrame(rows)
+
+
+def _sharpe_test(own: pd.DataFrame, other: pd.DataFrame, block: int, draws: int, seed: int) -> Row:
+    own, other = own.align(other, join="inner", axis=0)
+    try:
+        require_invested(own["markets"])
+        require_invested(other["markets"])
+        test = compare_sharpe_ratios(own["net"], other["net"], block, draws, seed)
+    except FitError as error:
+        return {"n": len(own)} | _untested(error, "difference", "standard_error", "p_value")
+    return {
+        "n": len(own),
+        "difference": test.difference * 12**0.5,
+        "standard_error": test.standard_error * 12**0.5,
+        "p_value": test.p_value,
+        "status": OK,
+    }
 
 
 def snooping_checks(

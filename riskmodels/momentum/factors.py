@@ -1,6 +1,6 @@
 """Regressions of momentum returns on factors: plain, and conditional on what was known before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from riskmodels.walk_forward import month_end_of, month_ends
 
 SeriesKind = Literal["return", "price", "level"]
 ALPHA = "alpha"
+TESTED_LEGS = ("long", "long_short")
 
 _VARYING = {
     "plain": (),
@@ -60,26 +61,39 @@ def monthly_values(series: pd.Series, kind: SeriesKind) -> pd.Series:
 
 
 def factor_regressions(
-    returns: pd.DataFrame, factors: pd.DataFrame, conditions: pd.DataFrame | None = None
+    returns: pd.DataFrame,
+    factors: pd.DataFrame,
+    conditions: pd.DataFrame | None = None,
+    legs: Sequence[str] = TESTED_LEGS,
+    extremes: float | None = None,
 ) -> pd.DataFrame:
     """A row per strategy, leg, form and term, for the net returns of `run_momentum`.
 
     Factors and conditions have a row per month end. Conditions enter a month late and demeaned,
-    and let alpha, the betas or both vary. All forms use the months that have every series.
+    and let alpha, the betas or both vary. All forms use the months that have every series. With
+    `extremes`, they use only that share of them: half with the first factor's lowest values, and
+    half with its highest.
     """
     known = factors.iloc[:, :0] if conditions is None else conditions
     known = known.set_axis(known.index + pd.offsets.BMonthEnd()) if known.shape[1] else known
     usable = factors.dropna().index.intersection(known.dropna().index)
     rows: list[Row] = []
     designs: dict[bytes, dict[str, pd.DataFrame]] = {}
-    for strategy, leg, months in by_leg(returns, ("long", "long_short")):
+    for strategy, leg, months in by_leg(returns, legs):
         shared = months[months.index.isin(usable)]
+        if extremes is not None:
+            shared = shared[_is_extreme(factors.iloc[:, 0].reindex(shared.index), extremes)]
         if (sample := shared.index.asi8.tobytes()) not in designs:
             designs[sample] = _designs(factors.reindex(shared.index), known.reindex(shared.index))
         for form, design in designs[sample].items():
             key = {"strategy": strategy, "leg": leg, "form": form, "n": len(shared)}
             rows += [key | row for row in _fit(shared, design)]
     return pd.DataFrame(rows)
+
+
+def _is_extreme(values: pd.Series, share: float) -> pd.Series:
+    rank, each_end = values.rank(method="first"), round(len(values) * share / 2)
+    return (rank <= each_end) | (rank > len(values) - each_end)
 
 
 def _designs(factors: pd.DataFrame, conditions: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,7 @@
 """Every momentum strategy, followed through time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -8,8 +9,9 @@ import pandas as pd
 
 from riskmodels.frames import stack
 from riskmodels.momentum.legs import leg_returns, leg_weights
-from riskmodels.momentum.memory import Memory
-from riskmodels.momentum.signals import Frames, measure_signals
+from riskmodels.momentum.memory import Frames, Memory
+from riskmodels.momentum.signals import Signals, measure_signals
+from riskmodels.momentum.variants import HURST, Variant
 from riskmodels.series.panel import Panel
 from riskmodels.walk_forward import month_ends
 
@@ -32,6 +34,8 @@ class Momentum:
     """Columns strategy, date, symbol, weight, long_weight and short_weight."""
     returns: pd.DataFrame
     """Columns strategy and date; each leg's return, net return and turnover; markets held."""
+    variant_memory: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Columns variant, measure, date, symbol, estimate, z and persistence; none without rows."""
 
 
 def run_momentum(
@@ -40,6 +44,7 @@ def run_momentum(
     last: date | None = None,
     memory: Memory = _DEFAULT_MEMORY,
     cost: float = DEFAULT_COST,
+    variants: Sequence[Variant] = (),
 ) -> Momentum:
     """Trade at each month end from `first` to `last`, starting from cash.
 
@@ -51,7 +56,7 @@ def run_momentum(
     ends = month_ends(first or panel.levels.index[0], last or panel.levels.index[-1])
     if ends.empty:
         raise ValueError("momentum trades at month ends, and this range has none")
-    found = measure_signals(panel, ends[0], ends[-1], memory)
+    found = measure_signals(panel, ends[0], ends[-1], memory, variants)
     traded = slice(ends[0], None)
     marks, tradable = found.marks.loc[traded], found.tradable.loc[traded]
 
@@ -80,14 +85,18 @@ def run_momentum(
         known(found.hurst, "hurst").astype({"persistence": int}),
         stack(positions, "strategy"),
         stack(returns, "strategy"),
+        _variant_memory(found, traded),
     )
 
 
 def signals_on(
-    prices: pd.DataFrame | Panel, day: date, memory: Memory = _DEFAULT_MEMORY
+    prices: pd.DataFrame | Panel,
+    day: date,
+    memory: Memory = _DEFAULT_MEMORY,
+    variants: Sequence[Variant] = (),
 ) -> pd.DataFrame:
     """Each strategy's signals if the month ended on `day`, with the values behind them."""
-    found = measure_signals(_as_panel(prices), day, day, memory)
+    found = measure_signals(_as_panel(prices), day, day, memory, variants)
     rows = {
         strategy.name: _long_form(
             {"signal": strategy.signal, **strategy.inputs}, strategy.signal.tail(1).notna()
@@ -95,6 +104,21 @@ def signals_on(
         for strategy in found.strategies()
     }
     return stack(rows, "strategy").astype({"signal": int})
+
+
+def _variant_memory(found: Signals, traded: slice) -> pd.DataFrame:
+    parts = []
+    for variant, measures in found.variants.items():
+        for label, frames in measures.items():
+            rows = _long_form(frames, frames["persistence"].loc[traded].notna())
+            rows = rows.rename(
+                columns={"hurst" if label == HURST else "variance_ratio": "estimate"}
+            )
+            parts.append(rows.assign(variant=variant.name, measure=label))
+    if not parts:
+        return pd.DataFrame()
+    columns = ["variant", "measure", "date", "symbol", "estimate", "z", "persistence"]
+    return pd.concat(parts, ignore_index=True).reindex(columns=columns).astype({"persistence": int})
 
 
 def _as_panel(prices: pd.DataFrame | Panel) -> Panel:

@@ -15,11 +15,17 @@ from riskmodels.portfolios.measures import (
     check_tail_prob,
     expected_quadratic_shortfall,
     expected_shortfall,
+    quadratic_shortfall_cutoff,
+    shortfall_cutoff,
 )
 
 _TAIL_STRATEGIES: Final = {
-    "gmes": (_programs.least_shortfall, expected_shortfall),
-    "gmeqs": (_programs.least_quadratic_shortfall, expected_quadratic_shortfall),
+    "gmes": (_programs.least_shortfall, expected_shortfall, shortfall_cutoff),
+    "gmeqs": (
+        _programs.least_quadratic_shortfall,
+        expected_quadratic_shortfall,
+        quadratic_shortfall_cutoff,
+    ),
 }
 STRATEGIES: Final = ("gmv", *_TAIL_STRATEGIES)
 
@@ -43,6 +49,8 @@ class Allocation:
     objective: float
     is_minimax: bool
     mean_return: float
+    cutoff: float = np.nan
+    """The loss beyond which the tail measure counts scenarios."""
 
 
 def minimise_risk(
@@ -108,14 +116,14 @@ def _solve(
         _confirm_optimal(variance / scale**2, solution.lower_bound)
         return Allocation(weights, variance, False, float(earned.mean()))
 
-    solve, measure = _TAIL_STRATEGIES[strategy]
+    solve, measure, cutoff = _TAIL_STRATEGIES[strategy]
     solution = solve(window / scale, feasible, tail_prob)
     weights = _cleaned(solution.x, feasible)
     losses = -window @ weights
     risk = measure(losses, tail_prob)
     _confirm_optimal(risk / scale, solution.lower_bound)
     is_minimax = bool(losses.max() - risk <= _RISK_TOLERANCE * scale)
-    return Allocation(weights, risk, is_minimax, -float(losses.mean()))
+    return Allocation(weights, risk, is_minimax, -float(losses.mean()), cutoff(losses, tail_prob))
 
 
 def _checked_window(returns: ArrayLike) -> tuple[FloatArray, list[Hashable]]:

@@ -31,6 +31,7 @@ class Rebalance:
     is_minimax: bool | None = None
     turnover: float = np.nan
     status: str = OK
+    cutoff: float = np.nan
 
     @property
     def diversification(self) -> float:
@@ -112,6 +113,7 @@ def _optimised(
         mean_return=found.mean_return,
         is_minimax=found.is_minimax,
         status=status,
+        cutoff=found.cutoff,
     )
 
 

@@ -177,6 +177,8 @@ def test_a_nightly_carries_it_on_and_leaves_the_earlier_rows(released, tailmill,
         assert upgraded[name].loc[is_old, STAND_INS].isna().all(axis=None)
         for rows in (upgraded[name], anew[name]):
             rows[STAND_INS] = rows[STAND_INS].astype(float).mask(is_old, axis=0)
+    is_old = anew["portfolio_rebalances"]["date"] <= before["portfolio_rebalances"]["date"].max()
+    anew["portfolio_rebalances"].loc[is_old, "cutoff"] = None  # The release did not store it.
     assert "headline-1" not in set(released.query("FROM leaderboard_history")["model"])
     assert_same_contents(reproducible(upgraded), reproducible(anew))
 

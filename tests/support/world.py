@@ -84,6 +84,8 @@ ratio_window = 14
 hurst_window = 200
 series = [{ name = "rate", path = "RATE.csv", column = "Close", kind = "level" }]
 regressions = [{ name = "stocks", factors = ["STOCKS"], conditions = ["rate"] }]
+variants = [{ name = "days", ratio_frequency = "daily", ratio_window = 60, strategies = ["R1-q2"] }]
+robustness = { snooping_blocks = [2], pairwise = ["benchmark", "R1-H1"] }
 [news]
 path = "NEWS.csv"
 prices = "SHARES.csv"
@@ -115,6 +117,8 @@ symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]
 window = 100
 max_turnover = 0.3
 frontier_points = 3
+benchmark = "STOCKS"
+against = "gmv"
 """
 
 # Outright at first. Then a spread, an option, and lots that go through a negative price.

@@ -7,7 +7,8 @@ from warehouse.tables.performance import PERFORMANCE
 _RULE = text(
     "strategy",
     "R12-H1 ranks on 12 months and holds for 1. R1-q2 and R3-Hurst follow or fade the past "
-    "return as a market persists or reverses; with -P they only follow.",
+    "return as a market persists or reverses; with -P they only follow. A variant's name "
+    "comes after a slash.",
 )
 _RULE_OR_BENCHMARK = text("strategy", "As in momentum_positions, or the equal-weight 'benchmark'.")
 _PAST_RETURN = number("past_return", "Simple return over the ranking period, a fraction.")
@@ -18,6 +19,7 @@ _PERSISTENCE = count("persistence", "1 if returns persist, -1 if they reverse, e
 _LEG = text("leg", "long, short or long_short; each is scored on its holder's gains.")
 _TESTED_LEG = text("leg", "long or long_short.")
 _SAMPLE_END = day("date", "The last month end of the sample, which begins at the project's start.")
+_BLOCK = count("block", "The length of the bootstrap's blocks in months, or their mean length.")
 _MONTHS = count("n", "Months in the sample.")
 _T = number("t_statistic", "Newey-West t against zero.")
 _P = number("p_value", "Two-sided, with no allowance for the number of strategies tried.")
@@ -52,6 +54,18 @@ MOMENTUM_HURST = Table(
         _HURST,
         _PERSISTENCE,
     ),
+)
+
+MOMENTUM_VARIANT_MEMORY = Table(
+    "momentum_variant_memory",
+    "The measures of memory behind each variant's strategies, for markets with a full window.",
+    key=(
+        text("variant", "As named in the settings."),
+        text("measure", "Hurst, or a variance ratio with its horizon in periods, such as q2."),
+        MONTH_END,
+        SYMBOL,
+    ),
+    values=(number("estimate", "The Hurst exponent or the variance ratio."), _Z, _PERSISTENCE),
 )
 
 MOMENTUM_POSITIONS = Table(
@@ -147,6 +161,27 @@ MOMENTUM_SNOOPING_TESTS = Table(
     ),
 )
 
+MOMENTUM_SNOOPING_BLOCKS = Table(
+    "momentum_snooping_blocks",
+    "As momentum_snooping_tests, by bootstrap and block length. Only the latest month end is kept.",
+    key=(text("bootstrap", "stationary or circular."), _BLOCK, *MOMENTUM_SNOOPING_TESTS.key),
+    values=MOMENTUM_SNOOPING_TESTS.values,
+)
+
+MOMENTUM_SHARPE_PAIRS = Table(
+    "momentum_sharpe_pairs",
+    "As momentum_sharpe_tests, for chosen pairs and by block length. Only the latest month end is "
+    "kept.",
+    key=(
+        _RULE_OR_BENCHMARK,
+        _TESTED_LEG,
+        text("against", "The same leg of a strategy that is listed earlier, or the benchmark."),
+        _BLOCK,
+        _SAMPLE_END,
+    ),
+    values=MOMENTUM_SHARPE_TESTS.values,
+)
+
 MOMENTUM_FACTORS = Table(
     "momentum_factors",
     "The series that the settings read from files, for each month that they cover in full.",
@@ -160,7 +195,7 @@ MOMENTUM_REGRESSIONS = Table(
     key=(
         text("regression", "As named in the settings."),
         _RULE_OR_BENCHMARK,
-        _TESTED_LEG,
+        _LEG,
         text("form", "plain; with conditions also varying_alpha, varying_betas and varying_both."),
         text("term", "alpha, a factor, or either times a condition, such as 'alpha * spread'."),
         _SAMPLE_END,

@@ -29,6 +29,11 @@ PORTFOLIO_REBALANCES = Table(
         number("turnover", "Buys plus sells as a share of wealth; NULL for the first portfolio."),
         number("diversification", "1 less the sum of squared weights."),
         STATUS,
+        number(
+            "cutoff",
+            "The loss beyond which ES or EQS counts scenarios: for ES, the VaR. NULL for the other "
+            "strategies, and in rows that release 0.1.0 wrote.",
+        ),
     ),
 )
 
@@ -70,6 +75,25 @@ PORTFOLIO_PERFORMANCE = Table(
         *PERFORMANCE,
         number("mean_turnover", "Mean over the span's rebalances, without the first purchase."),
         number("mean_diversification", "Mean over the span's rebalances."),
+        STATUS,
+    ),
+)
+
+PORTFOLIO_STRATEGIES = Table(
+    "portfolio_strategies",
+    "Each strategy's design and its record of rebalances. Only the latest month end is kept.",
+    key=(_PORTFOLIO, _STRATEGY, MONTH_END),
+    values=(
+        text("kind", "equal, gmv, gmes or gmeqs."),
+        number("tail_prob", "Of the ES or EQS that it minimises; else NULL."),
+        number("max_turnover", "The cap on buys plus sells at a rebalance; NULL with none."),
+        text("benchmark", "The market or index of portfolio_relative_wealth, if one is set."),
+        count("rebalances", "Month ends so far."),
+        count("failed_rebalances", "Those at which no solution was found."),
+        number("share_minimax", "Share of its solutions whose ES or EQS was the worst loss."),
+        number("share_at_cap", "Share of the rebalances after the first that used the whole cap."),
+        text("against", "The strategy that it is tested against, if one is set."),
+        number("p_value", "Ledoit-Wolf test that their net Sharpe ratios are equal; two-sided."),
         STATUS,
     ),
 )

@@ -2,7 +2,13 @@
 
 from warehouse.declarations import View, day, number
 from warehouse.tables.common import STATUS, SYMBOL
-from warehouse.tables.portfolios import PORTFOLIO_REBALANCES, PORTFOLIO_RETURNS, PORTFOLIO_WEIGHTS
+from warehouse.tables.portfolios import (
+    PORTFOLIO_PERFORMANCE,
+    PORTFOLIO_REBALANCES,
+    PORTFOLIO_RETURNS,
+    PORTFOLIO_STRATEGIES,
+    PORTFOLIO_WEIGHTS,
+)
 
 CURRENT_WEIGHTS = View(
     "current_weights",
@@ -57,5 +63,45 @@ PORTFOLIO_WEALTH = View(
     SELECT portfolio, strategy, date, wealth,
            1 - wealth / greatest(max(wealth) OVER so_far, 1)
     FROM paths WINDOW so_far AS (PARTITION BY portfolio, strategy ORDER BY date)
+    """,
+)
+
+PORTFOLIO_RELATIVE_WEALTH = View(
+    "portfolio_relative_wealth",
+    "Wealth after costs against the benchmark's, for the portfolios that name one.",
+    (
+        *PORTFOLIO_RETURNS.key,
+        number("benchmark_wealth", "From 1 at the close before the strategy's first return."),
+        number("relative_wealth", "The strategy's wealth over that."),
+    ),
+    """
+    WITH starts AS (
+        SELECT portfolio, strategy, benchmark, min(r.date) AS first_day
+        FROM portfolio_strategies JOIN portfolio_returns r USING (portfolio, strategy)
+        WHERE benchmark IS NOT NULL GROUP BY ALL
+    ), bases AS (
+        SELECT portfolio, strategy, benchmark, adjusted_close AS base
+        FROM starts ASOF JOIN prices ON symbol = benchmark AND date < first_day
+        WHERE adjusted_close > 0
+    )
+    SELECT portfolio, strategy, w.date, adjusted_close / base AS held,
+           CASE WHEN held > 0 THEN wealth / held END
+    FROM portfolio_wealth w JOIN bases USING (portfolio, strategy)
+    ASOF JOIN prices p ON symbol = benchmark AND p.date <= w.date
+    """,
+)
+
+_DESIGN = [column for column in PORTFOLIO_STRATEGIES.values if column != STATUS]
+_SCORES = [column for column in PORTFOLIO_PERFORMANCE.values if column != STATUS]
+
+PORTFOLIO_SUMMARY = View(
+    "portfolio_summary",
+    "Every portfolio's strategies in one table, with their scores over all history so far.",
+    (*PORTFOLIO_STRATEGIES.key, PORTFOLIO_PERFORMANCE["basis"], *_DESIGN, *_SCORES, STATUS),
+    f"""
+    SELECT portfolio, strategy, date, basis, {", ".join(c.name for c in _DESIGN + _SCORES)},
+           if(p.status = 'ok', s.status, p.status)
+    FROM portfolio_strategies s JOIN portfolio_performance p USING (portfolio, strategy, date)
+    WHERE span = 'all'
     """,
 )

@@ -85,6 +85,10 @@ def test_regressions_follow_their_file_as_it_is_edited_and_lost(desk):
         ('["f", "A"]', '["ff"]', "did you mean 'f'"),
         ('name = "f"', 'name = "A"', "listed 2 times"),
         ("[momentum]", "[momentum]\nhurst_window = 1009", "three divisors"),
+        ('"A"] }', '"A"], extremes = 0.2 }', "one factor"),
+        ('"A"] }', '"A"], strategies = ["R1-H1/v"] }', "did you mean 'R1-H1'"),
+        ("[momentum]", '[momentum]\nvariants = [{ name = "v", ratio_window = 9 }]', "exceed"),
+        ("[momentum]", '[momentum]\nrobustness.pairwise = ["R1-H1"]', "two or more"),
     ],
 )
 def test_mistaken_settings_get_a_remedy(desk, old, new, words):
@@ -101,3 +105,27 @@ def test_the_short_leg_is_scored_on_its_holders_gains(built_world):
         WHERE strategy = 'R1-H1' AND leg = 'short' AND basis = 'gross' AND date = '2020-06-30'"""
     )
     assert worst == pytest.approx(-highest_rise)
+
+
+def test_contributions_add_up_to_each_months_return(built_world):
+    rows = built_world.query(
+        """
+        SELECT strategy, long_short_return, long_return, coalesce(both_legs, 0) AS both_legs,
+               coalesce(bought, 0) AS bought
+        FROM (FROM momentum_returns WHERE strategy <> 'benchmark') FULL JOIN (
+            SELECT strategy, date, sum(contribution) AS both_legs,
+                   sum(long_weight * market_return) AS bought
+            FROM momentum_contributions GROUP BY ALL
+        ) USING (strategy, date)
+        """
+    )
+    assert {"R1-H1", "R1-q2/days"} <= set(rows["strategy"])
+    assert rows["both_legs"].tolist() == pytest.approx(rows["long_short_return"].tolist())
+    assert rows["bought"].tolist() == pytest.approx(rows["long_return"].tolist())
+
+
+def test_the_worst_months_come_worst_first(built_world):
+    own = "WHERE strategy = 'R1-H1' ORDER BY"
+    assert built_world.rows(
+        f"SELECT long_short_return, month_end FROM momentum_worst_months {own} rank"
+    ) == built_world.rows(f"SELECT long_short_return, date FROM momentum_returns {own} ALL")

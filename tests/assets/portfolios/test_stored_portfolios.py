@@ -145,3 +145,26 @@ def test_growth_is_annualised_by_the_calendar(built_world):
     )
     years = (pd.Timestamp("2020-06-30").date() - first).days / 365.25
     assert np.log1p(annual) * years == pytest.approx(np.log1p(total), rel=0.02)
+
+
+def test_the_summary_gives_each_strategys_design_beside_its_scores(built_world):
+    rows = built_world.query("FROM portfolio_summary WHERE basis = 'net'").set_index("strategy")
+    assert rows["tail_prob"].dropna().to_dict() == {"gmes": 0.1, "gmeqs": 0.1}
+    assert rows["max_turnover"].isna().to_dict() == {name: name == "equal" for name in rows.index}
+    assert rows["p_value"].isna().to_dict() == {name: name == "gmv" for name in rows.index}
+    [(wealth, at_cap)] = built_world.rows(
+        """SELECT wealth, (SELECT avg((turnover > 0.2999)::INTEGER) FROM portfolio_rebalances
+                           WHERE strategy = 'gmes')
+        FROM portfolio_wealth WHERE strategy = 'gmes' AND date = '2020-06-30'"""
+    )
+    found = rows.loc["gmes", ["cumulative_return", "share_at_cap"]].tolist()
+    assert found == pytest.approx([wealth - 1, at_cap])
+
+
+def test_relative_wealth_starts_the_benchmark_at_the_first_trade(built_world):
+    close = dict(built_world.rows("SELECT date::TEXT, close FROM prices WHERE symbol = 'STOCKS'"))
+    [(wealth, relative)] = built_world.rows(
+        """SELECT wealth, relative_wealth FROM portfolio_wealth
+        NATURAL JOIN portfolio_relative_wealth WHERE strategy = 'gmv' AND date = '2020-05-15'"""
+    )
+    assert relative == pytest.approx(wealth * close["2019-11-29"] / close["2020-05-15"])

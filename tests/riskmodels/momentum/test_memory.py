@@ -33,9 +33,9 @@ def textbook_exponents(returns):
         expected = gammas * sum(math.sqrt((n - i) / i) for i in range(1, n))
         return seen - expected + math.sqrt(math.pi * n / 2)
 
-    def fluctuation(n):
+    def fluctuation(n, power=1):
         fits = [np.polyfit(range(n), b.cumsum(), 1, full=True) for b in returns.reshape(-1, n)]
-        return np.mean([math.sqrt(fit[1][0] / n) for fit in fits])
+        return np.mean([(fit[1][0] / n) ** (power / 2) for fit in fits]) ** (1 / power)
 
     def length(lag):
         return (days - 1) / lag**3 * sum(np.abs(np.diff(walk[i::lag])).mean() for i in range(lag))
@@ -46,6 +46,7 @@ def textbook_exponents(returns):
     return {
         "rescaled_range": slope(rescaled_range, lengths),
         "detrended_fluctuation": slope(fluctuation, lengths),
+        "quadratic_fluctuation": slope(lambda n: fluctuation(n, 2), lengths),
         "higuchi": slope(length, range(4, 20)) + 2,
         "generalised": slope(moment, range(1, 20)) / 2,
     }
@@ -53,8 +54,9 @@ def textbook_exponents(returns):
 
 def test_hurst_estimators_match_their_definitions():
     returns = np.random.default_rng(1).normal(0.001, 0.02, 300)
-    found = {name: float(value) for name, value in hurst_exponents(returns).items()}
-    assert found == pytest.approx(textbook_exponents(returns))
+    expected = textbook_exponents(returns)
+    found = {name: float(value) for name, value in hurst_exponents(returns, [*expected]).items()}
+    assert found == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("exponent", [0.35, 0.5, 0.7])

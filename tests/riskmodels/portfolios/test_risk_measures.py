@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special
 
 from riskmodels.portfolios import expected_quadratic_shortfall, expected_shortfall
+from riskmodels.portfolios.measures import quadratic_shortfall_cutoff, shortfall_cutoff
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -107,3 +108,14 @@ def test_quadratic_shortfall_collapses_when_enough_losses_tie_for_worst(ties, co
 def test_bad_input_is_explained(measure, losses, tail_prob, message):
     with pytest.raises(ValueError, match=message):
         measure(losses, tail_prob)
+
+
+@pytest.mark.parametrize("tail_prob", [0.01, 0.05, 0.123, 0.5])
+def test_each_cutoff_attains_its_measure(tail_prob):
+    losses = np.random.default_rng(7).standard_t(4, 500)
+    c = shortfall_cutoff(losses, tail_prob)
+    linear = c + np.maximum(losses - c, 0).mean() / tail_prob
+    assert linear == pytest.approx(expected_shortfall(losses, tail_prob))
+    c = quadratic_shortfall_cutoff(losses, tail_prob)
+    quadratic = c + np.sqrt(np.mean(np.maximum(losses - c, 0) ** 2)) / tail_prob
+    assert quadratic == pytest.approx(expected_quadratic_shortfall(losses, tail_prob))
