@@ -10,8 +10,9 @@ from assets.books.valuation import Valuation, read_days, with_caveats
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.settings import Settings
 from assets.settings.books import BookSettings
-from riskmodels.books import MODELS, Book, Method, forecast_book
-from warehouse.tables.books import ES_CONTRIBUTIONS
+from riskmodels.books import MODELS, Book, Method
+from riskmodels.books.rolling import walk_book
+from warehouse.tables.books import BOOK_ESTIMATES, BOOK_LAWS, ES_CONTRIBUTIONS
 from warehouse.tables.forecasts import FORECAST_PITS, MODEL_PARAMETERS, RISK_FORECASTS
 
 
@@ -19,6 +20,7 @@ from warehouse.tables.forecasts import FORECAST_PITS, MODEL_PARAMETERS, RISK_FOR
 class BookSpec:
     valuation: Valuation
     method: Method
+    keep_estimates: bool | None = None
 
     @classmethod
     def of(cls, settings: Settings, book: BookSettings) -> "BookSpec":
@@ -26,7 +28,7 @@ class BookSpec:
         tail_probs = tuple(sorted(shared.tail_probs))
         filters = tuple(sorted((book.copula_filters or {}).items())) or None
         method = Method(book.window or shared.window, book.refit, tail_probs, book.draws, filters)
-        return cls(Valuation.of(settings, book), method)
+        return cls(Valuation.of(settings, book), method, book.keep_estimates or None)
 
 
 def _units(settings: Settings) -> list[Unit[BookSpec]]:
@@ -49,13 +51,17 @@ def _job(context: Context, task: Task[BookSpec]) -> Job:
 
 
 def _compute(task: Task[BookSpec], book: Book, days: pd.DataFrame) -> Output:
-    first = task.spec.valuation.first_close(task.span)
-    forecasts = forecast_book(book, first, task.span.last, task.spec.method, task.models)
+    spec, first = task.spec, task.spec.valuation.first_close(task.span)
+    forecasts, workings = walk_book(
+        book, first, task.span.last, spec.method, task.models, bool(spec.keep_estimates)
+    )
     rows = {
         RISK_FORECASTS: with_caveats(forecasts.risk, days).assign(side="long"),
         ES_CONTRIBUTIONS: forecasts.contributions,
         FORECAST_PITS: forecasts.pits,
         MODEL_PARAMETERS: forecasts.parameters,
+        BOOK_ESTIMATES: workings.estimates.fillna({"member": task.symbol}),
+        BOOK_LAWS: workings.laws,
     }
     return Output(rows)
 
@@ -63,7 +69,14 @@ def _compute(task: Task[BookSpec], book: Book, days: pd.DataFrame) -> Output:
 BOOK_FORECASTS = Stage(
     name="book_forecasts",
     description="Next-day VaR and ES of each book by model, with each position's part of ES.",
-    tables=(RISK_FORECASTS, ES_CONTRIBUTIONS, FORECAST_PITS, MODEL_PARAMETERS),
+    tables=(
+        RISK_FORECASTS,
+        ES_CONTRIBUTIONS,
+        FORECAST_PITS,
+        MODEL_PARAMETERS,
+        BOOK_ESTIMATES,
+        BOOK_LAWS,
+    ),
     upstream=(BOOK_RETURNS,),
     units=_units,
     jobs=per_task(_job),

@@ -113,6 +113,8 @@ class BookSettings(FileOptions):
     draws: Annotated[int, Field(ge=1000, le=MOST_DRAWS)] = Method.draws
     copula_filters: dict[Name, str] | None = None
     """The volatility filter of a market under the copula models, where it is not garch."""
+    keep_estimates: bool | None = None
+    """Whether its copula and DCC models fill book_estimates and book_laws."""
 
     @property
     def rate_symbols(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Tomorrow's return of a book, in the two forms that models give it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -24,6 +25,9 @@ class BookLaw(Protocol):
 
     def cdf(self, simple_return: float) -> float: ...
 
+    def summary(self) -> Mapping[str, float]:
+        """Its `mu` and `sigma`, and the parameters of its shape."""
+
 
 class VarianceCovariance:
     """A standardised law at the book's mean and volatility. Contributions hold its shape fixed."""
@@ -44,6 +48,9 @@ class VarianceCovariance:
 
     def cdf(self, simple_return: float) -> float:
         return float(self._law.cdf((simple_return - self._means.sum()) / self._sigma))
+
+    def summary(self) -> Mapping[str, float]:
+        return {"mu": self._means.sum(), "sigma": self._sigma, **self._law.parameters}
 
 
 class Scenarios:
@@ -71,6 +78,11 @@ class Scenarios:
 
     def cdf(self, simple_return: float) -> float:
         return float(self._law.cdf(simple_return))
+
+    def summary(self) -> Mapping[str, float]:
+        totals = (self._offsets.sum() + self._shocks @ self._scales)[self._order]
+        mean = self._chances @ totals
+        return {"mu": mean, "sigma": np.sqrt(self._chances @ (totals - mean) ** 2)}
 
 
 def tail_means(

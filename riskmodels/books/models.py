@@ -1,11 +1,12 @@
 """The models of a book's next day. All take simple returns, which add up across positions."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
+from riskmodels.books.estimates import Estimate, dcc_estimates, tail_estimates
 from riskmodels.books.laws import BookLaw, Scenarios, VarianceCovariance
 from riskmodels.books.sample import EstimationWindow, Margins
 from riskmodels.books.simulation import CopulaDraws
@@ -14,7 +15,7 @@ from riskmodels.dcc import NormalDcc, SnpDcc, StudentDcc
 from riskmodels.dcc._recursion import matrix_path
 from riskmodels.dcc.student import normal_scores
 from riskmodels.dependence.gas_pair import StudentGas
-from riskmodels.distributions import GramCharlier, Normal
+from riskmodels.distributions import GramCharlier, Law, Normal
 from riskmodels.statuses import join_statuses
 
 DEFAULT_DRAWS = 5000
@@ -27,6 +28,10 @@ class Fitted:
     """The forecast at the close of a row of the sample, for these weights."""
     status: str = OK
     parameters: Mapping[str, float] = field(default_factory=dict)
+    correlations: FloatArray | None = None
+    """The forecast at the close of each row, if the model makes one."""
+    estimates: Callable[[FloatArray], Iterable[Estimate]] = lambda weights: ()
+    """Worked out on request, since their standard errors cost time."""
 
 
 def _t_copula(sample: EstimationWindow, draws: int, asymmetric: bool = True) -> Fitted:
@@ -58,39 +63,71 @@ def _simulated(
     def law_at(row: int, weights: FloatArray) -> BookLaw:
         return copula.scenarios(weights, margins.mean[row], margins.sigma[row], correlations[row])
 
-    return _with_dcc(law_at, margins, fit)
+    return _with_dcc(law_at, margins, fit, correlations)
 
 
 def _normal_dcc(sample: EstimationWindow, draws: int) -> Fitted:
-    margins = sample.garch
+    return _gaussian(sample, sample.garch)
+
+
+def _normal_dcc_egarch(sample: EstimationWindow, draws: int) -> Fitted:
+    return _gaussian(sample, sample.egarch)
+
+
+def _gaussian(sample: EstimationWindow, margins: Margins) -> Fitted:
     fit = NormalDcc.fit(margins.z[sample.fitted])
-    covariances = _covariances(margins, fit)
-
-    def law_at(row: int, weights: FloatArray) -> BookLaw:
-        return VarianceCovariance(weights, margins.mean[row], covariances[row], Normal())
-
-    return _with_dcc(law_at, margins, fit)
+    return _by_covariance(sample, margins, fit, fit.correlations(margins.z), lambda *_: Normal())
 
 
 def _snp_dcc(sample: EstimationWindow, draws: int) -> Fitted:
-    margins, window = sample.margins("egarch"), sample.fitted
-    fit = SnpDcc.fit(margins.z[window])
-    covariances = _covariances(margins, fit)
+    """The book's tail is fitted to what its weights would have met in the window."""
+    margins, fit, window = sample.egarch, sample.snp_dcc, sample.fitted
+    correlations = fit.correlations(margins.z)
+    covariances = _covariances(margins, correlations)[window]
     surprises = margins.z[window] * margins.sigma[window]
 
+    def residuals(weights: FloatArray) -> FloatArray:
+        return surprises @ weights / np.sqrt(covariances @ weights @ weights)
+
     @lru_cache(maxsize=1)
-    def shape(weights: tuple[float, ...]) -> GramCharlier:
-        """Fitted to what these weights would have met in the window."""
-        return GramCharlier.fit(
-            surprises @ weights / np.sqrt(covariances[window] @ weights @ weights)
-        )
+    def shape(*weights: float) -> GramCharlier:
+        return GramCharlier.fit(residuals(np.array(weights)))
+
+    def estimates(weights: FloatArray) -> Iterator[Estimate]:
+        yield from fitted.estimates(weights)
+        yield from tail_estimates(shape(*weights), residuals(weights))
+
+    fitted = _by_covariance(sample, margins, fit, correlations, lambda _, weights: shape(*weights))
+    return replace(fitted, estimates=estimates)
+
+
+def _snp_dcc_implied(sample: EstimationWindow, draws: int) -> Fitted:
+    """The book's tail is the one that the markets' joint density implies."""
+    margins, fit = sample.egarch, sample.snp_dcc
+    correlations = fit.correlations(margins.z)
+
+    def shape(row: int, weights: FloatArray) -> GramCharlier:
+        return fit.implied_law(weights * margins.sigma[row], correlations[row])
+
+    return _by_covariance(sample, margins, fit, correlations, shape)
+
+
+def _by_covariance(
+    sample: EstimationWindow,
+    margins: Margins,
+    fit: NormalDcc | SnpDcc,
+    correlations: FloatArray,
+    shape: Callable[[int, FloatArray], Law],
+) -> Fitted:
+    covariances = _covariances(margins, correlations)
 
     def law_at(row: int, weights: FloatArray) -> BookLaw:
-        return VarianceCovariance(
-            weights, margins.mean[row], covariances[row], shape(tuple(weights))
-        )
+        return VarianceCovariance(weights, margins.mean[row], covariances[row], shape(row, weights))
 
-    return _with_dcc(law_at, margins, fit)
+    def estimates(weights: FloatArray) -> Iterator[Estimate]:
+        return dcc_estimates(fit, margins.z[sample.fitted], list(sample.returns))
+
+    return replace(_with_dcc(law_at, margins, fit, correlations), estimates=estimates)
 
 
 def _riskmetrics(sample: EstimationWindow, draws: int) -> Fitted:
@@ -113,17 +150,19 @@ def _filtered_history(sample: EstimationWindow, draws: int) -> Fitted:
     return Fitted(law_at, margins.status)
 
 
-def _covariances(margins: Margins, fit: NormalDcc | SnpDcc) -> FloatArray:
-    return fit.correlations(margins.z) * margins.sigma[:, :, None] * margins.sigma[:, None, :]
+def _covariances(margins: Margins, correlations: FloatArray) -> FloatArray:
+    return correlations * margins.sigma[:, :, None] * margins.sigma[:, None, :]
 
 
 def _with_dcc(
     law_at: Callable[[int, FloatArray], BookLaw],
     margins: Margins,
     fit: NormalDcc | StudentDcc | StudentGas | SnpDcc,
+    correlations: FloatArray,
 ) -> Fitted:
     scores = {name: getattr(fit, name) for name in ("log_likelihood", "constant_log_likelihood")}
-    return Fitted(law_at, join_statuses(margins.status, fit.status), fit.parameters | scores)
+    status = join_statuses(margins.status, fit.status)
+    return Fitted(law_at, status, fit.parameters | scores, correlations)
 
 
 MODELS: Mapping[str, Callable[[EstimationWindow, int], Fitted]] = {
@@ -135,6 +174,8 @@ MODELS: Mapping[str, Callable[[EstimationWindow, int], Fitted]] = {
     "fhs": _filtered_history,
     "t-copula-symmetric-dcc": partial(_t_copula, asymmetric=False),
     "t-copula-gas": _gas_copula,
+    "snp-dcc-implied": _snp_dcc_implied,
+    "normal-dcc-egarch": _normal_dcc_egarch,
 }
 
 DEFAULT_MODELS = (

@@ -1,6 +1,7 @@
 """A book's models walked forward through its days."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from riskmodels.books.book import Basket, Book, outcomes
+from riskmodels.books.estimates import Estimate
 from riskmodels.books.laws import BookLaw
-from riskmodels.books.models import DEFAULT_DRAWS, DEFAULT_MODELS, MODELS
+from riskmodels.books.models import DEFAULT_DRAWS, DEFAULT_MODELS, MODELS, Fitted
 from riskmodels.books.sample import Filters, samples
 from riskmodels.conventions import DEFAULT_TAIL_PROBS, OK, FitError, FloatArray, checked_tail_probs
 from riskmodels.frames import long_frame
@@ -44,26 +46,45 @@ class BookForecasts(NamedTuple):
     """parameter, value, dated at the first day on which a fit is used."""
 
 
+class Workings(NamedTuple):
+    """What lies behind the forecasts: long frames, each with the columns `model` and `date`."""
+
+    estimates: pd.DataFrame
+    """The fields of `Estimate`, dated like `BookForecasts.parameters`."""
+    laws: pd.DataFrame
+    """mu, sigma, d3, d4 and the markets' mean correlation, for each day with a forecast."""
+
+
 def forecast_book(
     book: Book, first: date, last: date, method: Method, models: Sequence[str] = DEFAULT_MODELS
 ) -> BookForecasts:
     """Next-day VaR and ES at each close. Any split of the range gives the same rows."""
+    return walk_book(book, first, last, method, models, keeps_workings=False)[0]
+
+
+def walk_book(
+    book: Book, first: date, last: date, method: Method, models: Sequence[str], keeps_workings: bool
+) -> tuple[BookForecasts, Workings]:
     if unknown := sorted(set(models) - set(MODELS)):
         raise ValueError(f"unknown model {unknown[0]!r}; choose from {', '.join(MODELS)}")
     baskets = list(book.baskets(first, last))
     if not baskets:
-        return BookForecasts(*(pd.DataFrame() for _ in BookForecasts._fields))
+        return BookForecasts(*(pd.DataFrame() for _ in BookForecasts._fields)), _workings([])
     followed = outcomes(baskets).set_index("held_from")
     days = pd.DatetimeIndex(np.sort(np.concatenate([basket.weights.index for basket in baskets])))
-    parts = [_BasketForecasts(basket, models, method).fill(followed, days) for basket in baskets]
-    return BookForecasts(*(pd.concat(one, ignore_index=True) for one in zip(*parts, strict=True)))
+    walks = [_BasketForecasts(basket, models, method, keeps_workings) for basket in baskets]
+    parts = zip(*(walk.fill(followed, days) for walk in walks), strict=True)
+    return BookForecasts(*(pd.concat(one, ignore_index=True) for one in parts)), _workings(walks)
 
 
 class _BasketForecasts:
     """One basket's results while they are filled in, by model and day."""
 
-    def __init__(self, basket: Basket, models: Sequence[str], method: Method) -> None:
+    def __init__(
+        self, basket: Basket, models: Sequence[str], method: Method, keeps_workings: bool
+    ) -> None:
         self._basket, self._models, self._method = basket, models, method
+        self._keeps_workings = keeps_workings
         self._tail_probs = checked_tail_probs(method.tail_probs)
         self._rows, standing = basket.standing(method.window)
         shape = (len(models), len(self._rows), len(self._tail_probs))
@@ -72,6 +93,8 @@ class _BasketForecasts:
         self._pits = np.full(shape[:2], np.nan)
         self._status = np.array([standing] * len(models), dtype=object)
         self._parameters: list[tuple[str, pd.Timestamp, str, float]] = []
+        self.estimates: list[dict[str, object]] = []
+        self.laws: list[dict[str, object]] = []
 
     def fill(self, followed: pd.DataFrame, book_days: pd.DatetimeIndex) -> BookForecasts:
         method, days = self._method, self._basket.weights.index
@@ -87,14 +110,30 @@ class _BasketForecasts:
                     for day in rows:
                         self._note((m, day), failed(model, error))
                     continue
-                self._parameters += _dated(model, fitted.parameters, days[list(rows)], book_days)
+                for day in _openings(days[list(rows)], book_days):
+                    self._record_fit(model, day, fitted, weights[days.get_loc(day)])
                 for day, row in rows.items():
                     self._note((m, day), fitted.status)
                     try:
-                        self._record((m, day), fitted.law_at(row, weights[day]), earned[day])
+                        law = fitted.law_at(row, weights[day])
+                        self._record((m, day), law, earned[day])
                     except FitError as error:
                         self._note((m, day), failed(model, error))
+                        continue
+                    if self._keeps_workings:
+                        summary = {**law.summary(), "correlation": _mean_correlation(fitted, row)}
+                        self.laws.append({"model": model, "date": days[day], **summary})
         return self._frames(followed["date"])
+
+    def _record_fit(
+        self, model: str, day: pd.Timestamp, fitted: Fitted, weights: FloatArray
+    ) -> None:
+        self._parameters += [(model, day, *named) for named in fitted.parameters.items()]
+        if self._keeps_workings:
+            # A tail that cannot be fitted fails the day's forecast too, whose status says why.
+            with suppress(FitError):
+                for one in fitted.estimates(weights):
+                    self.estimates.append({"model": model, "date": day, **one._asdict()})
 
     def _record(self, cell: tuple[int, int], law: BookLaw, earned: float) -> None:
         var, es, contributions = law.risk(self._tail_probs)
@@ -124,11 +163,23 @@ class _BasketForecasts:
         )
 
 
-def _dated(
-    model: str, parameters: Mapping[str, float], used: pd.DatetimeIndex, book_days: pd.DatetimeIndex
-) -> Iterator[tuple[str, pd.Timestamp, str, float]]:
-    """A fit's parameters, on each day that it takes over from another or follows a pause."""
+def _openings(used: pd.DatetimeIndex, book_days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The days on which a fit takes over from another or follows a pause."""
     follows_itself = np.diff(book_days.searchsorted(used)) == 1
     follows_itself &= used[1:] - used[:-1] <= LOOK_BACK
-    for day in used[np.concatenate([[True], ~follows_itself])]:
-        yield from ((model, day, name, value) for name, value in parameters.items())
+    return used[np.concatenate([[True], ~follows_itself])]
+
+
+def _mean_correlation(fitted: Fitted, row: int) -> float:
+    if fitted.correlations is None or (size := fitted.correlations.shape[1]) < 2:
+        return np.nan
+    return float(fitted.correlations[row].sum() - size) / (size * (size - 1))
+
+
+def _workings(walks: Sequence[_BasketForecasts]) -> Workings:
+    estimates = [row for walk in walks for row in walk.estimates]
+    laws = [row for walk in walks for row in walk.laws]
+    return Workings(
+        pd.DataFrame(estimates, columns=["model", "date", *Estimate._fields]),
+        pd.DataFrame(laws, columns=["model", "date", "mu", "sigma", "d3", "d4", "correlation"]),
+    )

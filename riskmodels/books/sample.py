@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskmodels.conventions import OK, FitError, FloatArray, IntArray, seed_from
+from riskmodels.dcc import SnpDcc
 from riskmodels.distributions import SkewedT
 from riskmodels.forecasting.filtering import FILTERS, fit_window
 from riskmodels.forecasting.history import ReturnHistory
@@ -54,6 +55,14 @@ class EstimationWindow:
     @cached_property
     def copula_margins(self) -> Margins:
         return self.margins("garch", self._copula_filters) if self._copula_filters else self.garch
+
+    @cached_property
+    def egarch(self) -> Margins:
+        return self.margins("egarch")
+
+    @cached_property
+    def snp_dcc(self) -> SnpDcc:
+        return SnpDcc.fit(self.egarch.z[self.fitted])
 
     @cached_property
     def skewed_t(self) -> list[SkewedT]:

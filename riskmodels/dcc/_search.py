@@ -36,6 +36,13 @@ def point_of(dynamics: Dynamics) -> tuple[float, float]:
     return dynamics.a / _UNIT, min(-math.log1p(-dynamics.b / (1 - dynamics.a)), _MEMORY_CAP)
 
 
+def is_interior(dynamics: Dynamics, margin: float) -> bool:
+    """Whether symmetric dynamics are clear of every bound of the search."""
+    news, memory = point_of(dynamics)
+    is_capped = news > NEWS_BOUNDS[1] - margin or memory > _MEMORY_CAP - margin
+    return min(dynamics.a, dynamics.b) > margin and not is_capped
+
+
 def search(
     log_likelihood: Callable[[FloatArray], Any],
     start: ArrayLike,

@@ -82,6 +82,12 @@ class SnpDcc:
         return GramCharlier(float(np.mean(self.d3 * loads**3)), float(np.mean(self.d4 * loads**4)))
 
 
+def shape_scores(fit: SnpDcc, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each day's log density, and its slope in every `d3` and then every `d4`."""
+    (normal, terms), shape = _parts(fit.dynamics, shocks), np.concatenate([fit.d3, fit.d4])
+    return _log_density(normal, terms, shape), terms / (1 + terms @ shape)[:, None]
+
+
 def _parts(dynamics: Dynamics, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The normal log density, and the Hermite terms that `d3` and `d4` multiply."""
     values, vectors = np.linalg.eigh(dynamics.correlations(shocks)[:-1])

@@ -13,11 +13,13 @@ from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.distributions._checks import checked_sample
 from riskmodels.distributions._solved_quantiles import SolvedQuantiles
 from riskmodels.distributions.normal import Normal
-from riskmodels.statuses import HELD_POSITIVE
+from riskmodels.statuses import HELD_POSITIVE, LARGEST_KURTOSIS
 
 _MIN_SIZE = 20
 _START = (0.0, 0.03)
 _HEAVY_D4 = 0.15
+_NEAR_EDGE = 0.985  # of the largest d3 that a d4 allows
+_LEAST_D4, _MOST_D4 = 5e-4, 0.166
 _MAX_STEPS = 1000  # along the edge, a step passes one corner at most
 _TOLERANCE = 1e-12  # of the log-likelihood
 _ROUNDING = 1e-12
@@ -64,7 +66,7 @@ class GramCharlier(SolvedQuantiles):
     def fit(cls, sample: FloatArray) -> Self:
         d3, d4 = _maximum_likelihood(checked_sample(sample, _MIN_SIZE)).tolist()
         if d4 > _HEAVY_D4:
-            return cls(d3, d4, "Gram-Charlier near its largest kurtosis")
+            return cls(d3, d4, LARGEST_KURTOSIS)
         on_edge = _slack(d3, d4) < _ROUNDING
         return cls(d3, d4, HELD_POSITIVE if on_edge else OK)
 
@@ -95,6 +97,27 @@ class GramCharlier(SolvedQuantiles):
     @property
     def _reach(self) -> tuple[float, float]:
         return -40.0, 40.0
+
+
+def is_near_edge(d3: float, d4: float) -> bool:
+    """Whether the pair is at the edge of the region, or where a search stops just short of it."""
+    is_inside = _LEAST_D4 < d4 < _MOST_D4 and abs(d3) < _NEAR_EDGE * np.interp(d4, _D4, _MAX_D3)
+    return not is_inside
+
+
+def shape_status(d3: float, d4: float) -> str:
+    if d4 > _HEAVY_D4:
+        return LARGEST_KURTOSIS
+    return HELD_POSITIVE if is_near_edge(d3, d4) else OK
+
+
+def shape_errors(law: GramCharlier, sample: FloatArray) -> FloatArray:
+    """The standard errors of `d3` and `d4`, fitted to this sample. NaN near the edge."""
+    if is_near_edge(law.d3, law.d4):
+        return np.full(2, np.nan)
+    gradient, hessian = np.empty(2), np.empty((2, 2))
+    _derivatives(np.array([law.d3, law.d4]), np.array(_hermite(sample)[1:]), gradient, hessian)
+    return np.sqrt(np.linalg.inv(hessian).diagonal())
 
 
 def _hermite(x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """Books: a user's positions, what they earned, and their risk beyond risk_forecasts."""
 
 from warehouse.declarations import Kind, Table, count, day, flag, number, text
-from warehouse.tables.common import DATE, MODEL, STATUS, TAIL_PROB
+from warehouse.tables.common import DATE, ESTIMATE, MODEL, PARAMETER, STATUS, TAIL_PROB
 
 BOOK = text("symbol", "The book, as named in the settings.")
 MEMBER = text("member", "A market that the book holds.")
@@ -138,6 +138,38 @@ ES_CONTRIBUTIONS = Table(
     key=(BOOK, MODEL, TAIL_PROB, DATE, MEMBER),
     values=(
         number("contribution", "Its mean loss in the book's tail, a fraction; a hedge's is < 0."),
+    ),
+)
+
+BOOK_ESTIMATES = Table(
+    "book_estimates",
+    "With keep_estimates, each fit of a book's normal-dcc and snp-dcc models and their variants.",
+    key=(
+        BOOK,
+        MODEL,
+        DATE,
+        text("member", "The market that the parameter belongs to, or the book's own name."),
+        PARAMETER,
+    ),
+    values=(
+        ESTIMATE,
+        number("standard_error", "With the margins taken as known; NULL at a bound."),
+        number("p_value", "Two-sided, against a true value of zero."),
+        STATUS,
+    ),
+    checks=("standard_error > 0", "p_value BETWEEN 0 AND 1"),
+)
+
+BOOK_LAWS = Table(
+    "book_laws",
+    "With keep_estimates, the law of a book's next return under each copula and DCC model.",
+    key=(BOOK, MODEL, DATE),
+    values=(
+        number("mu", "Its mean, a fraction of the book's value."),
+        number("sigma", "Its standard deviation."),
+        number("d3", "A sixth of its skewness, if it is a Gram-Charlier law."),
+        number("d4", "A 24th of its excess kurtosis, if it is a Gram-Charlier law."),
+        number("correlation", "The mean DCC correlation over the pairs of markets held."),
     ),
 )
 
