@@ -1,6 +1,7 @@
 """Tests the stored forecasts against what followed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -52,18 +53,23 @@ def result_rows(tested: Sequence[Tested], spans: Mapping[str, Any]) -> pd.DataFr
     return rows.join(keys.take(rows.pop("record")).reset_index(drop=True))
 
 
-def _units(settings: Settings) -> list[Unit[Battery]]:
-    battery = settings.backtests.battery
-    return [Unit(unit.scope, battery, unit.inputs) for unit in forecast_units(settings)]
+@dataclass(frozen=True)
+class _Spec(Battery):
+    by_year: bool | None = None
 
 
-def _job(context: Context, task: Task[Battery]) -> Job:
+def _units(settings: Settings) -> list[Unit[_Spec]]:
+    spec = _Spec(**vars(settings.backtests.battery), by_year=settings.backtests.by_year or None)
+    return [Unit(unit.scope, spec, unit.inputs) for unit in forecast_units(settings)]
+
+
+def _job(context: Context, task: Task[_Spec]) -> Job:
     span = whole_months(task)
     scored = read_outcomes(context.store, task.symbol, task.models, span.last)
     return partial(_compute, task, span, scored)
 
 
-def _compute(task: Task[Battery], span: Span, scored: Sequence[Outcomes]) -> Output:
+def _compute(task: Task[_Spec], span: Span, scored: Sequence[Outcomes]) -> Output:
     frames = []
     # Most models forecast the same days, and are laid out together.
     for _, group in groupby(scored, key=lambda one: one.days.asi8.tobytes()):
@@ -72,9 +78,12 @@ def _compute(task: Task[Battery], span: Span, scored: Sequence[Outcomes]) -> Out
         if (dates := _evaluation_dates(days, span)).empty:
             continue
         stops = days.searchsorted(dates, side="right")
-        starts = np.concatenate([np.maximum(stops - _RECENT_DAYS, 0), np.zeros_like(stops)])
-        tested = [one.tested(starts, np.tile(stops, 2), task.spec) for one in alike]
-        frames.append(result_rows(tested, {"span": [f"{_RECENT_DAYS}d", "all"], "date": dates}))
+        starts = {f"{_RECENT_DAYS}d": np.maximum(stops - _RECENT_DAYS, 0), "all": 0 * stops}
+        if task.spec.by_year:
+            starts["year"] = days.year.searchsorted(dates.year)
+        bounds = np.concatenate(list(starts.values())), np.tile(stops, len(starts))
+        tested = [one.tested(*bounds, task.spec) for one in alike]
+        frames.append(result_rows(tested, {"span": list(starts), "date": dates}))
     return Output({tables.BACKTESTS: pd.concat(frames)} if frames else {}, span=span)
 
 

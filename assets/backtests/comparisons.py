@@ -68,9 +68,11 @@ def _compute(
     task: Task[_Spec], span: Span, dates: pd.DatetimeIndex, outcomes: pd.DataFrame
 ) -> Output:
     spec = task.spec
-    options = spec.chosen.model_dump(exclude={"tail_probs", "since", "keep_every_years"})
+    options = spec.chosen.model_dump(
+        exclude={"tail_probs", "since", "keep_every_years"}, exclude_none=True
+    )
     all_loss, all_var, all_es = outcomes[["loss", "var", "es"]].to_numpy(float).T
-    scores, pairs = [], []
+    scores, pairs, by_score = [], [], []
     for (side, tail_prob), panel in panels(outcomes, spec.models):
         loss = pd.Series(panel.by_date(all_loss), panel.dates)
         var, es = (pd.DataFrame(panel.cells(v), loss.index, spec.models) for v in (all_var, all_es))
@@ -81,13 +83,18 @@ def _compute(
             scores.append(found.scores.assign(**key, is_market=spec.is_market))
             if not found.pairs.empty:
                 pairs.append(found.pairs.assign(**key))
-    rows = {tables.MODEL_SCORES: scores, tables.DIEBOLD_MARIANO: pairs}
+                by_score.append(found.pairs_by_score.assign(**key))
+    rows = {
+        tables.MODEL_SCORES: scores,
+        tables.DIEBOLD_MARIANO: pairs,
+        tables.DIEBOLD_MARIANO_BY_SCORE: by_score,
+    }
     return Output({table: pd.concat(frames) for table, frames in rows.items() if frames}, span=span)
 
 
 MODEL_SCORES = Stage(
     description="Leaderboards, Diebold-Mariano tests and model confidence sets on common days.",
-    tables=(tables.MODEL_SCORES, tables.DIEBOLD_MARIANO),
+    tables=(tables.MODEL_SCORES, tables.DIEBOLD_MARIANO, tables.DIEBOLD_MARIANO_BY_SCORE),
     upstream=FORECASTERS,
     units=_units,
     jobs=per_task(_job),

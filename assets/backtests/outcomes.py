@@ -53,7 +53,14 @@ class Outcomes:
 
     def tested(self, starts: IntArray, stops: IntArray, battery: Battery) -> Tested:
         before = np.pad(self.stand_ins.cumsum(axis=0), [(1, 0), (0, 0)])
-        results = run_backtests(self.record, starts, stops, **vars(battery))
+        results = run_backtests(
+            self.record,
+            starts,
+            stops,
+            tests=battery.tests,
+            significance=battery.significance,
+            simulations=battery.simulations,
+        )
         return Tested(self.key, results, before[stops] - before[starts])
 
 

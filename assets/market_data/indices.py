@@ -15,6 +15,10 @@ from riskmodels.series.panel import Panel
 from warehouse.tables import market_data as tables
 
 _OURS = "Derived by Tailmill; not a published index."
+_SYNTHETIC = (
+    "Synthetic leveraged fund: {:g} times the daily return of {}, with no fees or financing, and "
+    "not the price of any traded fund."
+)
 
 
 def returns_of(settings: Settings, symbols: Sequence[str]) -> list[UnitRef]:
@@ -40,10 +44,11 @@ def _jobs(context: Context, tasks: Sequence[Task[Index]]) -> Iterator[Job]:
 
 
 def _compute(index: Index, panel: Panel, member_caveats: Sequence[str]) -> Output:
-    history = build_index(panel, index.weights).reset_index()
+    history = build_index(panel, index.weights, index.leverage).reset_index()
     level = history.pop("level")
     sentences = dict.fromkeys(part.rstrip(".") for c in member_caveats for part in c.split(". "))
-    caveat = _OURS + (f" Among its members: {'. '.join(sentences)}." if sentences else "")
+    own = _SYNTHETIC.format(index.leverage, ", ".join(index.weights)) if index.leverage else _OURS
+    caveat = own + (f" Among its members: {'. '.join(sentences)}." if sentences else "")
     weights = pd.Series(index.weights)
     rows = {
         tables.RETURNS: history.iloc[1:],
@@ -53,14 +58,21 @@ def _compute(index: Index, panel: Panel, member_caveats: Sequence[str]) -> Outpu
         tables.INDEX_MEMBERS: (weights / weights.sum())
         .rename_axis("member")
         .reset_index(name="weight"),
-        tables.MARKETS: pd.DataFrame([{"name": index.name, "sector": index.sector}]).assign(
+        tables.MARKETS: pd.DataFrame([{"name": _name(index), "sector": index.sector}]).assign(
             source="derived",
             calendar=None,
             basis="members' returns, reset to the weights daily",
             caveat=caveat,
         ),
     }
-    return Output(rows)
+    lost_on = history["date"][level == 0].dt.date
+    return Output(rows, next((f"the fund lost everything on {day}" for day in lost_on), None))
+
+
+def _name(index: Index) -> str | None:
+    if index.leverage and index.name and "synthetic" not in index.name.casefold():
+        return f"{index.name} (synthetic)"
+    return index.name
 
 
 INDICES = Stage(

@@ -60,6 +60,7 @@ class Backtests(Section):
     tests: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_TESTS
     significance: Annotated[float, Field(gt=0, le=0.5)] = 0.05
     simulations: Annotated[int, Field(ge=0, le=MOST_RESAMPLES)] = 0
+    by_year: bool = False
     stress_periods: tuple[tuple[date, date], ...] = _US_RECESSIONS
     frozen: Frozen = Frozen()
 

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from assets.settings.markets import Market
 from assets.settings.section import Name, Section
@@ -13,15 +13,36 @@ from assets.settings.section import Name, Section
 EQUITY_SECTORS = frozenset(["equity", "equities"])
 FINANCIAL_SECTORS = EQUITY_SECTORS | {"bond", "bonds", "rates", "currency", "currencies", "fx"}
 ALL_COMMODITIES = "TM_COMMODITY"
+MOST_LEVERAGE = 10
 
 _Weight = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
 class Index(Section):
     symbol: Name
-    weights: Annotated[dict[str, _Weight], Field(min_length=2)]
+    weights: Annotated[dict[str, _Weight], Field(min_length=1)]
     name: str | None = None
     sector: Name | None = None
+    leverage: Annotated[float, Field(ge=-MOST_LEVERAGE, le=MOST_LEVERAGE, strict=True)] | None = (
+        None
+    )
+    """Makes it a synthetic fund, which earns this multiple of each day's return."""
+
+    @model_validator(mode="after")
+    def _is_an_index_or_a_labelled_fund(self) -> Self:
+        if self.leverage is None and len(self.weights) < 2:
+            raise ValueError("an index needs two markets in weights; add one, or set leverage")
+        if self.leverage == 0:
+            raise ValueError(
+                "a leverage of 0 never moves; write 3 for a 3x fund, -1 for an inverse"
+            )
+        # The symbol is the one label that reaches every table, chart and alert.
+        if self.leverage and "synthetic" not in self.symbol.casefold():
+            raise ValueError(
+                "with leverage it is a synthetic fund, which its symbol must say; "
+                f"write 'SYNTHETIC_{self.symbol}'"
+            )
+        return self
 
 
 def is_financial(market: Market) -> bool:

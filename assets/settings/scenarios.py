@@ -58,6 +58,7 @@ class Scenario(Section):
             _resolved(self.volatility, settings),
             self.others != "unchanged",
             {index.symbol: index.weights for index in settings.all_indices},
+            {index.symbol: index.leverage for index in settings.indices if index.leverage} or None,
         )
 
     @model_validator(mode="after")

@@ -7,7 +7,12 @@ from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.report.blocks import Block, Cell, Note
 
-_TAGS = {"Sample data": "sample", "Derived": "derived", "splice": "splice"}
+_TAGS = {
+    "Synthetic": "synthetic",
+    "Sample data": "sample",
+    "Derived": "derived",
+    "splice": "splice",
+}
 _OTHER_TAG = "caveat"
 _MOST_NAMED = 6
 

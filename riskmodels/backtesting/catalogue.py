@@ -33,6 +33,7 @@ from riskmodels.backtesting.mcneil_frey import (
     mcneil_frey,
     mcneil_frey_standardised,
     mincer_zarnowitz,
+    violation_residual,
 )
 from riskmodels.backtesting.mean_losses import fz0, tick_loss
 from riskmodels.backtesting.record import ForecastRecord
@@ -87,6 +88,9 @@ BACKTESTS: Final[Mapping[str, Backtest]] = {
     ),
     "mincer_zarnowitz": _of_forecasts(
         mincer_zarnowitz, "Losses on breach days equal ES on average"
+    ),
+    "violation_residual": _of_forecasts(
+        violation_residual, "Losses on breach days equal ES on average, each as a share of its ES"
     ),
     "du_escanciano_unconditional": _of_pits(
         du_escanciano_unconditional, "Losses reach as deep into the tail as forecast"

@@ -45,6 +45,12 @@ def mincer_zarnowitz(breaches: Breaches) -> Evidence:
     return Evidence(statistic, p_value, obstacles, [few_for_es(breaches.counts)])
 
 
+def violation_residual(breaches: Breaches) -> Evidence:
+    """McNeil, Frey and Embrechts (2015): the same test, with each residual over its day's ES."""
+    evidence = mincer_zarnowitz(_in_units_of(breaches.positive_es, breaches))
+    return evidence._replace(obstacles=[breaches.divisible_by_es(), *evidence.obstacles])
+
+
 def mcneil_frey_standardised(
     record: ForecastRecord, spans: Spans, significance: float, simulation: Simulation | None = None
 ) -> BacktestResult:
@@ -54,13 +60,18 @@ def mcneil_frey_standardised(
     """
     raw = Breaches.of_var(record, spans)
     scale = raw.positive_es if record.sigma is None else record.sigma[record.has_forecast]
-    seen = replace(raw, var=raw.var / scale, es=raw.es / scale, loss=raw.loss / scale[raw.day])
+    seen = _in_units_of(scale, raw)
     evidence = mcneil_frey(seen)
     if record.sigma is None:
         evidence = evidence._replace(obstacles=[raw.divisible_by_es(), *evidence.obstacles])
     if simulation:
         evidence = _bootstrapped(evidence, seen, significance, simulation)
     return judge(seen.n, seen.counts, evidence, significance)
+
+
+def _in_units_of(scale: FloatArray, raw: Breaches) -> Breaches:
+    loss = raw.loss / raw.on_breach_days(scale)
+    return replace(raw, var=raw.var / scale, es=raw.es / scale, loss=loss)
 
 
 def _bootstrapped(

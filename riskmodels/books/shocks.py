@@ -51,6 +51,8 @@ class Shock:
     is_implied: bool = True
     indices: Mapping[str, Mapping[str, float]] | None = None
     """Members' weights. An index that is not named moves with its members."""
+    leverages: Mapping[str, float] | None = None
+    """For the indices that move by a multiple of that."""
 
     @property
     def markets(self) -> set[str]:
@@ -75,7 +77,8 @@ class Shock:
         for index, members in baskets.items():
             if known := {f: weight for f, weight in members.items() if f in returns}:
                 sizes = [returns[f] for f in known]
-                returns[index] = float(np.average(sizes, weights=list(known.values())))
+                move = float(np.average(sizes, weights=list(known.values())))
+                returns[index] = max((self.leverages or {}).get(index.market, 1) * move, -1.0)
         named = (one for move in (*self.moves, *self.volatility_moves) for one in move.targets)
         slips = dict.fromkeys(one.status_on(today.day, today.markets) for one in named)
         return Outcome(returns, [*(slip for slip in slips if slip != OK), *found.remarks])

@@ -1,6 +1,8 @@
 """One market's leaderboard, on the days that its models share."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,8 +10,9 @@ import pandas as pd
 from riskmodels.backtesting import ForecastRecord
 from riskmodels.comparison.confidence_set import first_identical, model_confidence_set
 from riskmodels.comparison.pairwise import diebold_mariano
-from riskmodels.conventions import OK, FloatArray
-from riskmodels.scoring import fz0_loss, tick_loss
+from riskmodels.conventions import OK, FloatArray, look_up
+from riskmodels.inference.regression import newey_west_lags
+from riskmodels.scoring import JOINT_LOSSES, fz0_loss, tick_loss
 
 MIN_TEST_DAYS = 100
 
@@ -35,6 +38,8 @@ class Comparison:
     """A row for each model, ranked or not. `status` says why any figure is missing."""
     pairs: pd.DataFrame
     """The Diebold-Mariano tests among the ranked models. Empty if there are none."""
+    pairs_by_score: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The same tests under each of the `scores` asked for, with the model's `mean_score`."""
 
 
 def compare_models(
@@ -46,18 +51,21 @@ def compare_models(
     min_coverage: float = 0.9,
     confidence: float = 0.9,
     significance: float = 0.05,
-    lags: int = 0,
+    lags: int | Literal["auto"] = 0,
     resamples: int = 1000,
     block: int = 10,
     seed: int = 0,
+    scores: Sequence[str] = (),
 ) -> Comparison:
     """Score forecasts, a column for each model, against the loss in the same row.
 
     The usual days are those on which at least half of the models forecast. A model that covers
     less than `min_coverage` of them is not ranked, so that it cannot shorten everyone's record.
     The rest are scored on the days that they all cover; `days_dropped` counts the usual days lost.
+    With "auto", the lags follow from the number of those days, by the rule of Newey and West.
     """
     _require_sound(loss, var, es, tail_prob)
+    joint_losses = {name: look_up(JOINT_LOSSES, name, "score") for name in scores}
     shares = {"min_coverage": min_coverage, "confidence": confidence, "significance": significance}
     for name, share in shares.items():
         if not 0 <= share <= 1:
@@ -69,17 +77,20 @@ def compare_models(
     common = usual & present[:, ranked].all(axis=1)
 
     found: dict[str, np.ndarray] = {}
-    pairs, status = pd.DataFrame(), "the models share no day"
+    pairs, by_score, status = pd.DataFrame(), pd.DataFrame(), "the models share no day"
     if ranked.any() and common.any():
         outcome = loss.to_numpy(float)[common, None]
         own_var, own_es = (frame.to_numpy(float)[np.ix_(common, ranked)] for frame in (var, es))
         daily = fz0_loss(outcome, own_var, own_es, tail_prob)
         found = _means(daily, outcome, own_var, tail_prob)
         found["days_dropped"] = (usual & ~common).sum()
+        lags = newey_west_lags(len(daily)) if lags == "auto" else lags
         status = _obstacle(len(daily), ranked.sum(), max(MIN_TEST_DAYS, 2 * block, 2 * lags))
         if status == OK:
             losses = pd.DataFrame(daily, columns=var.columns[ranked])
             pairs = diebold_mariano(losses, lags)
+            scored = {k: of(outcome, own_var, own_es, tail_prob) for k, of in joint_losses.items()}
+            by_score = _pairs_by_score(scored, losses.columns, lags)
             p_values = model_confidence_set(losses, resamples=resamples, block=block, seed=seed)
             decided = pairs["statistic"].where(pairs["p_value"] < significance).to_numpy()
             by_model = decided.reshape(ranked.sum(), -1)
@@ -90,14 +101,23 @@ def compare_models(
                 "in_mcs": p_values.to_numpy() >= round(1 - confidence, 12),
             }
 
-    scores = pd.DataFrame(found, index=var.columns[ranked])
-    scores = scores.reindex(index=var.columns, columns=list(_SCORES)).astype(_SCORES)
-    scores["days_missed"] = usual.sum() - covered
-    scores["status"] = [
+    board = pd.DataFrame(found, index=var.columns[ranked])
+    board = board.reindex(index=var.columns, columns=list(_SCORES)).astype(_SCORES)
+    board["days_missed"] = usual.sum() - covered
+    board["status"] = [
         status if is_ranked else f"not ranked: forecasts on {days} of {usual.sum()} days"
         for is_ranked, days in zip(ranked, covered, strict=True)
     ]
-    return Comparison(scores.rename_axis("model").reset_index(), pairs)
+    return Comparison(board.rename_axis("model").reset_index(), pairs, by_score)
+
+
+def _pairs_by_score(daily: Mapping[str, FloatArray], models: pd.Index, lags: int) -> pd.DataFrame:
+    frames = []
+    for score, values in daily.items():
+        losses = pd.DataFrame(values, columns=models)
+        pairs = diebold_mariano(losses, lags)
+        frames.append(pairs.assign(score=score, mean_score=pairs["model"].map(losses.mean())))
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
 def _means(

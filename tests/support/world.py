@@ -31,13 +31,15 @@ window = 100
 min_days = 40
 [comparisons]
 resamples = 100
+scores = ["exp"]
 [backtests]
 stress_periods = [[2020-03-01, 2020-04-30]]
 frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
 [[books]]
 name = "lots"
 path = "lots.csv"
-models = ["headline", "riskmetrics"]
+models = ["headline", "riskmetrics", "normal-dcc"]
+keep_estimates = true
 window = 100
 [[books]]
 name = "firm"

@@ -32,7 +32,9 @@ BACKTESTS = Table(
         MODEL,
         SIDE,
         TAIL_PROB,
-        text("span", "'250d' is the last 250 outcomes, 'all' every one since the start."),
+        text(
+            "span", "'250d' is the last 250 outcomes, 'year' the calendar year's, 'all' every one."
+        ),
         _TEST,
         DATE,
     ),
@@ -110,4 +112,16 @@ DIEBOLD_MARIANO = Table(
         STATUS,
     ),
     checks=("p_value BETWEEN 0 AND 1",),
+)
+
+DIEBOLD_MARIANO_BY_SCORE = Table(
+    "diebold_mariano_by_score",
+    "The tests of diebold_mariano under each joint score of VaR and ES in comparisons.scores.",
+    key=(*DIEBOLD_MARIANO.key, text("score", "fz0; or exp or logistic, on losses in percent.")),
+    values=(
+        number("mean_score", "The model's mean score; lower is better."),
+        number("mean_difference", "That less the rival's."),
+        *DIEBOLD_MARIANO.values[1:],
+    ),
+    checks=DIEBOLD_MARIANO.checks,
 )

@@ -123,6 +123,7 @@ def textbook(loss, var, es, pit):
         "conditional_calibration": (n, x, cal, stats.chi2.sf(cal, 2)),
         "es_regression": (n, x, *es_regression(y, e)),
         "mincer_zarnowitz": (n, x, mz.tvalues[0], mz.pvalues[0]),
+        "violation_residual": (n, x, *stats.ttest_1samp((loss / es)[loss > var], 1)),
         "es_ratio": (n, x, np.mean((loss / es)[loss > var]) - 1, np.nan),
         "mae": (n, x, np.mean(hits * np.abs(loss - es)), np.nan),
         "rmse": (n, x, np.sqrt(np.mean(hits * (loss - es) ** 2)), np.nan),

@@ -80,10 +80,13 @@ def test_a_month_can_be_moved_in_a_market_of_one_series():
     assert result(held, unchanged(GOLD_202202=0.1))[0] == 0
 
 
-def test_an_index_moves_with_its_members():
+@pytest.mark.parametrize(
+    ("leverages", "gain"), [(None, -150), ({"BOTH": -2}, 300), ({"BOTH": 8}, -1000)]
+)
+def test_an_index_moves_with_its_members(leverages, gain):
     markets = MARKETS | {"BOTH": MARKETS["FX"]}
-    shock = Shock(moves(OIL=-0.2), (), False, {"BOTH": {"OIL": 3, "GOLD": 1}})
-    assert result(amounts(TODAY, BOTH=1000), shock, markets)[0] == pytest.approx(-150)
+    shock = Shock(moves(OIL=-0.2), (), False, {"BOTH": {"OIL": 3, "GOLD": 1}}, leverages)
+    assert result(amounts(TODAY, BOTH=1000), shock, markets)[0] == pytest.approx(gain)
 
 
 def test_an_option_is_revalued_in_full_at_its_shifted_volatility():

@@ -5,6 +5,7 @@ from scipy.stats import ttest_rel
 
 from riskmodels.backtesting import ForecastRecord, run_backtests
 from riskmodels.comparison import compare_models, diebold_mariano, model_confidence_set
+from riskmodels.scoring import JOINT_LOSSES
 
 
 @pytest.fixture
@@ -115,3 +116,21 @@ def test_bad_input_is_refused(record, losses):
         diebold_mariano(losses.shift())
     with pytest.raises(ValueError, match="shorten the block"):
         model_confidence_set(losses, block=300)
+
+
+@pytest.mark.parametrize(
+    ("score", "expected"), [("exp", [4.135272, -0.048127]), ("logistic", [3.892508, -0.041819])]
+)
+def test_known_joint_scores(score, expected):
+    found = JOINT_LOSSES[score](np.array([0.03, -0.01]), 0.02, 0.025, 0.025)
+    assert found == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("score", JOINT_LOSSES)
+def test_the_true_var_and_es_score_best(score):
+    losses = 0.01 * np.random.default_rng(0).standard_normal(4000)
+    worst = np.sort(losses)[-100:]
+    truth = np.array([worst[0], worst.mean()])
+    best = JOINT_LOSSES[score](losses, *truth, 0.025).mean()
+    for factors in [(0.95, 1), (1.05, 1), (1, 0.95), (1, 1.05)]:
+        assert JOINT_LOSSES[score](losses, *truth * factors, 0.025).mean() > best

@@ -42,3 +42,13 @@ def test_a_member_counts_from_its_second_price():
     prices = panel(A=[100, 102, 102], B=[100, 104, 104], C=[NAN, 50, 53])
     index = build_index(prices, dict.fromkeys("ABC", 1))
     assert index["simple_return"].tolist()[1:] == pytest.approx([0.03, 0.02])
+
+
+def test_a_leveraged_fund_resets_daily_and_ends_when_it_has_lost_everything():
+    days = pd.bdate_range("2021-03-01", periods=5)
+    panel = Panel.from_levels(pd.DataFrame({"A": [100, 110, 99, 59.4, 70]}, days))
+    fund = build_index(panel, {"A": 1}, leverage=3)
+    assert fund["level"].tolist() == pytest.approx([100, 130, 91, 0])
+    assert fund.iloc[-1][["simple_return", "status"]].tolist() == [-1, "non_positive_price"]
+    inverse = build_index(panel, {"A": 1}, leverage=-1)
+    assert inverse["level"][:4].tolist() == pytest.approx([100, 90, 99, 138.6])
