@@ -17,6 +17,16 @@ SCHEDULES: tuple[Schedule, ...] = get_args(Schedule)
 
 
 @dataclass(frozen=True)
+class Expanding:
+    """A window that keeps its first row: the first of all, or the first on or after `since`."""
+
+    since: date | None = None
+
+    def first_row(self, dates: pd.DatetimeIndex) -> int:
+        return int(dates.searchsorted(pd.Timestamp(self.since, tz=dates.tz))) if self.since else 0
+
+
+@dataclass(frozen=True)
 class Refit:
     """A fit on rows [start, stop), in force at the closes of rows [stop - 1, until)."""
 
@@ -24,6 +34,7 @@ class Refit:
     start: int
     stop: int
     until: int
+    is_expanding: bool = False
 
     @property
     def window(self) -> slice:
@@ -35,24 +46,30 @@ class Refit:
 
 
 def refits(
-    dates: pd.DatetimeIndex, window: int, schedule: Schedule, since: date | None = None
+    dates: pd.DatetimeIndex,
+    window: int,
+    schedule: Schedule,
+    since: date | None = None,
+    expanding: Expanding | None = None,
 ) -> list[Refit]:
     """Refit on the first day with a full window, then on the first day of each new period.
 
-    With `since`, the list begins at the refit in force on the eve of that date.
+    With `since`, the list begins at the refit in force on the eve of that date. An `expanding`
+    window is full at `window` rows, and grows from there.
     """
     _require_ascending(dates)
-    if len(dates) < window:
+    origin = expanding.first_row(dates) if expanding else 0
+    if len(dates) < (full := origin + window):
         return []
     period = _period_numbers(dates, schedule)
     rows = np.flatnonzero(np.diff(period)) + 1
-    rows = np.concatenate([[window - 1], rows[rows >= window]])
+    rows = np.concatenate([[full - 1], rows[rows >= full]])
     if since is not None:
         eve = dates.searchsorted(pd.Timestamp(since)) - 1
         rows = rows[max(np.searchsorted(rows, eve, side="right") - 1, 0) :]
     untils = [*rows[1:].tolist(), len(dates)]
     return [
-        Refit(day, row + 1 - window, row + 1, until)
+        Refit(day, origin if expanding else row + 1 - window, row + 1, until, bool(expanding))
         for day, row, until in zip(dates[rows], rows.tolist(), untils, strict=True)
     ]
 

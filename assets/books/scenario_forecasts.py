@@ -1,6 +1,7 @@
 """Forecasts each book from its scenarios: by headline, and by any model of a single market."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -13,8 +14,9 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.settings import Settings
 from assets.settings.book_models import scenario_models
 from assets.settings.books import BookSettings
-from riskmodels.books.daily import ScenarioMethod, forecast_holdings
+from riskmodels.books.daily import HoldingForecasts, ScenarioMethod, forecast_holdings
 from riskmodels.books.holdings import book_values
+from riskmodels.forecasting import Variant
 from warehouse.tables import books as tables
 from warehouse.tables.forecasts import FORECAST_PITS, RISK_FORECASTS
 
@@ -23,10 +25,17 @@ from warehouse.tables.forecasts import FORECAST_PITS, RISK_FORECASTS
 class ScenarioSpec:
     valuation: Valuation
     method: ScenarioMethod
+    variant: Variant | None = None
 
     @classmethod
     def of(cls, settings: Settings, book: BookSettings) -> "ScenarioSpec":
         return cls(Valuation.of(settings, book), scenario_method(settings, book))
+
+    def varied_by(self, variant: Variant | None) -> "ScenarioSpec":
+        if variant is None:
+            return self
+        method = replace(self.method, window=variant.first_window(self.method.window))
+        return ScenarioSpec(self.valuation, method, variant)
 
 
 def _units(settings: Settings) -> list[Unit[ScenarioSpec]]:
@@ -34,7 +43,7 @@ def _units(settings: Settings) -> list[Unit[ScenarioSpec]]:
     return [
         Unit(
             {"symbol": book.name, "model": model},
-            specs[book.name],
+            specs[book.name].varied_by(settings.forecasts.named_variants.get(model)),
             [(BOOK_RETURNS.name, book.name)],
         )
         for book in settings.books
@@ -43,9 +52,8 @@ def _units(settings: Settings) -> list[Unit[ScenarioSpec]]:
 
 
 def _job(context: Context, reader: BookReader, task: Task[ScenarioSpec]) -> Job:
-    book = task.spec.valuation.read_positions(
-        reader, task.symbol, task.span, task.spec.method.window
-    )
+    window = max(unit.spec.method.window for unit in task.units)
+    book = task.spec.valuation.read_positions(reader, task.symbol, task.span, window)
     outcomes = context.store.read(tables.BOOK_RETURNS, task.span, symbol=task.symbol)
     return Output if book is None else partial(_compute, task, book, outcomes)
 
@@ -59,7 +67,7 @@ def _compute(task: Task[ScenarioSpec], book: StoredBook, outcomes: pd.DataFrame)
         return Output()
     values = book_values(holdings)
     earned = (outcomes["simple_return"] * values).dropna().to_dict()
-    found = forecast_holdings(holdings, book.markets, task.spec.method, task.models, earned)
+    found = _forecast(task, holdings, book, earned)
 
     def as_fractions(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
         value = values.reindex(rows["date"]).to_numpy()
@@ -76,6 +84,27 @@ def _compute(task: Task[ScenarioSpec], book: StoredBook, outcomes: pd.DataFrame)
         ).dropna(),
     }
     return Output(rows)
+
+
+def _forecast(
+    task: Task[ScenarioSpec],
+    holdings: pd.DataFrame,
+    book: StoredBook,
+    earned: dict[pd.Timestamp, float],
+) -> HoldingForecasts:
+    """Models with the same window share each day's scenarios."""
+    by_window: dict[int, dict[str, Variant]] = defaultdict(dict)
+    for model, unit in zip(task.models, task.units, strict=True):
+        by_window[unit.spec.method.window][model] = unit.spec.variant or Variant(model)
+    found = [
+        forecast_holdings(
+            holdings, book.markets, replace(task.spec.method, window=days), list(own), earned, own
+        )
+        for days, own in by_window.items()
+    ]
+    return HoldingForecasts(
+        *(pd.concat(part, ignore_index=True) for part in zip(*found, strict=True))
+    )
 
 
 SCENARIO_FORECASTS = Stage(

@@ -10,7 +10,7 @@ from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.market_data.reading import read_log_returns
 from assets.residuals.volatility_fits import VOLATILITY_FITS, WalkForward, read_fits
 from assets.settings import Settings
-from riskmodels.forecasting import MODELS
+from riskmodels.forecasting import Variant
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.forecasting.rolling import StoredFits, roll_forward, schedule_of
 from riskmodels.walk_forward import Schedule
@@ -22,6 +22,8 @@ class _Spec:
     walk: WalkForward
     tail_probs: tuple[float, ...]
     schedule: Schedule
+    variant: Variant | None = None
+    """None for a model of the catalogue."""
 
 
 def _units(settings: Settings) -> list[Unit[_Spec]]:
@@ -34,39 +36,62 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _unit(settings: Settings, symbol: str, model: str) -> Unit[_Spec]:
     chosen = settings.forecasts
-    schedule = schedule_of(MODELS[model], chosen.refit, chosen.costly_refit)
-    spec = _Spec(WalkForward.of(settings), tuple(sorted(chosen.tail_probs)), schedule)
-    fits = [(VOLATILITY_FITS.name, unit_name(symbol, name)) for name in MODELS[model].filter_names]
+    variant = chosen.variant(model)
+    spec = _Spec(
+        WalkForward.of(settings).varied_by(variant),
+        tuple(sorted(chosen.tail_probs)),
+        variant.refit or schedule_of(variant.model, chosen.refit, chosen.costly_refit),
+        chosen.named_variants.get(model),
+    )
+    fits = [(VOLATILITY_FITS.name, unit_name(symbol, f)) for f in variant.filter_labels.values()]
     return Unit({"symbol": symbol, "model": model}, spec, fits or returns_of(settings, [symbol]))
+
+
+def _variant_of(unit: Unit[_Spec]) -> Variant:
+    return unit.spec.variant or Variant(unit.scope["model"])
 
 
 def _job(context: Context, task: Task[_Spec]) -> Job:
     returns, ranges = read_log_returns(context.store, task.symbol, task.span.last)
-    plan = task.spec.walk.refits(ReturnHistory.of(returns), task.span)
-    names = {name for model in task.models for name in MODELS[model].filter_names}
-    fits = {name: read_fits(context.store, task.symbol, name, plan) for name in names}
+    history, fits = ReturnHistory.of(returns), {}
+    for unit in task.units:
+        variant = _variant_of(unit)
+        for name, label in variant.filter_labels.items():
+            if label not in fits:
+                plan, options = (
+                    unit.spec.walk.refits(history, task.span),
+                    variant.model.filter_options,
+                )
+                fits[label] = read_fits(context.store, task.symbol, label, plan, name, options)
     return partial(_compute, task, returns, ranges, fits)
 
 
 def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series, fits: StoredFits) -> Output:
-    walk = task.spec.walk
-    results = task.span.not_before(walk.start)
+    results = task.span.not_before(task.spec.walk.start)
     schedules = {unit.scope["model"]: unit.spec.schedule for unit in task.units}
+    variants = {unit.scope["model"]: _variant_of(unit) for unit in task.units}
+    windows = {unit.scope["model"]: unit.spec.walk.window for unit in task.units}
     forecasts = roll_forward(
-        returns, ranges, schedules, walk.window, task.spec.tail_probs, results.first, fits
+        returns, ranges, schedules, windows, task.spec.tail_probs, results.first, fits, variants
     )
     rows = {
         tables.RISK_FORECASTS: results.clip(forecasts.risk),
         tables.FORECAST_PITS: results.clip(forecasts.pits),
         tables.MODEL_PARAMETERS: forecasts.parameters,
     }
-    without_ranges = {
-        unit.name: f"has no highs and lows for {name}; its other models are built"
-        for unit in task.units
-        for name in MODELS[unit.scope["model"]].filter_names
-        if not fits[name]
-    }
-    return Output(rows, walk.shortage(ReturnHistory.of(returns)), notes_by_unit=without_ranges)
+    history = ReturnHistory.of(returns)
+    notes = {unit.name: note for unit in task.units if (note := _lack(unit, history, fits))}
+    return Output(rows, notes_by_unit=notes)
+
+
+def _lack(unit: Unit[_Spec], history: ReturnHistory, fits: StoredFits) -> str | None:
+    """Why a unit has no forecasts, if so."""
+    if shortage := unit.spec.walk.shortage(history):
+        return shortage
+    for name, label in _variant_of(unit).filter_labels.items():
+        if not fits[label]:
+            return f"has no highs and lows for {name}; its other models are built"
+    return None
 
 
 RISK_FORECASTS = Stage(

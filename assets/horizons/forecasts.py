@@ -10,8 +10,6 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
 from assets.horizons.gains import GainsSource
 from assets.settings import Settings
-from riskmodels.forecasting import MODELS
-from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.horizons.rolling import PastGains, scale_forecasts
 from riskmodels.horizons.scaling import WEEK
 from riskmodels.statuses import FIXED_VOLATILITY, OPTIONS_SCALED, join_statuses
@@ -31,19 +29,23 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
     if not (horizons := tuple(sorted(settings.forecasts.horizons))):
         return []
     reported: dict[str, Unit] = {}
-    for unit in sorted(forecast_units(settings), key=_preference):
+    for unit in sorted(forecast_units(settings), key=partial(_preference, settings)):
         reported.setdefault(unit.scope["symbol"], unit)
     return [
-        Unit(unit.scope, _Spec(horizons, GainsSource.of(settings, symbol)), unit.inputs)
+        Unit(
+            unit.scope,
+            _Spec(horizons, GainsSource.of(settings, symbol, unit.scope["model"])),
+            unit.inputs,
+        )
         for symbol, unit in reported.items()
     ]
 
 
-def _preference(unit: Unit) -> tuple[int, bool, str]:
+def _preference(settings: Settings, unit: Unit) -> tuple[int, bool, str]:
     """As in latest_risk, but a model that needs highs and lows may have no forecasts at all."""
     model = unit.scope["model"]
-    filters = MODELS[model].filter_names if model in MODELS else ()
-    needs_ranges = any(FILTERS[name].needs_ranges for name in filters)
+    chosen = settings.forecasts
+    needs_ranges = model in chosen.catalogue and chosen.variant(model).model.needs_ranges
     return [*PREFERRED_MODELS, model].index(model), needs_ranges, model
 
 

@@ -28,12 +28,13 @@ class GainsSource:
     book: ScenarioSpec | None = None
 
     @classmethod
-    def of(cls, settings: Settings, symbol: str) -> Self:
+    def of(cls, settings: Settings, symbol: str, model: str) -> Self:
+        variant, window = settings.forecasts.named_variants.get(model), settings.forecasts.window
         for book in settings.books:
             if book.name == symbol:
-                spec = ScenarioSpec.of(settings, book)
+                spec = ScenarioSpec.of(settings, book).varied_by(variant)
                 return cls(spec.method.window, spec)
-        return cls(settings.forecasts.window)
+        return cls(variant.first_window(window) if variant else window)
 
     def read(self, store: Store, reader: BookReader, symbol: str, span: Span) -> PastGains:
         if self.book is None:

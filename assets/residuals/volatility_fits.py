@@ -11,10 +11,10 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_tas
 from assets.market_data.indices import ALL_RETURNS, returns_of
 from assets.market_data.reading import read_log_returns
 from assets.settings import Settings
-from riskmodels.forecasting import MODELS
-from riskmodels.forecasting.filtering import WindowFit, applies, fit_window
+from riskmodels.forecasting import Variant
+from riskmodels.forecasting.filtering import Options, WindowFit, applies, fit_window
 from riskmodels.forecasting.history import ReturnHistory
-from riskmodels.walk_forward import Refit, Schedule, refits
+from riskmodels.walk_forward import Expanding, Refit, Schedule, refits
 from warehouse.span import Span
 from warehouse.store import Store
 from warehouse.tables import residuals as tables
@@ -30,16 +30,22 @@ class WalkForward:
     start: date
     window: int
     refit: Schedule
+    expanding: Expanding | None = None
 
     @classmethod
     def of(cls, settings: Settings) -> "WalkForward":
         return cls(settings.start, settings.forecasts.window, settings.forecasts.refit)
 
+    def varied_by(self, variant: Variant) -> "WalkForward":
+        window = variant.first_window(self.window)
+        return WalkForward(self.start, window, variant.refit or self.refit, variant.expanding)
+
     def refits(self, history: ReturnHistory, span: Span) -> list[Refit]:
-        return refits(history.dates, self.window, self.refit, max(self.start, span.first))
+        since = max(self.start, span.first)
+        return refits(history.dates, self.window, self.refit, since, self.expanding)
 
     def shortage(self, history: ReturnHistory) -> str | None:
-        have = len(history)
+        have = len(history) - (self.expanding.first_row(history.dates) if self.expanding else 0)
         if have < self.window:
             return f"has {have} usable returns, needs {self.window}"
         if (last := history.dates[-1].date()) < self.start:
@@ -47,14 +53,28 @@ class WalkForward:
         return None
 
 
+@dataclass(frozen=True)
+class FitSpec(WalkForward):
+    """A filter's walk. Under a variant's label, it also says which filter, with what options."""
+
+    filter: str | None = None
+    options: Options | None = None
+
+
 def read_fits(
-    store: Store, symbol: str, name: str, plan: Sequence[Refit]
+    store: Store,
+    symbol: str,
+    label: str,
+    plan: Sequence[Refit],
+    name: str | None = None,
+    options: Options = (),
 ) -> dict[pd.Timestamp, WindowFit]:
+    """`options` are those of the filter `name`, and not of one that stood in for it."""
     if not plan:
         return {}
     span = Span(plan[0].date.date(), plan[-1].date.date())
-    fits = store.read(tables.VOLATILITY_FITS, span, symbol=symbol, filter=name)
-    values = store.read(tables.VOLATILITY_PARAMETERS, span, symbol=symbol, filter=name)
+    fits = store.read(tables.VOLATILITY_FITS, span, symbol=symbol, filter=label)
+    values = store.read(tables.VOLATILITY_PARAMETERS, span, symbol=symbol, filter=label)
     parameters: dict[pd.Timestamp, dict[str, float]] = {day: {} for day in fits["date"]}
     for day, parameter, value in values.itertuples(index=False):
         parameters[day][parameter] = value
@@ -64,42 +84,46 @@ def read_fits(
             parameters[fit.date],
             fit.log_likelihood,
             fit.status,
+            options=options if fit.fitted_filter == name else (),
         )
         for fit in fits.itertuples()
     }
 
 
-def _units(settings: Settings) -> list[Unit[WalkForward]]:
-    used = {name for model in settings.forecasts.models for name in MODELS[model].filter_names}
+def _units(settings: Settings) -> list[Unit[FitSpec]]:
+    usual = WalkForward.of(settings)
+    specs = {RESIDUAL_FILTER: FitSpec(**vars(usual))}
+    for variant in map(settings.forecasts.variant, settings.forecasts.models):
+        walk, options = usual.varied_by(variant), variant.model.filter_options or None
+        for name, label in variant.filter_labels.items():
+            specs[label] = FitSpec(
+                **vars(walk), filter=None if label == name else name, options=options
+            )
     return [
-        Unit(
-            {"symbol": symbol, "filter": name},
-            WalkForward.of(settings),
-            returns_of(settings, [symbol]),
-        )
+        Unit({"symbol": symbol, "filter": label}, specs[label], returns_of(settings, [symbol]))
         for symbol in settings.symbols
-        for name in sorted({RESIDUAL_FILTER, *used})
+        for label in sorted(specs)
     ]
 
 
-def _job(context: Context, task: Task[WalkForward]) -> Job:
+def _job(context: Context, task: Task[FitSpec]) -> Job:
     history = ReturnHistory.of(*read_log_returns(context.store, task.symbol, task.span.last))
     return partial(_compute, task, history)
 
 
-def _compute(task: Task[WalkForward], history: ReturnHistory) -> Output:
-    plan = [r for r in task.spec.refits(history, task.span) if r.date.date() >= task.span.first]
+def _compute(task: Task[FitSpec], history: ReturnHistory) -> Output:
     fits, parameters = [], []
     for unit in task.units:
-        name = unit.scope["filter"]
+        plan = [r for r in unit.spec.refits(history, task.span) if r.date.date() >= task.span.first]
+        name = unit.spec.filter or unit.scope["filter"]
         for refit in filter(partial(applies, name, history), plan):
-            fit = fit_window(name, history, refit)
+            fit = fit_window(name, history, refit, unit.spec.options or ())
             key = {**unit.scope, "date": refit.date}
             fits.append(
                 key
                 | {
                     "window_start": history.dates[refit.start],
-                    "n": task.spec.window,
+                    "n": refit.stop - refit.start,
                     "log_likelihood": fit.log_likelihood,
                     "fitted_filter": fit.fitted_filter,
                     "status": fit.status,
@@ -110,7 +134,8 @@ def _compute(task: Task[WalkForward], history: ReturnHistory) -> Output:
         tables.VOLATILITY_FITS: pd.DataFrame(fits),
         tables.VOLATILITY_PARAMETERS: pd.DataFrame(parameters),
     }
-    return Output(rows, task.spec.shortage(history))
+    notes = {unit.name: note for unit in task.units if (note := unit.spec.shortage(history))}
+    return Output(rows, notes_by_unit=notes)
 
 
 VOLATILITY_FITS = Stage(

@@ -1,10 +1,10 @@
 """Which models run on a book, and by which route."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from assets.settings.section import require_distinct, require_known
-from riskmodels import books, forecasting
+from assets.settings.section import require_known
+from riskmodels import books
 from riskmodels.books.models import DEFAULT_MODELS
 from riskmodels.combination import RULES
 from riskmodels.combination.catalogue import model_name
@@ -20,12 +20,14 @@ DEFAULT_BOOK_MODELS = ("headline", *DEFAULT_MODELS)
 _RULES = {model_name(rule): rule for rule in RULES}
 
 
-def require_book_models(models: Sequence[str]) -> None:
-    for model in models:
-        require_known("model", model, [*books.MODELS, *forecasting.MODELS, *_RULES])
-        if _needs_ranges(model):
-            raise ValueError(f"{model} needs highs and lows, which a book has not; remove it")
-    require_distinct("model", models)
+def require_book_models(settings: "Settings", book: "BookSettings") -> None:
+    known = [*books.MODELS, *settings.forecasts.catalogue, *_RULES]
+    for model in book.models:
+        require_known(f"model in books[{book.name}]:", model, known)
+        if need := _unmet_need(settings, model):
+            raise ValueError(
+                f"books[{book.name}]: {model} needs {need}, which a book has not; remove it"
+            )
 
 
 def require_copula_filters(names: Iterable[str]) -> None:
@@ -40,10 +42,12 @@ def combinations_of(settings: "Settings", book: "BookSettings") -> list[Combinat
     if not (rules := [_RULES[model] for model in book.models if model in _RULES]):
         return []
     shared = settings.combinations
-    members = [m for m in shared.members_among(settings.forecasts.models) if not _needs_ranges(m)]
+    members = [
+        m for m in shared.members_among(settings.forecasts.models) if not _unmet_need(settings, m)
+    ]
     if len(members) < 2:
         raise ValueError(
-            f"books[{book.name}]: a combination needs two members that do without highs and lows; "
+            f"books[{book.name}]: a combination needs two members that can run on a book; "
             "list them in [forecasts] and [combinations]"
         )
     own = shared.model_copy(update={"rules": rules, "members": members, "pooled": False})
@@ -53,9 +57,15 @@ def combinations_of(settings: "Settings", book: "BookSettings") -> list[Combinat
 def scenario_models(settings: "Settings", book: "BookSettings") -> list[str]:
     """Headline and the models of single markets: those listed, and those that it combines."""
     members = [member for method in combinations_of(settings, book) for member in method.members]
-    return list(dict.fromkeys(m for m in (*book.models, *members) if m in forecasting.MODELS))
+    known = settings.forecasts.catalogue
+    return list(dict.fromkeys(m for m in (*book.models, *members) if m in known))
 
 
-def _needs_ranges(model: str) -> bool:
-    filters = forecasting.MODELS[model].filter_names if model in forecasting.MODELS else ()
-    return any(FILTERS[name].needs_ranges for name in filters)
+def _unmet_need(settings: "Settings", model: str) -> str | None:
+    """What keeps a model of a single market from running on a book."""
+    if model not in settings.forecasts.catalogue:
+        return None
+    variant = settings.forecasts.variant(model)
+    if variant.model.needs_ranges:
+        return "highs and lows"
+    return "an expanding window" if variant.expanding else None

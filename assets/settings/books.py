@@ -10,7 +10,6 @@ from pydantic import Field, field_validator, model_validator
 
 from assets.settings.book_models import (
     DEFAULT_BOOK_MODELS,
-    require_book_models,
     require_copula_filters,
 )
 from assets.settings.file_options import FileOptions
@@ -207,7 +206,7 @@ class BookSettings(FileOptions):
             raise ValueError("give the positions in one way: weights, amounts, path or includes")
         if self.path is None and (self.account or self.columns or self.repeated):
             raise ValueError("account, columns and repeated describe a file, so they need path")
-        require_book_models(self.models)
+        require_distinct("model", self.models)
         require_copula_filters((self.copula_filters or {}).values())
         self.complete(self.weights or self.amounts or {}, "weight" if self.weights else "amount")
         return self

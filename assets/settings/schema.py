@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
-from assets.settings.book_models import combinations_of
+from assets.settings.book_models import combinations_of, require_book_models
 from assets.settings.books import MOST_BOOKS, BookSettings, check_books, quotes_of
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
@@ -105,6 +105,7 @@ class Settings(Section):
         self.comparisons.levels(self.forecasts.tail_probs)
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
         for book in self.books:
+            require_book_models(self, book)
             combinations_of(self, book)
         scenarios_of(self)
         limits_of(self)

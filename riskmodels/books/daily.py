@@ -14,6 +14,7 @@ from riskmodels.books.headline import HEADLINE, DayRisk
 from riskmodels.books.prices import Markets, weekday_numbers
 from riskmodels.books.scenarios import FEWEST_MOVES, ScenarioSet, scenario_set
 from riskmodels.conventions import DEFAULT_TAIL_PROBS, OK, FitError, FloatArray
+from riskmodels.forecasting.variants import Variant, find_variant
 from riskmodels.statuses import (
     FILLED_IN,
     FIXED_VOLATILITY,
@@ -78,14 +79,19 @@ def forecast_holdings(
     method: ScenarioMethod,
     models: Sequence[str] = (HEADLINE,),
     earned: Mapping[pd.Timestamp, float] | None = None,
+    variants: Mapping[str, Variant] | None = None,
 ) -> HoldingForecasts:
-    """At each close of `holdings`. `earned` has the gain that followed a close, for its PIT."""
+    """At each close of `holdings`. `earned` has the gain that followed a close, for its PIT.
+
+    The window is that of `method`, whatever a variant says.
+    """
+    chosen = {name: find_variant(name, variants) for name in models}
     statuses = holding_statuses(holdings)
     found = [
         forecast
         for day, exposures in Exposures.by_day(holdings)
         for forecast in _forecast_day(
-            day, exposures, markets, method, models, statuses[day], (earned or {}).get(day, np.nan)
+            day, exposures, markets, method, chosen, statuses[day], (earned or {}).get(day, np.nan)
         )
     ]
     return _frames(found, holdings, np.array(method.tail_probs))
@@ -132,7 +138,7 @@ def _forecast_day(
     exposures: Exposures,
     markets: Markets,
     method: ScenarioMethod,
-    models: Sequence[str],
+    models: Mapping[str, Variant],
     status: str,
     earned: float,
 ) -> Iterator[_Forecast]:
@@ -145,9 +151,9 @@ def _forecast_day(
     unmeasured, young = scenario_remarks(exposures, scenarios)
     status = join_statuses(unmeasured, status, young)
     today = DayRisk(exposures, scenarios, np.array(method.tail_probs), earned)
-    for model in models:
+    for model, variant in models.items():
         try:
-            risk = today.by(model)
+            risk = today.by(variant)
         except FitError as error:
             yield _Forecast(model, day, _with_cause(status, error), nothing)
             continue

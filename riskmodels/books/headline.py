@@ -18,15 +18,16 @@ from riskmodels.books.laws import tail_means
 from riskmodels.books.scenarios import ScenarioSet
 from riskmodels.conventions import OK, SIDES, FitError, FloatArray
 from riskmodels.distributions import Empirical
-from riskmodels.forecasting.base import RefitInputs
-from riskmodels.forecasting.catalogue import find_model
+from riskmodels.forecasting.base import Model, RefitInputs
 from riskmodels.forecasting.filtering import Filtered, fit_window
 from riskmodels.forecasting.history import ReturnHistory
+from riskmodels.forecasting.variants import Variant
 from riskmodels.statuses import NO_POSITIONS, join_statuses
 from riskmodels.walk_forward import Refit
 
 HEADLINE = "headline"
 
+_HEADLINE = Variant(HEADLINE)
 _LONG = SIDES.index("long")
 # The models' search ranges suit a market's returns, so gains are brought to that size.
 _USUAL_DEVIATION = 0.01
@@ -65,12 +66,12 @@ class DayRisk:
         other._kept = self._kept
         return other
 
-    def by(self, model: str = HEADLINE) -> Risk:
+    def by(self, variant: Variant = _HEADLINE) -> Risk:
         """Raises `FitError` where the model gives no forecast."""
         if self._is_nothing(self._gains):
             raise FitError(NO_POSITIONS)
-        if model != HEADLINE:
-            return self._on_past_gains(model, self._total("past"))
+        if variant.base != HEADLINE:
+            return self._on_past_gains(variant.model, self._total("past"))
         if self._exposures.is_option.any():
             return self._with_options()
         return self._average(self._gains, self._total("past"))
@@ -107,7 +108,7 @@ class DayRisk:
         return Risk(np.array(law.tail_risk(self._tail_probs, "long")), float(law.cdf(self._earned)))
 
     def _average(self, scaled: FloatArray, past: FloatArray) -> Risk:
-        fitted, ranked = self._on_past_gains(HEADLINE, past), self._quantile(scaled)
+        fitted, ranked = self._on_past_gains(_HEADLINE.model, past), self._quantile(scaled)
         weight = min(clustering_of(past).strength / _FULL_CLUSTERING, 1.0)
         # Averaging quantiles is nearly averaging probabilities on the normal scale.
         scores = ndtri([fitted.pit, ranked.pit]).clip(-_FURTHEST, _FURTHEST)
@@ -133,7 +134,7 @@ class DayRisk:
         pit = float(np.mean([risk.pit for risk in stretched]))
         return Risk(np.maximum.accumulate(losses), pit, average.status)
 
-    def _on_past_gains(self, model: str, gains: FloatArray) -> Risk:
+    def _on_past_gains(self, model: Model, gains: FloatArray) -> Risk:
         dates, days = self._scenarios.dates, len(gains)
         if self._is_nothing(gains):
             raise FitError(NO_POSITIONS)
@@ -148,9 +149,10 @@ class DayRisk:
 
         @cache
         def filtered(name: str) -> Filtered:
-            return Filtered.run(fit_window(name, history, refit), history, refit)
+            fit = fit_window(name, history, refit, model.filter_options)
+            return Filtered.run(fit, history, refit)
 
-        found = find_model(model).forecast(RefitInputs(history, refit, self._tail_probs, filtered))
+        found = model.forecast(RefitInputs(history, refit, self._tail_probs, filtered))
         shape = (1, len(SIDES), len(self._tail_probs))
         remarks = [
             words

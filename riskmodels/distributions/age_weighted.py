@@ -9,6 +9,8 @@ from riskmodels.distributions.empirical import Empirical
 class AgeWeighted(Empirical):
     """The sample with weights that halve every 69 days. The newest value alone weighs 1%."""
 
+    options = ("decay",)
+
     @classmethod
     def fit(cls, sample: FloatArray, decay: float = 0.99) -> Self:
         return super().fit(sample, decay)

@@ -1,7 +1,7 @@
 """What every tail law provides."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from numpy.typing import ArrayLike
 
@@ -20,6 +20,8 @@ class Law(ABC):
 
     status: str = OK
     """Why a fit that has valid numbers deserves caution. A fit with none raises `FitError`."""
+    options: ClassVar[tuple[str, ...]] = ()
+    """The arguments of `fit` that a variant of a model may set."""
 
     @classmethod
     @abstractmethod

@@ -1,5 +1,6 @@
 """Peaks over threshold: generalised Pareto tails on an empirical body (McNeil and Frey 2000)."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +14,7 @@ from riskmodels.distributions._pareto_likelihood import fit_pareto
 from riskmodels.distributions.base import Law
 from riskmodels.distributions.empirical import Empirical
 
-_VALUES_PER_EXCESS = 10
+_USUAL_SHARE = 0.1
 _MIN_EXCESSES = 10
 
 
@@ -27,8 +28,8 @@ class ParetoTail:
     scale: float
 
     @classmethod
-    def fit(cls, ascending: FloatArray, name: str) -> Self:
-        count = ascending.size // _VALUES_PER_EXCESS
+    def fit(cls, ascending: FloatArray, name: str, share: float = _USUAL_SHARE) -> Self:
+        count = math.floor(round(ascending.size * share, 9))
         threshold = float(ascending[-count - 1])
         # Values tied with the threshold stay in the body: an excess of 0 has no finite likelihood.
         excesses = ascending[ascending.searchsorted(threshold, "right") :] - threshold
@@ -69,10 +70,16 @@ class ParetoTails(Law):
     _body: Empirical  # the sample with both tails moved onto their thresholds
     _upper: ParetoTail
 
+    options = ("pot_share",)
+
     @classmethod
-    def fit(cls, sample: FloatArray) -> Self:
-        values = np.sort(checked_sample(sample, _MIN_EXCESSES * _VALUES_PER_EXCESS))
-        lower, upper = ParetoTail.fit(-values[::-1], "lower"), ParetoTail.fit(values, "upper")
+    def fit(cls, sample: FloatArray, pot_share: float = _USUAL_SHARE) -> Self:
+        """`pot_share` of the sample lies in each tail."""
+        if not 0 < pot_share < 0.5:
+            raise ValueError(f"pot_share lies in (0, 0.5), such as 0.1; got {pot_share}")
+        values = np.sort(checked_sample(sample, math.ceil(_MIN_EXCESSES / pot_share)))
+        lower = ParetoTail.fit(-values[::-1], "lower", pot_share)
+        upper = ParetoTail.fit(values, "upper", pot_share)
         if -lower.threshold == upper.threshold:
             raise FitError("all values between the tails are equal")
         return cls(

@@ -20,14 +20,16 @@ class StudentT(Law):
 
     nu: float
 
+    options = ("nu",)
+
     def __post_init__(self) -> None:
         if not 2 < self.nu < math.inf:
             raise ValueError(f"nu must be finite and above 2 for a variance of 1; got {self.nu}")
 
     @classmethod
-    def fit(cls, sample: FloatArray) -> Self:
-        nu, _ = fit_t(sample, skewed=False)
-        return cls(nu)
+    def fit(cls, sample: FloatArray, nu: float | None = None) -> Self:
+        """A `nu` that is given is kept."""
+        return cls(fit_t(sample, skewed=False)[0] if nu is None else nu)
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -37,6 +37,12 @@ _AVERAGES: Final = {
     "C7": ("ND", "K2", "H1"),
 }
 ESTIMATORS: Final[tuple[str, ...]] = (*_FORMULAS, *_AVERAGES)
+_TUNED_BY: Final = {
+    "pot_share": {"POT"},
+    "trimming": {"J1", "J2"},
+    "rank_bandwidth": {"K1", "K2"},
+    "loss_bandwidth": {"K1", "K2"},
+}
 
 
 def estimate_es(
@@ -66,6 +72,12 @@ def historical_var(losses: ArrayLike, tail_prob: float) -> FloatArray:
     """The smallest loss that at most `tail_prob` of the sample exceeds, shaped like an estimate."""
     samples, restore = _prepare(losses, tail_prob, Tuning())
     return restore(samples.var)
+
+
+def tuning_of(name: str) -> tuple[str, ...]:
+    """The fields of `Tuning` that an estimator reads."""
+    members = set(_AVERAGES.get(name, (name,)))
+    return tuple(constant for constant, readers in _TUNED_BY.items() if readers & members)
 
 
 def checked_names(names: str | Sequence[str]) -> list[str]:

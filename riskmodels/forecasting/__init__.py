@@ -2,5 +2,6 @@
 
 from riskmodels.forecasting.catalogue import MODELS
 from riskmodels.forecasting.rolling import forecast_risk
+from riskmodels.forecasting.variants import Variant
 
-__all__ = ["MODELS", "forecast_risk"]
+__all__ = ["MODELS", "Variant", "forecast_risk"]

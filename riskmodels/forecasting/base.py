@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from riskmodels.conventions import OK, SIDES, BoolArray, FloatArray, loss_sign
 from riskmodels.distributions import Law
-from riskmodels.forecasting.filtering import Filtered
+from riskmodels.forecasting.filtering import FILTERS, Filtered, Options
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.walk_forward import Refit
 
@@ -48,6 +48,24 @@ class Model(ABC):
     def filter_names(self) -> tuple[str, ...]:
         """The filters whose fits the model needs."""
         return ()
+
+    @property
+    def needs_ranges(self) -> bool:
+        return any(FILTERS[name].needs_ranges for name in self.filter_names)
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """What a variant may set, beside its window and schedule."""
+        return ()
+
+    @property
+    def filter_options(self) -> Options:
+        """Those that have been set, and belong to the filter."""
+        return ()
+
+    def with_options(self, options: Mapping[str, Any]) -> "Model":
+        """The same model with some of its `options` set. `ValueError` for a bad value."""
+        return self
 
     @property
     @abstractmethod

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,9 @@ FILTERS: Mapping[str, VolatilityFilter] = {
     "har": volatility.LeverageHar(),
 }
 
+Options = tuple[tuple[str, Any], ...]
+"""Keyword arguments, in a form that can be hashed."""
+
 _FALLBACK = "ewma"
 
 
@@ -38,6 +41,8 @@ class WindowFit:
     status: str
     path: FilterPath | None = None
     """Only on a fit just made, whose path was needed to judge it."""
+    options: Options = ()
+    """Those of the fitted filter."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +60,17 @@ class Filtered:
     def run(cls, fit: WindowFit, history: ReturnHistory, refit: Refit) -> Self:
         if fit.fitted_filter is None:
             raise FitError(fit.status)
-        path = fit.path or _run(FILTERS[fit.fitted_filter], fit.parameters, history, refit)
+        path = fit.path or _run(
+            filter_of(fit.fitted_filter, fit.options), fit.parameters, history, refit
+        )
         in_sample = path.standardise(history.returns[refit.window])
         mu, sigma = path.mu[len(in_sample) :], path.sigma[len(in_sample) :]
         next_z = (history.following(refit) - mu) / sigma
         return cls(in_sample[np.isfinite(in_sample)], mu, sigma, next_z, fit.status)
+
+
+def filter_of(name: str, options: Options) -> VolatilityFilter:
+    return type(FILTERS[name])(**dict(options)) if options else FILTERS[name]
 
 
 def applies(name: str, history: ReturnHistory, refit: Refit) -> bool:
@@ -67,10 +78,10 @@ def applies(name: str, history: ReturnHistory, refit: Refit) -> bool:
     return not FILTERS[name].needs_ranges or np.isnan(history.ranges[refit.window]).mean() < 0.5
 
 
-def fit_window(name: str, history: ReturnHistory, refit: Refit) -> WindowFit:
+def fit_window(name: str, history: ReturnHistory, refit: Refit, options: Options = ()) -> WindowFit:
     """Fit a filter, or failing that EWMA on the same window. The status says which."""
     try:
-        return _plausible_fit(name, history, refit)
+        return _plausible_fit(name, history, refit, options)
     except FitError as error:
         reason = str(error)
     try:
@@ -94,14 +105,16 @@ def out_of_sample_residuals(
     return rows[np.isfinite(z) & np.isfinite(sigma)]
 
 
-def _plausible_fit(name: str, history: ReturnHistory, refit: Refit) -> WindowFit:
-    model, returns = FILTERS[name], history.returns[refit.window]
+def _plausible_fit(
+    name: str, history: ReturnHistory, refit: Refit, options: Options = ()
+) -> WindowFit:
+    model, returns = filter_of(name, options), history.returns[refit.window]
     fit = model.fit(returns, history.ranges[refit.window])
     path = _run(model, fit.parameters, history, refit)
     # Wide on purpose: a true crash may lift volatility to the size of the crash itself.
     if not returns.std() / 100 < path.sigma[len(returns)] < 3 * np.abs(returns).max():
         raise FitError("implausible variance")
-    return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status, path)
+    return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status, path, options)
 
 
 def _run(

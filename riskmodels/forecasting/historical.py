@@ -1,6 +1,8 @@
 """Models that read risk off the window's own returns. They roll daily under any schedule."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,6 +11,8 @@ from scipy.special import ndtri
 from riskmodels.conventions import FloatArray
 from riskmodels.distributions import Law
 from riskmodels.estimators import estimate_es, historical_var
+from riskmodels.estimators.catalogue import tuning_of
+from riskmodels.estimators.tuning import Tuning
 from riskmodels.forecasting.base import (
     LOSS_SIGNS,
     Model,
@@ -17,19 +21,29 @@ from riskmodels.forecasting.base import (
     both_sides,
     pit,
 )
+from riskmodels.forecasting.filtering import Options
 from riskmodels.statuses import ES_RAISED, failed
 
 
 @dataclass(frozen=True)
 class HistoricalSimulation(Model):
     law: type[Law]
+    law_options: Options = ()
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return self.law.options
+
+    def with_options(self, options: Mapping[str, Any]) -> Self:
+        return replace(self, law_options=tuple(options.items()))
 
     @property
     def description(self) -> str:
         return f"Historical simulation, {self.law.__name__} law"
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
-        laws = [self.law.fit(window) for window in _daily_windows(inputs)]
+        options = dict(self.law_options)
+        laws = [self.law.fit(row, **options) for rows in _daily_windows(inputs) for row in rows]
         outcomes = inputs.history.following(inputs.refit)[:, None]
         return RefitForecasts(
             np.array([both_sides(law, inputs.tail_probs) for law in laws]),
@@ -42,19 +56,23 @@ class SampleEstimate(Model):
     """ES by one of the sample estimators, beside the historical VaR (the normal one for ND)."""
 
     estimator: str
+    tuning: Tuning = field(default_factory=Tuning)
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return tuning_of(self.estimator)
+
+    def with_options(self, options: Mapping[str, Any]) -> Self:
+        return replace(self, tuning=Tuning(**options))
 
     @property
     def description(self) -> str:
         return f"Sample estimator {self.estimator} of ES, on the window's returns"
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
-        windows = _daily_windows(inputs)
-        losses = np.multiply.outer(LOSS_SIGNS, windows).swapaxes(0, 1).reshape(-1, windows.shape[1])
-        var, es, plain = (
-            np.column_stack(by_level).reshape(len(windows), len(LOSS_SIGNS), -1)
-            for by_level in zip(
-                *(self._estimate(losses, p) for p in inputs.tail_probs), strict=True
-            )
+        var, es, plain = np.concatenate(
+            [self._estimates(windows, inputs.tail_probs) for windows in _daily_windows(inputs)],
+            axis=1,
         )
         undefined = np.isnan(es)
         es = np.where(undefined, plain, es)
@@ -66,8 +84,14 @@ class SampleEstimate(Model):
             ],
         )
 
+    def _estimates(self, windows: FloatArray, tail_probs: FloatArray) -> FloatArray:
+        """Indexed by VaR, ES or empirical ES, then window, side and tail probability."""
+        losses = np.multiply.outer(LOSS_SIGNS, windows).swapaxes(0, 1).reshape(-1, windows.shape[1])
+        by_level = np.stack([self._estimate(losses, p) for p in tail_probs], axis=-1)
+        return by_level.reshape(3, len(windows), len(LOSS_SIGNS), -1)
+
     def _estimate(self, losses: FloatArray, p: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        es = estimate_es(losses, p, [self.estimator, "EMP"])
+        es = estimate_es(losses, p, [self.estimator, "EMP"], tuning=self.tuning)
         if self.estimator == "ND":
             var = losses.mean(axis=1) - ndtri(p) * losses.std(axis=1, ddof=1)
         else:
@@ -75,8 +99,11 @@ class SampleEstimate(Model):
         return var, es[self.estimator], es["EMP"]
 
 
-def _daily_windows(inputs: RefitInputs) -> FloatArray:
-    """A row for each close: the window that ends there."""
+def _daily_windows(inputs: RefitInputs) -> list[FloatArray]:
+    """A row for each close, the window that ends there, in blocks of windows equally long."""
     refit = inputs.refit
     seen = inputs.history.returns[refit.start : refit.until]
-    return sliding_window_view(seen, refit.stop - refit.start)
+    first = refit.stop - refit.start
+    if refit.is_expanding:
+        return [seen[None, :days] for days in range(first, len(seen) + 1)]
+    return [sliding_window_view(seen, first)]

@@ -1,6 +1,8 @@
 """Mean and volatility from a filter, and the tail from a law fitted to the window's residuals."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from riskmodels.forecasting.base import (
     both_sides,
     pit,
 )
-from riskmodels.forecasting.filtering import FILTERS
+from riskmodels.forecasting.filtering import FILTERS, Options, filter_of
 from riskmodels.statuses import MEAN_LEFT_OUT, failed, join_statuses
 
 _SIGNS = LOSS_SIGNS[:, None]
@@ -24,19 +26,43 @@ _SIGNS = LOSS_SIGNS[:, None]
 class LocationScale(Model):
     filter: str
     law: type[Law]
+    filter_options: Options = ()
+    law_options: Options = ()
 
     @property
     def filter_names(self) -> tuple[str, ...]:
         return (self.filter,)
 
     @property
+    def options(self) -> tuple[str, ...]:
+        return tuple(key for part in self._option_keys() for key in part)
+
+    def with_options(self, options: Mapping[str, Any]) -> Self:
+        of_filter, of_law = (
+            tuple((name, options[key]) for key, name in part.items() if key in options)
+            for part in self._option_keys()
+        )
+        filter_of(self.filter, of_filter)
+        return replace(self, filter_options=of_filter, law_options=of_law)
+
+    def _option_keys(self) -> tuple[dict[str, str], dict[str, str]]:
+        """The filter's options and the law's, by key. One that both have takes a prefix."""
+        of_filter, of_law = FILTERS[self.filter].options, self.law.options
+        return (
+            {"filter_" * (name in of_law) + name: name for name in of_filter},
+            {"tail_" * (name in of_filter) + name: name for name in of_law},
+        )
+
+    @property
     def description(self) -> str:
-        needs = "; needs highs and lows" * FILTERS[self.filter].needs_ranges
+        needs = "; needs highs and lows" * self.needs_ranges
         return f"{type(FILTERS[self.filter]).__name__} volatility, {self.law.__name__} law{needs}"
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
         path = inputs.filtered(self.filter)
-        law, standard, status = _fit_tail(self.law, path.in_sample, inputs.tail_probs)
+        law, standard, status = _fit_tail(
+            self.law, self.law_options, path.in_sample, inputs.tail_probs
+        )
         spread = path.sigma[:, None, None, None] * standard
         risk, cautions = spread + path.mu[:, None, None, None] * _SIGNS, []
         # In a thin market, yesterday's move can promise a gain larger than the whole VaR.
@@ -48,10 +74,10 @@ class LocationScale(Model):
 
 
 def _fit_tail(
-    kind: type[Law], residuals: FloatArray, tail_probs: FloatArray
+    kind: type[Law], options: Options, residuals: FloatArray, tail_probs: FloatArray
 ) -> tuple[Law, FloatArray, str]:
     try:
-        law = kind.fit(residuals)
+        law = kind.fit(residuals, **dict(options))
         return law, both_sides(law, tail_probs), law.status
     except FitError as error:
         fallback = Empirical.fit(residuals)

@@ -1,24 +1,34 @@
 """Any set of models walked forward over one market, sharing each filter's fits."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from riskmodels.conventions import DEFAULT_TAIL_PROBS, FitError, FloatArray
 from riskmodels.forecasting.base import Model, RefitForecasts, RefitInputs
-from riskmodels.forecasting.catalogue import find_model
+from riskmodels.forecasting.catalogue import MODELS
 from riskmodels.forecasting.collecting import ModelForecasts, risk_frame
-from riskmodels.forecasting.filtering import Filtered, WindowFit, applies, fit_window
+from riskmodels.forecasting.filtering import Filtered, Options, WindowFit, applies, fit_window
 from riskmodels.forecasting.history import ReturnHistory
+from riskmodels.forecasting.variants import Variant, find_variant
 from riskmodels.frames import long_frame
-from riskmodels.walk_forward import SCHEDULES, Refit, Schedule, refits, require_sound_returns
+from riskmodels.walk_forward import (
+    SCHEDULES,
+    Expanding,
+    Refit,
+    Schedule,
+    refits,
+    require_sound_returns,
+)
 
 StoredFits = Mapping[str, Mapping[pd.Timestamp, WindowFit]]
-"""By filter and refit date."""
+"""By a filter's label and refit date."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,19 @@ class RollingForecasts:
     """Columns model, date, parameter and value. `date` is that of the refit."""
 
 
+class _Walk(NamedTuple):
+    window: int
+    schedule: Schedule
+    expanding: Expanding | None
+
+
+class _Run(NamedTuple):
+    """A model with the labels of its filters' fits. Names that agree in these share forecasts."""
+
+    model: Model
+    labels: tuple[str, ...]
+
+
 def forecast_risk(
     returns: pd.Series,
     models: str | Sequence[str] = "headline",
@@ -40,22 +63,35 @@ def forecast_risk(
     costly_refit: Schedule | None = None,
     tail_probs: Sequence[float] = DEFAULT_TAIL_PROBS,
     ranges: pd.Series | None = None,
+    variants: Mapping[str, Variant] | None = None,
 ) -> pd.DataFrame:
     """Out-of-sample VaR and ES from daily log returns in fractions, indexed by date.
 
     A row dated D is for the next trading day and uses returns up to D. A NaN return is skipped.
     Direct models follow `costly_refit`, by default monthly. Range-based filters need `ranges`,
-    each day's ln(high / low).
+    each day's ln(high / low). `models` may name any of the `variants`.
     """
-    if (usable := returns.count()) < window:
-        raise ValueError(f"{usable} returns cannot fill a window of {window}; shorten the window")
+    if taken := sorted(set(variants or ()) & set(MODELS)):
+        raise ValueError(f"{taken[0]!r} is a model of the catalogue; give the variant another name")
     require_sound_returns(returns)
     names = [models] if isinstance(models, str) else list(models)
-    schedules = {name: schedule_of(find_model(name), refit, costly_refit) for name in names}
-    risk = roll_forward(returns, ranges, schedules, window, tail_probs).risk
+    chosen = {name: find_variant(name, variants) for name in names}
+    for variant in chosen.values():
+        _require_full_window(returns, variant, window)
+    schedules = {
+        name: variant.refit or schedule_of(variant.model, refit, costly_refit)
+        for name, variant in chosen.items()
+    }
+    risk = roll_forward(returns, ranges, schedules, window, tail_probs, variants=chosen).risk
     if missing := sorted(set(names) - set(risk["model"].unique())):
         raise ValueError(f"{missing[0]} needs `ranges`, each day's ln(high / low), on most days")
     return risk
+
+
+def _require_full_window(returns: pd.Series, variant: Variant, window: int) -> None:
+    first = variant.expanding.first_row(returns.index) if variant.expanding else 0
+    if (usable := returns.iloc[first:].count()) < (needed := variant.first_window(window)):
+        raise ValueError(f"{usable} returns cannot fill a window of {needed}; shorten the window")
 
 
 def schedule_of(model: Model, refit: Schedule, costly_refit: Schedule | None) -> Schedule:
@@ -68,28 +104,31 @@ def roll_forward(
     returns: pd.Series,
     ranges: pd.Series | None,
     schedules: Mapping[str, Schedule],
-    window: int,
+    window: int | Mapping[str, int],
     tail_probs: Sequence[float],
     since: date | None = None,
     stored: StoredFits | None = None,
+    variants: Mapping[str, Variant] | None = None,
 ) -> RollingForecasts:
     """Forecast with each named model, from a little before `since`.
 
-    Filters are fitted here unless their fits are `stored`.
+    Filters are fitted here unless their fits are `stored`. `window` may differ by name.
     """
     history, levels = ReturnHistory.of(returns, ranges), np.array(tail_probs, dtype=float)
-    models = {name: find_model(name) for name in schedules}
-    collected = {model: ModelForecasts(len(history), len(levels)) for model in models.values()}
+    named: dict[str, ModelForecasts] = {}
+    walks: dict[_Walk, dict[_Run, ModelForecasts]] = defaultdict(dict)
+    for name, schedule in schedules.items():
+        variant = find_variant(name, variants)
+        days = window[name] if isinstance(window, Mapping) else variant.first_window(window)
+        due = walks[_Walk(days, schedule, variant.expanding)]
+        run = _Run(variant.model, tuple(variant.filter_labels.values()))
+        named[name] = due.setdefault(run, ModelForecasts(len(history), len(levels)))
     first = len(history)
-    for schedule in set(schedules.values()):
-        due = {
-            models[name]: collected[models[name]] for name in models if schedules[name] == schedule
-        }
-        for refit in refits(history.dates, window, schedule, since):
+    for walk, due in walks.items():
+        for refit in refits(history.dates, walk.window, walk.schedule, since, walk.expanding):
             _forecast_refit(due, history, refit, levels, stored)
             first = min(first, refit.stop - 1)
 
-    named = {name: collected[model] for name, model in models.items()}
     dates = history.dates[first:]
     as_of = returns[dates[0] :] if len(dates) else returns.iloc[:0]
     pits = np.array([own.pit[first:-1] for own in named.values()])
@@ -102,21 +141,26 @@ def roll_forward(
 
 
 def _forecast_refit(
-    collected: Mapping[Model, ModelForecasts],
+    collected: Mapping[_Run, ModelForecasts],
     history: ReturnHistory,
     refit: Refit,
     levels: FloatArray,
     stored: StoredFits | None,
 ) -> None:
     @cache
-    def filtered(name: str) -> Filtered:
-        fit = fit_window(name, history, refit) if stored is None else stored[name][refit.date]
-        return Filtered.run(fit, history, refit)
+    def run_filter(name: str, options: Options, label: str) -> Filtered:
+        if stored is None:
+            return Filtered.run(fit_window(name, history, refit, options), history, refit)
+        return Filtered.run(stored[label][refit.date], history, refit)
 
-    inputs = RefitInputs(history, refit, levels, filtered)
-    for model, own in collected.items():
-        if all(applies(name, history, refit) for name in model.filter_names):
+    def filtered(run: _Run, name: str) -> Filtered:
+        label = run.labels[run.model.filter_names.index(name)]
+        return run_filter(name, run.model.filter_options, label)
+
+    for run, own in collected.items():
+        if all(applies(name, history, refit) for name in run.model.filter_names):
+            inputs = RefitInputs(history, refit, levels, partial(filtered, run))
             try:
-                own.add(refit, model.forecast(inputs))
+                own.add(refit, run.model.forecast(inputs))
             except FitError as error:
                 own.add(refit, RefitForecasts(np.array(np.nan), status=str(error)))

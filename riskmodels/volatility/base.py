@@ -41,6 +41,8 @@ class VolatilityFilter(ABC):
     """
 
     needs_ranges: ClassVar[bool] = False
+    options: ClassVar[tuple[str, ...]] = ()
+    """The arguments of the class that a variant of a model may set."""
 
     @property
     def estimated(self) -> tuple[str, ...]:

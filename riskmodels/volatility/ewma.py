@@ -24,6 +24,8 @@ class Ewma(VolatilityFilter):
 
     decay: float = 0.94
 
+    options = ("decay",)
+
     def __post_init__(self) -> None:
         if not 0.0 < self.decay < 1.0:
             raise ValueError(f"decay must lie between 0 and 1, such as 0.94, not {self.decay}")

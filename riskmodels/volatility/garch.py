@@ -29,6 +29,7 @@ class Garch(AutoregressiveFilter):
 
     autoregressive: bool = True
 
+    options = ("autoregressive",)
     _ARCH_PROCESS = "GARCH", 0
 
     @property

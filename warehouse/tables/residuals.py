@@ -3,7 +3,9 @@
 from warehouse.declarations import Table, count, day, number, text
 from warehouse.tables.common import DATE, ESTIMATE, PARAMETER, STATUS, SYMBOL
 
-_FILTER = text("filter", "The volatility filter, such as garch.")
+_FILTER = text(
+    "filter", "The volatility filter, such as garch, or garch(window=500) for a variant."
+)
 
 VOLATILITY_FITS = Table(
     "volatility_fits",
