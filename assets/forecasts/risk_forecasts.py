@@ -87,7 +87,7 @@ def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series, fits: Sto
 def _lack(unit: Unit[_Spec], history: ReturnHistory, fits: StoredFits) -> str | None:
     """Why a unit has no forecasts, if so."""
     if shortage := unit.spec.walk.shortage(history):
-        return shortage
+        return f"{shortage} for {unit.scope['model']}" if unit.spec.variant else shortage
     for name, label in _variant_of(unit).filter_labels.items():
         if not fits[label]:
             return f"has no highs and lows for {name}; its other models are built"

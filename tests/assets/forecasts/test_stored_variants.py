@@ -83,7 +83,7 @@ def test_fits_are_stored_under_a_label_and_a_long_window_stops_no_other_model(bu
         ("garch(window=expanding, autoregressive=false)", True, True),
     ]
     sql = "SELECT unit, note FROM coverage WHERE asset = 'risk_forecasts' AND note IS NOT NULL"
-    assert built.rows(sql) == [("A | too-long", "has 259 usable returns, needs 5000")]
+    assert built.rows(sql) == [("A | too-long", "has 259 usable returns, needs 5000 for too-long")]
 
 
 def test_variants_are_combined_scaled_and_protected(built):
@@ -113,8 +113,14 @@ def test_a_change_to_a_variant_outdates_no_other_model():
 
 
 def test_the_list_of_models_has_the_projects_variants(built, tailmill):
-    listed = tailmill("models", "--project", built.folder, "--format", "csv").stdout
+    _, listed, _ = tailmill("models", "--project", built.folder, "--format", "csv")
     assert "a-short,,Variant: hs(window=100)" in listed
+
+
+def test_settings_that_misname_a_model_still_get_the_list(desk, tailmill):
+    desk.write_settings(START, {"A": {}}, '[forecasts]\nmodels = ["gjr-tt"]')
+    code, listed, said = tailmill("models", "--project", desk.folder, "--format", "csv")
+    assert (code, "gjr-t," in listed, "unknown model 'gjr-tt'" in said) == (0, True, True)
 
 
 @pytest.mark.parametrize(
