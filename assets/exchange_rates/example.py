@@ -27,10 +27,12 @@ _HEAD = """\
 {notice}
 start = 2000-01-03  # the first date with results; earlier prices fill the windows
 
+[operations]
+groups = ["exchange_rates"]  # remove this to build the risk forecasts too
+
 [exchange_rates]
 symbols = {currencies}
-models = ["ols", "ridge", "lasso", "ensemble", "mean"]  # or elastic-net, forest, network
-forms = ["raw", "factors"]  # or orthogonalised
+{design}
 window = 84                 # months behind each fit
 
 [[exchange_rates.predictors]]
@@ -50,13 +52,23 @@ components = 3
 # path = "fred_md.csv"
 # lag_months = 2
 """
+_QUICK = """\
+models = ["ols", "ridge", "lasso", "ensemble", "mean"]  # or elastic-net, forest, network
+forms = ["raw", "factors"]  # or orthogonalised"""
+_FULL = """\
+models = ["ols", "ridge", "lasso", "elastic-net", "forest", "network", "ensemble", "mean"]
+forms = ["raw", "factors", "orthogonalised"]
+sets.commodities = ["commodities"]
+sets.financials = ["financials"]
+sets.both = ["commodities", "financials"]"""
 
 
-def settings_text() -> str:
+def settings_text(is_full: bool = False) -> str:
     ready = {market["symbol"]: market["ticker"] for market in ready_markets("sample")}
     tickers = CURRENCIES | {symbol: ready[symbol] for symbol in _COMMODITIES} | _FINANCIALS
     head = _HEAD.format(
         notice="".join(f"# {line}\n" for line in NOTICE.splitlines()[:2]),
+        design=_FULL if is_full else _QUICK,
         currencies=_array(CURRENCIES),
         commodities=_array(_COMMODITIES),
         financials=_array(_FINANCIALS),

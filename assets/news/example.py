@@ -17,6 +17,9 @@ SETTINGS = f"""\
 # An example on SIMULATED data. Name your own files in place of these.
 start = 2011-01-03
 
+[operations]
+groups = ["news"]               # remove this to build the risk forecasts too
+
 [news]                          # docs/news.md has the other keys
 path = "simulated_news.csv"     # available_at, symbol, score, relevance, novelty_days
 prices = "simulated_stocks.csv" # date, symbol, close, market_value, industry, region

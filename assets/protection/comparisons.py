@@ -86,7 +86,11 @@ def _compute(
         seed_from(protected.symbol, last),
     )
     day = pd.Timestamp(last)
-    scores = found.scores.assign(first_date=market.index[0], tail_prob=protected.terms.tail_prob)
+    scores = found.scores.assign(
+        first_date=market.index[0],
+        tail_prob=protected.terms.tail_prob,
+        is_own_model=~found.scores["model"].isin(set(compare.models) - {protected.model}),
+    )
     rows = {
         tables.PROTECTION_COMPARISONS: scores.assign(date=day),
         tables.PROTECTION_DENSITIES: found.densities.assign(date=day),

@@ -9,6 +9,9 @@ from riskmodels.conventions import FloatArray, look_up
 
 Signal = Literal["planted", "none", "mirror"]
 
+SYMBOL_PATTERN = r"SIM\d{4,}"
+"""By which a simulated stock is known wherever it turns up."""
+
 _INDUSTRIES = ("Banks", "Energy", "Health", "Retail", "Technology", "Utilities")
 _REGIONS = ("America", "Asia", "Europe")
 _MARKET_SD, _STOCK_SD, _DRIFT = 0.04, 0.07, 0.006

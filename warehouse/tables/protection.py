@@ -68,6 +68,7 @@ PROTECTION_COMPARISONS = Table(
     ),
     values=(
         day("first_date", "The first close on which every model has a forecast."),
+        flag("is_own_model", "False for a model that only `compare` names."),
         count("missing_forecasts", "Later closes on which this model has none."),
         *_SCORES,
     ),

@@ -56,10 +56,13 @@ def _blocks(reading: Reading, name: str, paths: pd.DataFrame) -> list[Block]:
         ],
     )
     wealth = paths.pivot(index="date", columns="strategy", values="wealth")
-    scores = score_table(
+    return [exposures, *wealth_and_drawdown(name, wealth), *path_scores(reading, name)]
+
+
+def path_scores(reading: Reading, name: str) -> list[Block]:
+    return score_table(
         "Scores of daily returns",
         reading.rows(_SCORES, name),
         participation="Mean exposure %",
         premium="Return given up % a year",
     )
-    return [exposures, *wealth_and_drawdown(name, wealth), *scores]
