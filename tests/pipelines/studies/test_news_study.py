@@ -21,6 +21,7 @@ path = "news.csv"
 prices = "stocks.csv"
 indicators = ["SENT_1", "wSENT_td_3"]
 lags = [3]
+factors = ["market", "size"]
 min_months = 12
 draws = 99
 """
