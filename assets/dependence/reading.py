@@ -40,12 +40,15 @@ class Pairing:
 
 
 def pairings(settings: Settings) -> Iterator[Pairing]:
-    closes = settings.dependence.closes
     for a, b in chosen_pairs(settings):
-        first: Member | None = None
-        if a in closes and b in closes and closes[a] != closes[b]:
-            first = "a" if closes[a] < closes[b] else "b"
-        yield Pairing(a, b, settings.start, first)
+        yield Pairing(a, b, settings.start, first_to_close(settings, a, b))
+
+
+def first_to_close(settings: Settings, a: str, b: str) -> Member | None:
+    closes = settings.dependence.closes
+    if a in closes and b in closes and closes[a] != closes[b]:
+        return "a" if closes[a] < closes[b] else "b"
+    return None
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,12 @@ class Sample(Section):
         return self
 
 
+class Copulas(Section):
+    pairs: tuple[tuple[Name, Name], ...] = ()
+    filters: dict[Name, str] = Field(default_factory=dict)
+    """The margin of a market, where it is not the first filter of [in_sample]."""
+
+
 class InSample(Section):
     most_entries: ClassVar = {"samples": _MOST_SAMPLES, "tail_probs": MOST_TAIL_PROBS}
 
@@ -42,6 +48,13 @@ class InSample(Section):
     filters: tuple[str, ...] = ("garch",)
     tails: tuple[str, ...] = ("normal", "skewt", "evt")
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
+    copulas: Copulas = Copulas()
+
+    @property
+    def copula_margins(self) -> dict[str, str]:
+        """The filter of each paired symbol."""
+        paired = [symbol for pair in self.copulas.pairs for symbol in pair]
+        return {symbol: self.copulas.filters.get(symbol, self.filters[0]) for symbol in paired}
 
     def symbols_among(self, symbols: Sequence[str]) -> Sequence[str]:
         return symbols if self.symbols is None else self.symbols
@@ -49,6 +62,8 @@ class InSample(Section):
     def require_names_among(self, symbols: Sequence[str]) -> None:
         for symbol in self.symbols or ():
             require_known("symbol in in_sample:", symbol, symbols)
+        for symbol in self.copula_margins:
+            require_known("symbol in in_sample.copulas:", symbol, symbols)
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
@@ -59,4 +74,20 @@ class InSample(Section):
             require_distinct(kind, names)
             for name in names:
                 require_known(kind, name, known)
+        return self
+
+    @model_validator(mode="after")
+    def _copulas_have_margins(self) -> Self:
+        require_distinct("pair", self.copulas.pairs)
+        for pair in self.copulas.pairs:
+            require_distinct(f"in pair {list(pair)}, symbol", pair)
+        if self.copulas.pairs and not self.filters:
+            raise ValueError('copulas need margins; set filters = ["garch"]')
+        for symbol in self.copulas.filters:
+            require_known("paired symbol in copulas.filters:", symbol, self.copula_margins)
+        for symbol, name in self.copula_margins.items():
+            if name not in self.filters:
+                raise ValueError(f"the margin of {symbol} is {name!r}; add it to filters")
+            if self.symbols is not None and symbol not in self.symbols:
+                raise ValueError(f"{symbol} is in a pair of copulas; add it to symbols")
         return self

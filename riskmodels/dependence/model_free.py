@@ -25,7 +25,7 @@ _BAND: Final = (0.05, 0.95)
 _ASYMMETRY_AT: Final = [0, 1, 3]  # the tail probabilities 2.5%, 5% and 10%
 _TRIM: Final = 0.15
 _LAGS: Final = (1, 5, 10)
-_MIN_PAIRS: Final = 100
+MIN_PAIRS: Final = 100
 _MIN_SIDE: Final = 20
 
 
@@ -46,7 +46,7 @@ def summarise_dependence(
     """
     if draws < 19:
         raise ValueError(f"{draws} draws cannot give a 90% band; use 499")
-    pair = RankedPair(*checked_pair(x, y, _MIN_PAIRS))
+    pair = RankedPair(*checked_pair(x, y, MIN_PAIRS))
     if reason := degeneracy(pair):
         raise FitError(reason)
     n = len(pair.u)

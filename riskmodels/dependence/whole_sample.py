@@ -1,4 +1,7 @@
-"""A pair's dependence described on one whole sample of PITs. No forecast may read any of it."""
+"""A pair's dependence described on one whole sample of PITs. No forecast may read any of it.
+
+Where there is no result, as for twins, each function raises `FitError`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,8 +17,10 @@ from riskmodels.dependence.dynamic import fit_dynamic_copula
 from riskmodels.dependence.fitting import CopulaFit, copula_of, fit_copulas
 from riskmodels.dependence.gas import GasCopula
 from riskmodels.dependence.implied import quantile_dependence, spearman_rho
-from riskmodels.dependence.model_free import TAIL_PROBS
-from riskmodels.dependence.ranks import UniformPair
+from riskmodels.dependence.model_free import MIN_PAIRS, TAIL_PROBS
+from riskmodels.dependence.pairs import ResidualPair
+from riskmodels.dependence.ranks import UniformPair, checked_pair
+from riskmodels.distributions import SkewedT
 from riskmodels.frames import long_frame
 
 # The open interval in which each parameter of a GAS copula lies.
@@ -29,14 +34,23 @@ _RANGES = {
 _STEP = 0.01
 
 
+def pits(pair: ResidualPair) -> list[FloatArray]:
+    """Each market's residuals under a skewed t that is fitted to them as they are paired."""
+    paired = checked_pair(*pair.take(slice(None)), MIN_PAIRS)
+    # Synchronising adds variance, where the law has a variance of one.
+    if pair.closes_first:
+        paired = paired[0] / paired[0].std(), paired[1] / paired[1].std()
+    return [SkewedT.fit(z).cdf(z) for z in paired]
+
+
 def constant_fits(u: FloatArray, v: FloatArray) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each family, and the quantile dependence of the best by AIC and of the normal."""
     fits = fit_copulas(u, v, uniform=True)
+    if math.isnan(fits[0].log_likelihood):
+        raise FitError(fits[0].status)
     rows = pd.DataFrame([vars(fit) | _more_measures(fit, len(u)) for fit in fits])
     rows["aic_rank"] = rows["aic"].rank(method="first")
     axes = {"corner": TailDependence._fields, "tail_prob": TAIL_PROBS}
-    if rows["aic"].isna().all():
-        return rows, long_frame(axes, best_copula=math.nan, normal_copula=math.nan)
     shown = {
         "best_copula": fits[rows["aic"].idxmin()],
         "normal_copula": next(fit for fit in fits if fit.family == "normal"),
@@ -47,10 +61,7 @@ def constant_fits(u: FloatArray, v: FloatArray) -> tuple[pd.DataFrame, pd.DataFr
 
 def dynamic_fit(u: FloatArray, v: FloatArray, model: str) -> tuple[dict[str, Any], pd.DataFrame]:
     """The fit as plain values, and the copula on each day, given the days before it."""
-    try:
-        copula, log_likelihood, constant, status = fit_dynamic_copula(u, v, model, uniform=True)
-    except FitError as error:
-        return {"status": str(error)}, pd.DataFrame()
+    copula, log_likelihood, constant, status = fit_dynamic_copula(u, v, model, uniform=True)
     pair = UniformPair(u, v)
     estimated = [name for name in _RANGES if hasattr(copula, name)]
     row = {
@@ -65,12 +76,9 @@ def dynamic_fit(u: FloatArray, v: FloatArray, model: str) -> tuple[dict[str, Any
 
 
 def _more_measures(fit: CopulaFit, n: int) -> dict[str, float]:
-    if math.isnan(fit.log_likelihood):
-        return {}
     copula = copula_of(fit)
-    return {"spearman": spearman_rho(copula)} | _criteria(
-        fit.log_likelihood, len(copula.parameters), n
-    )
+    criteria = _criteria(fit.log_likelihood, len(copula.parameters), n)
+    return criteria | {"spearman": spearman_rho(copula)}
 
 
 def _criteria(log_likelihood: float, parameters: int, n: int) -> dict[str, float]:

@@ -113,6 +113,7 @@ samples = 2
 samples = [{ name = "to June", first = 2019-01-01, last = 2020-06-27 }]
 symbols = ["GOLD", "STOCKS"]
 tails = ["t"]
+copulas.pairs = [["GOLD", "STOCKS"]]
 [[portfolios]]
 name = "mixed"
 symbols = ["GOLD", "SILVER", "OIL", "YOUNG"]

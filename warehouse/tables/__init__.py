@@ -23,6 +23,7 @@ _MODULES = (
     "exchange_rates",
     "estimators",
     "in_sample",
+    "in_sample_copulas",
     "reported",
     "operations",
 )

@@ -17,7 +17,7 @@ _SAMPLE = count("n", "Pairs of residuals in the sample, which runs from the star
 _TAU = number("kendall_tau", "Kendall's rank correlation under the fit.")
 _LOG_LIKELIHOOD = number("log_likelihood", "Copula log-likelihood of the window's ranks.")
 _MODEL = text("model", "gas-t or gas-gumbel.")
-_NAIVE = "Naive standard error of {}: second stage only, as if margins were known. NULL on a bound."
+NAIVE = "Naive standard error of {}: second stage only, as if margins were known. NULL on a bound."
 
 EARLY_RESIDUALS = Table(
     "early_residuals",
@@ -47,7 +47,7 @@ COPULA_FITS = Table(
         number("rho", "Correlation parameter of the normal and t copulas."),
         number("nu", "Degrees of freedom of the t copula."),
         number("theta", "Parameter of the Clayton and Gumbel copulas."),
-        *(number(f"{name}_naive_se", _NAIVE.format(name)) for name in ("rho", "nu", "theta")),
+        *(number(f"{name}_naive_se", NAIVE.format(name)) for name in ("rho", "nu", "theta")),
         _TAU,
         *TAILS,
         _LOG_LIKELIHOOD,

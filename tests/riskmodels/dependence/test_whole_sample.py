@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from riskmodels.conventions import FitError
 from riskmodels.dependence import (
     ClaytonCopula,
     GasStudentCopula,
@@ -61,13 +62,10 @@ def test_pits_are_fitted_as_they_are_even_on_the_edge():
         fit_copulas(stats.norm.ppf(v), v, uniform=True)
 
 
-def test_twins_keep_their_rows_with_the_reason():
+def test_a_mirror_image_has_no_copula():
     u = np.random.default_rng(0).random(200)
-    fits, implied = constant_fits(u, 1 - u)
-    row, path = dynamic_fit(u, 1 - u, "gas-t")
-    assert {*fits["status"], row["status"]} == {"degenerate: perfect dependence"}
-    assert path.empty
-    assert implied["best_copula"].isna().all()
+    with pytest.raises(FitError, match="perfect dependence"):
+        constant_fits(u, 1 - u)
 
 
 def test_dynamic_standard_errors_agree_with_the_outer_product_of_scores():
