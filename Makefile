@@ -80,7 +80,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailmill needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) -e '.[sample,dask,dev]'
-	$(BIN)/python -m compileall -q assets pipelines riskmodels warehouse
+	$(BIN)/python -m compileall -q assets pipelines riskmodels tailmill warehouse
 	touch $@
 
 # Needs uv. Run it after changing a dependency in pyproject.toml.

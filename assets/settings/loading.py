@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,13 +33,21 @@ def parse_settings(text: str, path: Path) -> Settings:
         raise UserError(f"{path} is not valid TOML: {_URL.sub('hidden', cause)}.") from None
     if slip := backslash_in_path(text, path.parent):
         raise UserError(f"{path}: {slip}.")
+    return settings_from(given, f"{path}: ")
+
+
+def settings_from(given: Mapping[str, Any], where: str = "") -> Settings:
     try:
         return Settings.model_validate(given)
     except ValidationError as error:
-        # Later errors are often echoes of the first, such as a list left empty by a bad item.
-        cause = _URL.sub("hidden", _explain(error.errors()[0], given))
+        cause = explained(error, given)
     # Raised out here, since Dagster logs even a suppressed error, which may quote an address.
-    raise UserError(f"{path}: {cause}")
+    raise UserError(where + cause)
+
+
+def explained(error: ValidationError, given: Any) -> str:
+    # Later errors are often echoes of the first, such as a list left empty by a bad item.
+    return _URL.sub("hidden", _explain(error.errors()[0], given))
 
 
 def _explain(problem: Any, given: Any) -> str:

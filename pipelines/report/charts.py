@@ -48,7 +48,9 @@ def lines(title: str, frame: pd.DataFrame, axis: Mapping[str, Any], height: int 
     traces = []
     for position, (name, values) in enumerate(frame.items()):
         mode = "lines" if values.count() > 1 else "markers"
-        traces.append(trace(str(name), values, mode=mode, line=_line(position), connectgaps=True))
+        traces.append(
+            trace(str(name), values, mode=mode, line=line_style(position), connectgaps=True)
+        )
     return over_time(title, frame.index, traces, axis, height)
 
 
@@ -64,14 +66,14 @@ def curves(
     for position, (name, values) in enumerate(points.items()):
         known = values[np.isfinite(values.to_numpy(float, na_value=np.nan))]
         x, y = ([float(f"{number:.5g}") for number in numbers] for numbers in (known.index, known))
-        line = _line(position)
+        line = line_style(position)
         style = {"mode": mode, "line": line, "marker": {"color": line["color"]}}
         data.append({"name": label(name), "x": x, "y": y} | style)
     layout = {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True}
     return Chart(title, _packed({"data": data, "layout": layout}), 360)
 
 
-def _line(position: int) -> dict[str, Any]:
+def line_style(position: int) -> dict[str, Any]:
     turn, colour = divmod(position, len(_COLOURS))
     return {"color": _COLOURS[colour], "dash": _DASHES[turn % len(_DASHES)], "width": 1.5}
 

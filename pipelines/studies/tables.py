@@ -1,6 +1,7 @@
 """Frames as the report's tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -67,4 +68,4 @@ def _cell(value: Any, form: str | None, is_best: bool) -> Cell:
         cell = dated(value.date())
     else:
         cell = Cell(MISSING if pd.isna(value) else str(value))
-    return Cell(**vars(cell) | {"zone": "best"}) if is_best else cell
+    return replace(cell, zone="best") if is_best else cell

@@ -1,5 +1,6 @@
 """Any set of models walked forward over one market, sharing each filter's fits."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from riskmodels.forecasting.filtering import Filtered, Options, WindowFit, appli
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.forecasting.variants import Variant, find_variant
 from riskmodels.frames import long_frame
+from riskmodels.series.slips import slip_in_returns
 from riskmodels.walk_forward import (
     SCHEDULES,
     Expanding,
@@ -74,6 +76,8 @@ def forecast_risk(
     if taken := sorted(set(variants or ()) & set(MODELS)):
         raise ValueError(f"{taken[0]!r} is a model of the catalogue; give the variant another name")
     require_sound_returns(returns)
+    if slip := slip_in_returns(returns.to_numpy(float, na_value=np.nan)):
+        warnings.warn(f"returns: {slip}", stacklevel=2)
     names = [models] if isinstance(models, str) else list(models)
     chosen = {name: find_variant(name, variants) for name in names}
     for variant in chosen.values():

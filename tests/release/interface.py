@@ -15,7 +15,7 @@ import griffe
 from pydantic import BaseModel
 from typer.main import get_command
 
-PACKAGES = ("assets", "pipelines", "riskmodels", "warehouse")
+PACKAGES = ("assets", "pipelines", "riskmodels", "tailmill", "warehouse")
 REQUIRED = "required"
 
 

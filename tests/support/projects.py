@@ -70,7 +70,7 @@ class Desk:
         path.write_text(path.read_text().replace(old, new))
 
     def build(self, end=None, only=None, rebuild_from=None, stages=STAGES):
-        """Returns what each stage wrote. `only` names the one stage wanted, with its upstream."""
+        """Returns what each stage wrote. `only` names the stages wanted, with their upstream."""
         end, rebuild_from = (day and pd.Timestamp(day).date() for day in (end, rebuild_from))
         request = Request(end or date.today(), rebuild_from)
         with (
@@ -80,7 +80,7 @@ class Desk:
             return {
                 stage.name: run.builder.build(stage, request)
                 for stage in stages
-                if only in (None, stage.name)
+                if only is None or stage.name in ([only] if isinstance(only, str) else only)
             }
 
     def query(self, sql, *parameters):

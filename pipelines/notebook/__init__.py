@@ -1,0 +1,1 @@
+"""What stands behind `import tailmill`: the pipeline's own stages, run on prices in memory."""
