@@ -31,7 +31,7 @@ MODULES = {
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
     "exchange_rates": ("predictors", "forecasts", "description"),
     "estimators": ("scores",),
-    "in_sample": ("moments", "fits", "margin_tests", "copulas", "dynamic_copulas"),
+    "in_sample": ("moments", "fits", "margin_tests", "copulas", "dynamic_copulas", "books"),
 }
 """By group, each after those that it builds on."""
 

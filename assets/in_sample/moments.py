@@ -13,6 +13,7 @@ from assets.settings.in_sample import Sample
 from riskmodels.diagnostics import describe
 from riskmodels.diagnostics.battery import normality_and_serial_tests
 from riskmodels.forecasting.history import ReturnHistory
+from warehouse.declarations import Table
 from warehouse.tables import in_sample as tables
 
 
@@ -34,16 +35,19 @@ def _job(context: Context, task: Task[_Spec]) -> Job:
 
 
 def _compute(history: ReturnHistory) -> Output:
+    return Output(described(history))
+
+
+def described(history: ReturnHistory) -> dict[Table, pd.DataFrame]:
     moments = describe(history.returns) | {
         "median": pd.Series(history.returns).median(),
         "first_return": history.dates.min(),
         "last_return": history.dates.max(),
     }
-    rows = {
+    return {
         tables.IN_SAMPLE_MOMENTS: pd.DataFrame([moments]),
         tables.IN_SAMPLE_RETURN_TESTS: rows_of_tests(normality_and_serial_tests(history.returns)),
     }
-    return Output(rows)
 
 
 IN_SAMPLE_MOMENTS = Stage(

@@ -45,6 +45,7 @@ class InSample(Section):
 
     samples: tuple[Sample, ...] = ()
     symbols: tuple[str, ...] | None = None
+    books: tuple[str, ...] = ()
     filters: tuple[str, ...] = ("garch",)
     tails: tuple[str, ...] = ("normal", "skewt", "evt")
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS

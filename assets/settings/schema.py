@@ -120,6 +120,8 @@ class Settings(Section):
             taken = [*held, *cash, *(series.name for series in self.momentum.series)]
             self.exchange_rates.require_names_among(self.symbols, taken)
         self.in_sample.require_names_among(self.symbols)
+        for name in self.in_sample.books:
+            require_known("book in in_sample:", name, [book.name for book in self.books])
         for override in self.overrides:
             require_known("market in overrides:", override.symbol, self.market_symbols)
         require_distinct("expectation", [one.name for one in self.expectations])

@@ -45,13 +45,17 @@ def over_time(
 
 def lines(title: str, frame: pd.DataFrame, axis: Mapping[str, Any], height: int = 340) -> Chart:
     """A line for each column. The same columns get the same colours in every chart."""
+    return over_time(title, frame.index, line_traces(frame), axis, height)
+
+
+def line_traces(frame: pd.DataFrame) -> list[Trace]:
     traces = []
     for position, (name, values) in enumerate(frame.items()):
         mode = "lines" if values.count() > 1 else "markers"
         traces.append(
             trace(str(name), values, mode=mode, line=line_style(position), connectgaps=True)
         )
-    return over_time(title, frame.index, traces, axis, height)
+    return traces
 
 
 def curves(

@@ -29,12 +29,12 @@ def dcc_estimates(
     fit: NormalDcc | SnpDcc, shocks: FloatArray, markets: Sequence[str]
 ) -> Iterator[Estimate]:
     errors = standard_errors(fit, shocks)
-    status = join_statuses(fit.status, OK if fit.dynamics.a else NO_DYNAMICS)
+    status = OK if fit.dynamics.a else NO_DYNAMICS
     yield _estimate(None, "a", fit.dynamics.a, errors.a, status)
     yield _estimate(None, "b", fit.dynamics.b, errors.b, status)
     if isinstance(fit, SnpDcc):
         for at, market in enumerate(markets):
-            status = join_statuses(fit.status, shape_status(fit.d3[at], fit.d4[at]))
+            status = shape_status(fit.d3[at], fit.d4[at])
             yield _estimate(market, "d3", fit.d3[at], errors.d3[at], status)
             yield _estimate(market, "d4", fit.d4[at], errors.d4[at], status)
 

@@ -33,6 +33,11 @@ class Fitted:
     estimates: Callable[[FloatArray], Iterable[Estimate]] = lambda weights: ()
     """Worked out on request, since their standard errors cost time."""
 
+    def estimated(self, weights: FloatArray) -> list[Estimate]:
+        """Each estimate with the remarks on the whole fit before its own."""
+        own = self.estimates(weights)
+        return [one._replace(status=join_statuses(self.status, one.status)) for one in own]
+
 
 def _t_copula(sample: EstimationWindow, draws: int, asymmetric: bool = True) -> Fitted:
     fit = StudentDcc.fit(sample.uniforms[sample.fitted], asymmetric)
@@ -177,6 +182,8 @@ MODELS: Mapping[str, Callable[[EstimationWindow, int], Fitted]] = {
     "snp-dcc-implied": _snp_dcc_implied,
     "normal-dcc-egarch": _normal_dcc_egarch,
 }
+
+WITH_ESTIMATES = ("normal-dcc", "normal-dcc-egarch", "snp-dcc", "snp-dcc-implied")
 
 DEFAULT_MODELS = (
     "t-copula-dcc",

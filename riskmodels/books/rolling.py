@@ -132,7 +132,7 @@ class _BasketForecasts:
         if self._keeps_workings:
             # A tail that cannot be fitted fails the day's forecast too, whose status says why.
             with suppress(FitError):
-                for one in fitted.estimates(weights):
+                for one in fitted.estimated(weights):
                     self.estimates.append({"model": model, "date": day, **one._asdict()})
 
     def _record(self, cell: tuple[int, int], law: BookLaw, earned: float) -> None:

@@ -112,6 +112,7 @@ samples = 2
 [in_sample]
 samples = [{ name = "to June", first = 2019-01-01, last = 2020-06-27 }]
 symbols = ["GOLD", "STOCKS"]
+books = ["lots"]
 tails = ["t"]
 copulas.pairs = [["GOLD", "STOCKS"]]
 [[portfolios]]

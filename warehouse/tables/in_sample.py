@@ -2,6 +2,7 @@
 
 from warehouse.declarations import Table, count, day, number, text
 from warehouse.tables.backtests import MOMENTS
+from warehouse.tables.books import BOOK_ESTIMATES
 from warehouse.tables.common import ESTIMATE, PARAMETER, SIDE, STATUS, SYMBOL, TAIL_PROB
 from warehouse.tables.residuals import VOLATILITY_FITS
 
@@ -87,4 +88,12 @@ IN_SAMPLE_TAIL_RISK = Table(
         number("standard_var", "VaR in volatilities, a positive loss."),
         number("standard_es", "ES in volatilities, a positive loss."),
     ),
+)
+
+IN_SAMPLE_BOOK_ESTIMATES = Table(
+    "in_sample_book_estimates",
+    "In-sample: a book's DCC models fitted to a whole sample, for its last positions there.",
+    key=(SAMPLE, *(column for column in BOOK_ESTIMATES.key if column.name != "date"), SAMPLE_END),
+    values=BOOK_ESTIMATES.values,
+    checks=BOOK_ESTIMATES.checks,
 )

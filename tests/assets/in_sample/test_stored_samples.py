@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from assets.engine.selection import with_upstream
 from assets.graph import STAGES
 from assets.in_sample.fits import read_residuals
 from assets.settings import Settings
@@ -30,7 +31,7 @@ tails = ["normal", "skewt"]
 tail_probs = [0.05]
 """
 OURS = [stage for stage in STAGES if stage.group == "in_sample"]
-NEEDED = [stage for stage in STAGES if stage.group in ("market_data", "in_sample")]
+NEEDED = [stage for stage in STAGES if stage.name in with_upstream(STAGES, ["in_sample"])]
 STORED = [table.name for table in TABLES if table.name.startswith("in_sample_")]
 
 
