@@ -31,7 +31,15 @@ MODULES = {
     "news": ("sources", "stocks", "indicators", "benchmarks", "mixes", "performance"),
     "exchange_rates": ("predictors", "forecasts", "description"),
     "estimators": ("scores",),
-    "in_sample": ("moments", "fits", "margin_tests", "copulas", "dynamic_copulas", "books"),
+    "in_sample": (
+        "moments",
+        "simple_moments",
+        "fits",
+        "margin_tests",
+        "copulas",
+        "dynamic_copulas",
+        "books",
+    ),
 }
 """By group, each after those that it builds on."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -17,6 +17,8 @@ from assets.settings.section import (
 from riskmodels.conventions import DEFAULT_TAIL_PROBS
 from riskmodels.forecasting.catalogue import TAILS
 from riskmodels.forecasting.filtering import FILTERS
+
+Period = Literal["daily", "monthly"]
 
 _MOST_SAMPLES = 200
 _Day = Annotated[date, Field(ge=date(1900, 1, 1))]
@@ -46,6 +48,7 @@ class InSample(Section):
     samples: tuple[Sample, ...] = ()
     symbols: tuple[str, ...] | None = None
     books: tuple[str, ...] = ()
+    simple_returns: tuple[Period, ...] = ()
     filters: tuple[str, ...] = ("garch",)
     tails: tuple[str, ...] = ("normal", "skewt", "evt")
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
@@ -70,6 +73,7 @@ class InSample(Section):
     def _names_resolve(self) -> Self:
         require_distinct("sample", [sample.name for sample in self.samples])
         require_distinct("symbol", self.symbols or ())
+        require_distinct("period", self.simple_returns)
         require_distinct("tail probability", self.tail_probs)
         for kind, names, known in ("filter", self.filters, FILTERS), ("tail", self.tails, TAILS):
             require_distinct(kind, names)

@@ -113,6 +113,7 @@ samples = 2
 samples = [{ name = "to June", first = 2019-01-01, last = 2020-06-27 }]
 symbols = ["GOLD", "STOCKS"]
 books = ["lots"]
+simple_returns = ["monthly"]
 tails = ["t"]
 copulas.pairs = [["GOLD", "STOCKS"]]
 [[portfolios]]

@@ -31,6 +31,13 @@ IN_SAMPLE_MOMENTS = Table(
     ),
 )
 
+IN_SAMPLE_SIMPLE_MOMENTS = Table(
+    "in_sample_simple_moments",
+    "In-sample: descriptive statistics of the simple returns that end within a sample.",
+    key=(SAMPLE, SYMBOL, text("period", "daily, or monthly between month ends."), SAMPLE_END),
+    values=tuple(column for column in IN_SAMPLE_MOMENTS.values if column.name != "median"),
+)
+
 IN_SAMPLE_RETURN_TESTS = Table(
     "in_sample_return_tests",
     "In-sample: tests of normality and serial dependence on those returns.",
