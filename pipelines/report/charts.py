@@ -104,6 +104,11 @@ def axis(title: str, form: str, **more: Any) -> dict[str, Any]:
     } | more
 
 
+def log_axis(title: str) -> dict[str, Any]:
+    """Ticks at 1, 2 and 5 of each power of ten, since Plotly's own run into each other."""
+    return axis(title, ".3f", type="log", dtick="D2")
+
+
 def bars(title: str, values: Mapping[str, float], unit: str, form: str) -> Chart:
     """Horizontal, the first on top. Values below zero take another colour."""
     bar = {

@@ -23,7 +23,7 @@ _FORMS = {
 def findings(reading: StudyReading) -> list[str]:
     if (scores := of_leg(scores_at(reading), "long_short", "net")).empty:
         return []
-    return [*_headline(reading), _significant(scores), *_after_searching(reading)]
+    return [*_headline(reading), _significant(reading, scores), *_after_searching(reading)]
 
 
 def _headline(reading: StudyReading) -> list[str]:
@@ -32,7 +32,7 @@ def _headline(reading: StudyReading) -> list[str]:
         f"{what}, {name}, earns {figure(scores.loc[name, 'Mean %']).text}% a month "
         f"(t = {figure(scores.loc[name, 't'], '.1f').text}), against a published "
         f"{SCORES.loc[(name, 'long_short'), 'Mean %']:.2f}%."
-        for name, what in (("R1-q2", "The source's best rule"), ("R1-H1", "Plain momentum"))
+        for name, what in (("R1-q2", "The source's headline rule"), ("R1-H1", "Plain momentum"))
         if name in scores.index
     ]
     if not sentences:
@@ -41,7 +41,7 @@ def _headline(reading: StudyReading) -> list[str]:
     return [" ".join([*sentences, basis])]
 
 
-def _significant(scores: pd.DataFrame) -> str:
+def _significant(reading: StudyReading, scores: pd.DataFrame) -> str:
     tested = scores.dropna(subset="p_value")
     if tested.empty:
         return "No strategy has been invested for long enough to test its mean."
@@ -51,10 +51,17 @@ def _significant(scores: pd.DataFrame) -> str:
         for name in tested.index
     ]
     counts = [f"{own.sum()} of {len(own)} {kind}" for kind, own in gains.groupby(kinds, sort=False)]
+    smooth = {
+        one.name for one in reading.settings.momentum.variants if (one.ratio_smoothing or 1) > 1
+    }
+    smoothed = sum(name.partition("/")[2] in smooth for name in tested.index[gains])
     return (
         f"To {tested['date'].max():%B %Y} and after costs, {listed(counts)} have a long-short mean "
         f"above zero at the {_SIZE:.0%} level, each taken alone and with the variants counted. "
-        f"The highest t is that of {tested['t'].idxmax()}, {figure(tested['t'].max(), '.1f').text}."
+        + f"Of these, {smoothed} use smoothed returns, which look persistent whatever the market "
+        "does, so they are no evidence of memory. "
+        * bool(smoothed)
+        + f"The highest t is that of {tested['t'].idxmax()}, {figure(tested['t'].max(), '.1f').text}."
     )
 
 
@@ -66,12 +73,13 @@ def _after_searching(reading: StudyReading) -> list[str]:
         """
     )
     verdicts = [
-        f"{'some' if test.p_value < _SIZE else 'no'} long-short rule is shown to beat "
+        f"{'beats' if test.p_value < _SIZE else 'is not shown to beat'} "
         f"{'cash' if test.against == 'cash' else 'the benchmark'} (p = {test.p_value:.3f})"
         for test in tests
     ]
     return [
-        f"Once Hansen's SPA test allows for all {test.strategies} tried, {', and '.join(verdicts)}."
+        f"Once Hansen's SPA test allows for all {test.strategies} tried, the best long-short rule "
+        f"{', and '.join(verdicts)}."
         for test in tests[:1]
     ]
 
@@ -133,7 +141,7 @@ def regressions(reading: StudyReading) -> Section | None:
     return Section(
         "Alphas and betas",
         "Monthly returns after costs, with Newey-West t in brackets. Alpha and the residual SD are "
-        "percent a month, and IR is their ratio, annualised.",
+        "percent a month, and IR is their ratio, annualised. Short is its holder's gain.",
         [Note(stand_ins)] * (bool(options) and not chosen.series)
         + choose("Regression", options, "Add [[momentum.regressions]] for alphas and betas."),
     )
@@ -151,6 +159,8 @@ def _in_words(model: FactorModel) -> str:
 def _coefficients(reading: StudyReading, model: FactorModel, rows: pd.DataFrame) -> list[Block]:
     lines = []
     rows = in_order(reading, rows.sort_values(["leg", "form"]))
+    is_quoted = rows["strategy"].isin(SCORES.index.get_level_values("Strategy"))
+    rows = pd.concat([rows[is_quoted], rows[~is_quoted]])
     for (strategy, leg, form), fit in rows.groupby(["strategy", "leg", "form"], sort=False):
         first, terms = fit.iloc[0], fit.set_index("term")
         others = sorted(set(terms.index) - {"alpha", *model.factors})

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Note, Section, choose
+from pipelines.report.blocks import Block, Note, Section, choose, figure
 from pipelines.studies.returns import simple_returns
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import table
+from pipelines.words import counted
 from riskmodels.momentum.variants import DESIGNS
 
 _SHOWN = sorted(
@@ -35,7 +36,7 @@ _SIGNALS = """
     ORDER BY rank
 """
 _WORST = """
-    SELECT rank AS "Rank", strftime(month_end, '%B %Y') AS "Month",
+    SELECT strftime(month_end, '%B %Y') AS "Month",
         100 * w.long_short_return AS "R1-H1 %", 100 * r.long_short_return AS "R1-q2 %",
         long_markets + short_markets AS "Markets in R1-q2"
     FROM momentum_worst_months w
@@ -62,7 +63,7 @@ def wealth(reading: StudyReading) -> Section | None:
         months = pd.DataFrame(legs).loc[returns[name].index[0] :].fillna(0)
         growth = np.maximum(1 + months, 0).cumprod()
         growth.loc[months.index[0] - pd.offsets.BMonthEnd()] = 1
-        scale = charts.axis("Wealth, from 1", ".3f", type="log")
+        scale = charts.log_axis("Wealth, from 1")
         options[name] = [charts.lines(f"{name}: wealth after costs", growth.sort_index(), scale)]
     guide = "The scale is logarithmic. Each path starts in the strategy's first month."
     return Section("Wealth", guide, choose("Strategy", options, "")) if options else None
@@ -97,14 +98,13 @@ def worst_months(reading: StudyReading) -> Section | None:
     both = rows.dropna()
     blocks = table("The worst months of R1-H1", rows)
     if len(both):
-        idle = (both["Markets in R1-q2"] == 0).sum()
+        plain, memory = (figure(both[name].mean(), ".1f").text for name in ("R1-H1 %", "R1-q2 %"))
         summary = (
-            f"In the {len(both)} of these months that both have, R1-H1 averages "
-            f"{both['R1-H1 %'].mean():.1f}% and R1-q2 {both['R1-q2 %'].mean():.1f}%, which is "
-            f"idle in {idle}. The months are chosen by the losses of R1-H1, so almost any other "
+            f"R1-H1 averages {plain}% and R1-q2 {memory}% over the {counted(len(both), 'month')} "
+            "here that both have. These are chosen by the losses of R1-H1, so almost any other "
             "rule looks better in them."
         )
-        blocks.append(Note(summary.replace(" -", " \N{MINUS SIGN}")))
+        blocks.append(Note(summary))
     return Section(
         "Momentum's worst months",
         "Long-short returns before costs. In the source's Table C.3 the worst is July 1975, when "

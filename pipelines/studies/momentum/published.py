@@ -36,7 +36,7 @@ _ALPHAS = pd.DataFrame(
     pd.Index(["R1-H1", "R1-q2", "R1-Hurst"], name="Strategy"),
 )
 _SNOOPING = "{} leg against the benchmark, {} (Table 3.8, at most)"
-_SHARPE = "R1-q2 and R1-H1 have one Sharpe ratio (Table C.1)"
+_SHARPE = "Equal Sharpe ratios (Table C.1): R1-q2 is {} R1-H1 here, and above it there"
 _P_SNOOPING, _P_SHARPE = 0.011, 0.01
 TESTS = {"reality_check": "reality check", "spa": "SPA"}
 
@@ -99,8 +99,8 @@ def _p_values(reading: StudyReading, day: pd.Timestamp) -> tuple[pd.DataFrame, p
     rows = {
         _SNOOPING.format(LEGS[r.leg], TESTS[r.test]): (r.p_value, _P_SNOOPING) for r in snooping
     }
-    if sharpe:
-        rows[_SHARPE] = (sharpe[0].p_value, _P_SHARPE)
+    for test in (test for test in sharpe if test.p_value is not None):
+        rows[_SHARPE.format("above" if test.difference > 0 else "below")] = test.p_value, _P_SHARPE
     both = pd.DataFrame(list(rows.values()), pd.Index(rows, name="Test"), ["ours", "theirs"], float)
     return both["ours"].to_frame("p-value"), both["theirs"].to_frame("p-value")
 
@@ -117,6 +117,7 @@ def differences(reading: StudyReading) -> list[str]:
         "source's long means, and makes an idle month count as a gain." + _idle(scores),
         "The source deducts interest in the Sharpe ratio of a long-short book, which finances "
         "itself, and leaves it in the regressions, where it becomes part of alpha. Its "
+        "commodity factor is the S&P GSCI, which the sample lacks. Its "
         "data-mining tests cover only the strategies that it tabulates, and ours every one tried.",
     ]
 

@@ -4,16 +4,20 @@ from datetime import date
 
 import pandas as pd
 
+from assets.settings.momentum import MomentumVariant
 from pipelines.report import charts
 from pipelines.report.blocks import Block, Section, choose
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import table
-from riskmodels.momentum.variants import DESIGNS, RANK
+from riskmodels.momentum.variants import DESIGNS, HURST, RANK
 
 LEGS = {"long_short": "Long-short", "long": "Long", "short": "Short"}
 STATISTICS = ["Mean %", "t", "SD %", "Sharpe", "VaR %", "ES %", "Gains %"]
 _BASES = {"gross": "before costs", "net": "after costs"}
-_FORMS = {"Gains %": ".0f", "Invested %": ".0f", "Turnover": ".1f", "Min %": ".1f", "Max %": ".1f"}
+_OF_VARIANTS = ["Months", "Mean %", "t", "Sharpe", "Invested %", "Turnover"]
+_FORMS = dict.fromkeys(["Gains %", "Invested %"], ".0f") | dict.fromkeys(
+    ["Turnover", "Min %", "Max %", "Persistent %", "Reversing %"], ".1f"
+)
 
 _SCORES = """
     SELECT strategy, leg, basis, date, n AS "Months", 100 * annual_return / 12 AS "Mean %",
@@ -63,10 +67,15 @@ def strategies(reading: StudyReading) -> Section | None:
     options = {}
     for leg, name in LEGS.items():
         for basis, costs in _BASES.items():
-            own = of_leg(plain, leg, basis)
-            rows = own if leg == "long" else pd.concat([of_leg(plain, "long", basis)[:1], own])
+            own = of_leg(plain, leg, basis).drop("benchmark", errors="ignore")
+            ranks = own.index.isin([name for name, one in DESIGNS.items() if one.measure == RANK])
+            memory = pd.concat([of_leg(plain, "long", basis)[:1], own[~ranks]])
             title = f"{name}, {costs}"
-            options[title] = [*_grid(title, own), *table(title, rows[columns], _FORMS)]
+            options[title] = [
+                *table(f"{title}: the benchmark and the memory rules", memory[columns], _FORMS),
+                *_grid(title, own),
+                *table(f"{title}: the ranking rules", own[ranks][columns], _FORMS),
+            ]
     return Section(
         f"Every strategy, to {scores['date'].max():%B %Y}",
         "Figures are monthly, but turnover is a year's. The t is Newey-West's, VaR and ES are at "
@@ -92,38 +101,36 @@ def variants(reading: StudyReading) -> Section | None:
     scores, chosen = of_leg(scores_at(reading), "long_short", "net"), reading.settings.momentum
     if scores.empty:
         return None
-    columns, options = ["Months", "Mean %", "t", "Sharpe", "Invested %", "Turnover"], {}
-    varied = {name.partition("/")[0] for name in scores.index if name not in DESIGNS}
-    for family, names in _families(varied).items():
-        rows = [row for name in names for row in scores.index if row.partition("/")[0] == name]
-        options[family] = table(
-            f"{family}: long-short, after costs", scores.loc[rows, columns], _FORMS
-        )
-    changes = {
-        one.name: ", ".join(f"{key} = {_plain(value)}" for key, value in changed.items())
-        for one in chosen.variants
-        for changed in [one.model_dump(exclude={"name", "strategies"}, exclude_none=True)]
-    }
+    changes = {one.name: _changes(one) for one in chosen.variants}
     memory = reading.frame(_MEMORY, list(changes))
     memory["Change"] = memory["Variant"].map(changes).fillna("")
-    forms = {"Persistent %": ".1f", "Reversing %": ".1f"}
+    plain = scores.index.str.partition("/").get_level_values(0)
+    varied = [name for name in DESIGNS if name in plain[plain != scores.index]]
+    options = {}
+    for family in ("Variance ratio", "Hurst", "Ranking"):
+        rows = [
+            scores[plain == name] for name in varied if _family(DESIGNS[name].measure) == family
+        ]
+        if rows:
+            title = f"{family}: long-short, after costs"
+            own = memory[memory["Measure"].map(_family) == family]
+            options[family] = table(title, pd.concat(rows)[_OF_VARIANTS], _FORMS)
+            options[family] += table("How often each measure signals", own, _FORMS)
     return Section(
         "Other designs",
-        "Each variant follows the plain rule that it changes. A longer window starts later, so "
-        "compare the months too. A random walk has a variance ratio of 1 and an exponent of 0.5.",
-        choose("Family", options, "Add [[momentum.variants]] to try other designs.", True)
-        + table("How often each measure signals, over all markets and months", memory, forms),
+        "Each variant stands under the plain rule that it changes. A random walk has a variance "
+        "ratio of 1 and a Hurst exponent of 0.5, but smoothing raises the ratio of any market.",
+        choose("Family", options, "Add [[momentum.variants]] to try other designs.", True),
     )
 
 
-def _families(names: set[str]) -> dict[str, list[str]]:
-    families: dict[str, list[str]] = {}
-    for name, design in DESIGNS.items():
-        if name in names:
-            family = {RANK: "Ranking", "Hurst": "Hurst"}.get(design.measure, "Variance ratio")
-            families.setdefault(family, []).append(name)
-    return families
+def _family(measure: str) -> str:
+    return {RANK: "Ranking", HURST: "Hurst"}.get(measure, "Variance ratio")
 
 
-def _plain(value: object) -> str:
-    return " ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+def _changes(variant: MomentumVariant) -> str:
+    keys = variant.model_dump(exclude={"name", "strategies"}, exclude_none=True)
+    return "; ".join(
+        f"{key} = {', '.join(map(str, value)) if isinstance(value, tuple) else value}"
+        for key, value in keys.items()
+    )

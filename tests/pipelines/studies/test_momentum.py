@@ -74,7 +74,7 @@ def test_our_figures_stand_beside_the_published_ones_with_their_signs(page, legs
 def test_the_worst_months_and_the_contributions_are_those_of_the_returns(page, legs):
     gains = legs["long"] - legs["short"]
     worst = table(part(page, "worst"), "The worst months")
-    assert (len(worst), worst[0][1:3]) == (20, [f"{gains.idxmin():%B %Y}", shown(gains.min())])
+    assert (len(worst), worst[0][:2]) == (20, [f"{gains.idxmin():%B %Y}", shown(gains.min())])
     totals = [row[-1] for row in table(part(page, "holdings"), "R1-H1: each market")]
     assert sum(float(t.replace("\N{MINUS SIGN}", "-")) for t in totals) == pytest.approx(
         gains.sum(), abs=0.2

@@ -66,7 +66,7 @@ def test_one_table_has_each_strategy_with_and_without_the_cap(desk, page):
 def test_the_findings_follow_from_the_results(page):
     said = words(part(page, "question"))
     # With 40 days, EQS at 5% is always the worst loss.
-    assert "most rebalances of gmeqs-0.05 (100%)" in said
+    assert "half the rebalances of gmeqs-0.05 (100%)" in said
     assert said.count("The turnover cap of 0.05 binds") == 1
     assert "of the 4 tail strategies" in said
 
