@@ -54,6 +54,7 @@ def _significant(reading: StudyReading, scores: pd.DataFrame) -> str:
     smooth = {
         one.name for one in reading.settings.momentum.variants if (one.ratio_smoothing or 1) > 1
     }
+    highest = figure(tested["t"].max(), ".1f").text
     smoothed = sum(name.partition("/")[2] in smooth for name in tested.index[gains])
     return (
         f"To {tested['date'].max():%B %Y} and after costs, {listed(counts)} have a long-short mean "
@@ -61,7 +62,7 @@ def _significant(reading: StudyReading, scores: pd.DataFrame) -> str:
         + f"Of these, {smoothed} use smoothed returns, which look persistent whatever the market "
         "does, so they are no evidence of memory. "
         * bool(smoothed)
-        + f"The highest t is that of {tested['t'].idxmax()}, {figure(tested['t'].max(), '.1f').text}."
+        + f"The highest t is that of {tested['t'].idxmax()}, {highest}."
     )
 
 
