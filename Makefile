@@ -12,7 +12,7 @@ endif
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint bench bench-accuracy bench-catalogue sample-prices soak dictionary install-check install constraints
+.PHONY: demo test lint docs bench bench-accuracy bench-catalogue sample-prices soak dictionary install-check install constraints
 
 demo: $(INSTALLED)
 	$(BIN)/tailmill demo
@@ -25,6 +25,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds the manual into site/. A broken link fails it.
+docs: $(INSTALLED)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 bench: $(INSTALLED)
 	$(INSTALL) -e '.[bench]'
@@ -79,7 +83,7 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailmill needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) -e '.[sample,dask,dev]'
+	$(INSTALL) -e '.[sample,dask,dev,docs]'
 	$(BIN)/python -m compileall -q assets pipelines riskmodels tailmill warehouse
 	touch $@
 

@@ -7,7 +7,7 @@ those of a project. Heavy libraries are loaded by the first call, and not by the
 from importlib.metadata import version
 
 import assets  # noqa: F401  (switches telemetry off)
-from tailmill._analyses import book, copula, forecast, momentum, portfolio
+from tailmill._analyses import book, copula, example_prices, forecast, momentum, portfolio
 from tailmill._desk import Desk, Status, WhatIf, open
 from tailmill._errors import TailmillError
 from tailmill._forecasts import BookForecast, Forecast
@@ -30,6 +30,7 @@ __all__ = [
     "__version__",
     "book",
     "copula",
+    "example_prices",
     "forecast",
     "momentum",
     "open",

@@ -175,6 +175,13 @@ def momentum(
     )
 
 
+def example_prices() -> pd.DataFrame:
+    """Made-up closes of five markets from 2015 to June 2024, to try things on."""
+    from riskmodels.series.made_up import made_up_prices
+
+    return made_up_prices()
+
+
 def _analysis(
     prices: Prices | None,
     returns: Returns | None,

@@ -17,13 +17,14 @@ from warehouse import connect
 from warehouse.dictionary import data_dictionary
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(language):
     return [
         pytest.param(code, id=f"{page.stem}-{number}")
         for page in PAGES
+        if page.parent.name != "tutorials" or language == "toml"  # They are run whole, elsewhere.
         for number, code in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
         )
@@ -55,6 +56,7 @@ def readers_data():
         "es": 0.03 * level,
         "pit": pd.Series(loss).rank().to_numpy() / 501,
         "prices": prices,
+        "closes": garch_prices(1010, 1),
         "scenarios": prices.pct_change().dropna().to_numpy(),
         "weights_by_date": pd.DataFrame(1 / 3, prices.index[::20], prices.columns),
         "contracts": pd.DataFrame(contracts),
@@ -96,7 +98,7 @@ def test_commands_that_read_the_warehouse_run(world_copy, tailmill, monkeypatch)
         assert tailmill(*shlex.split(line, comments=True))[0] == 0, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_commands_and_links_exist(page):
     text = page.read_text()
     commands = get_command(app).commands

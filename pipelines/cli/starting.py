@@ -10,7 +10,7 @@ import typer
 from assets.errors import UserError
 from assets.project import Project
 from pipelines.cli import building
-from pipelines.cli.options import ProjectOption
+from pipelines.cli.options import ProjectOption, date_option
 from pipelines.cli.output import say
 from pipelines.cli.risk_table import print_risk_table
 
@@ -69,6 +69,9 @@ def init(
     example: Annotated[
         Example | None, typer.Option(help="Set up one study instead, to run offline.")
     ] = None,
+    day: Annotated[
+        date | None, date_option("--date", "The desk's last day. Default: today.")
+    ] = None,
 ) -> None:
     """Write a commented tailmill.toml."""
     from assets.settings.templates import OWN_FILES, ready_markets, settings_text
@@ -76,8 +79,10 @@ def init(
 
     project = Project.find(folder)
     if desk:
-        _write_desk(project, source)
+        _write_desk(project, source, day or date.today())
         return
+    if day is not None:
+        raise UserError("--date is for the made-up prices of --desk. Leave it out.")
     if example is not None:
         _EXAMPLES[example](project)
         group = example.name.lower()
@@ -94,13 +99,15 @@ def init(
     say(f"\n{notice}")
 
 
-def _write_desk(project: Project, source: Universe) -> None:
+def _write_desk(project: Project, source: Universe, last: date) -> None:
     from assets.books.examples import write_desk
 
     if source is Universe.YAHOO:
         raise UserError("--desk writes its own price files. Leave out --source.")
+    if not _FULL_START <= last <= date.today():
+        raise UserError(f"--date is {last}. Choose a day from {_FULL_START} to today.")
     _require_new(project)
-    _write_settings(project, write_desk(project.folder, date.today()))
+    _write_settings(project, write_desk(project.folder, last))
     say(f"Wrote {project.settings_file}, with made-up prices and statements.")
     say("Next: tailmill backfill, and then open report.html")
 
