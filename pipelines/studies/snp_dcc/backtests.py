@@ -6,13 +6,14 @@ from itertools import compress
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Section, choose, figure, level, nothing
+from pipelines.report.blocks import Block, Cell, Note, Section, choose, figure, level, nothing
 from pipelines.studies.snp_dcc import results
 from pipelines.studies.snp_dcc.results import GAUSSIAN, SNP
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import table
 
 _SCORES = {"fz0": "FZ0", "exp": "Exp score", "logistic": "Logistic score"}
+_FALLBACKS = "On a fallback day a fit had failed, and a stand-in such as EWMA served."
 _LAWS = {
     "correlation": "The correlation forecast for each day",
     "d4": "The book's d4, a 24th of its excess kurtosis",
@@ -56,16 +57,16 @@ def coverage(reading: StudyReading) -> Section:
         shown["Expected"] = own["n"] * reading.tail_prob
         for name, column in tests.items():
             shown[name] = with_p_values(own[column], own[f"{column}_p"], significance)
-        if own["fallback_days"].any():
+        if has_fallbacks := bool(own["fallback_days"].any()):
             shown["Fallback days"] = own["fallback_days"]
-        return table(f"Backtests at {level(reading.tail_prob)}: statistic (p-value)", shown, ".1f")
+        title = f"Backtests at {level(reading.tail_prob)}: statistic (p-value)"
+        return table(title, shown, ".1f") + [Note(_FALLBACKS)] * has_fallbacks
 
     return Section(
         "Breaches and backtests",
         f"A star marks a rejection at {level(significance)}. The t-test is two-sided, and is above "
         "zero where ES was too small. It sees only the breaches, so with a handful a pass says "
-        "little. A dash means that a test was not run or had too few. On a fallback day a fit had "
-        "failed, as EGARCH may on a short window, and a stand-in such as EWMA served.",
+        "little. A dash means that a test was not run or had too few.",
         by_book(reading, results.backtests(reading), blocks, "No book has been backtested."),
     )
 
