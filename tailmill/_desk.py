@@ -73,7 +73,7 @@ class Desk:
 
     @property
     def folder(self) -> Path:
-        """Where it is."""
+        """The project's folder, as an absolute path."""
         return self._project.folder
 
     def sql(self, query: str, *parameters: Any) -> pd.DataFrame:
