@@ -2,20 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed.stamp
+FOR_DEMO := $(VENV)/demo.stamp
+ALL_EXTRAS := .[sample,dask,dev,docs]
 
-ifeq ($(shell command -v uv),)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-else
-INSTALL := uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
-endif
+# uv installs many times faster than pip. Where it cannot be had, or fails, pip does the work.
+UV := $(or $(shell command -v uv),$(BIN)/uv)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+install_with = $(UV) pip install --quiet --python $(BIN)/python -c constraints.txt $(1) $(2) \
+	|| $(PIP) -c constraints.txt $(1)
 
 export DAGSTER_DISABLE_TELEMETRY := 1
 export GX_ANALYTICS_ENABLED := false
 
 .PHONY: demo test lint docs bench bench-accuracy bench-catalogue sample-prices soak dictionary install-check install constraints
 
-demo: $(INSTALLED)
-	$(BIN)/tailmill demo
+# Python compiles just the modules that the demo uses, and must be free to keep them.
+demo: $(FOR_DEMO)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/tailmill demo
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
@@ -31,7 +34,7 @@ docs: $(INSTALLED)
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 bench: $(INSTALLED)
-	$(INSTALL) -e '.[bench]'
+	$(call install_with,-e '.[bench]')
 	$(BIN)/python -m benchmarks.garch
 	$(BIN)/python -m benchmarks.tails
 	$(BIN)/python -m benchmarks.filters
@@ -48,7 +51,7 @@ bench: $(INSTALLED)
 # The figures of docs/headline.md and horizons.md, and those of books.md on accuracy.
 # Of risktools only the data files are read.
 bench-accuracy: sample-prices
-	$(INSTALL) --no-deps risktools==0.2.8.7
+	$(call install_with,--no-deps risktools==0.2.8.7)
 	$(BIN)/python -m benchmarks.headline demo/sample/warehouse.duckdb
 	$(BIN)/python -m benchmarks.headline_information demo/sample/warehouse.duckdb
 	$(BIN)/python -m benchmarks.horizons
@@ -80,14 +83,21 @@ install-check:
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
+$(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailmill needs Python 3.11 or later: try make PYTHON=python3.11")'
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) -e '.[sample,dask,dev,docs]'
-	$(BIN)/python -m compileall -q assets pipelines riskmodels tailmill warehouse
+	$(PYTHON) -m venv $(VENV)
+	-test -x $(UV) || $(PIP) uv
+
+$(FOR_DEMO): pyproject.toml constraints.txt | $(BIN)/python
+	$(call install_with,-e '.[sample]')
 	touch $@
 
-# Needs uv. Run it after changing a dependency in pyproject.toml.
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	$(call install_with,-e '$(ALL_EXTRAS)',--compile-bytecode)
+	$(BIN)/python -m compileall -q assets pipelines riskmodels tailmill warehouse
+	touch $@ $(FOR_DEMO)
+
+# Run it after changing a dependency in pyproject.toml.
 constraints:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+	$(UV) pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o constraints.txt

@@ -1,5 +1,6 @@
-"""The table that `demo` ends with: the latest risk by market and by book, and its record."""
+"""The tables that `demo` prints: the latest risk by market and by book, and its record."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from assets.project import Project
@@ -47,13 +48,18 @@ _STAND_INS = """
 """
 
 
-def print_risk_table(project: Project) -> None:
-    from pipelines.report.reading import Reading
-
+def print_market_risk(project: Project) -> None:
     with open_published(project) as warehouse:
         result = warehouse.sql(_MARKETS, params=[REGULATORY_TAIL_PROB])
         if rows := result.fetchall():
             _print_markets(result.columns, rows)
+    sys.stdout.flush()
+
+
+def print_book_risk(project: Project) -> None:
+    from pipelines.report.reading import Reading
+
+    with open_published(project) as warehouse:
         if (reading := Reading(project, warehouse, None)).firm:
             _print_books(reading)
         if rows := warehouse.sql(_STAND_INS).fetchall():

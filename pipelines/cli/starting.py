@@ -1,5 +1,7 @@
 """Commands that create a project."""
 
+import uuid
+from dataclasses import replace
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -9,10 +11,11 @@ import typer
 
 from assets.errors import UserError
 from assets.project import Project
+from pipelines.after_run import watch_run
 from pipelines.cli import building
 from pipelines.cli.options import ProjectOption, date_option
-from pipelines.cli.output import say
-from pipelines.cli.risk_table import print_risk_table
+from pipelines.cli.output import ConsoleProgress, say
+from pipelines.cli.risk_table import print_book_risk, print_market_risk
 
 _FULL_START, _DEMO_START = date(2000, 1, 3), date(2019, 1, 2)
 _DEMO_MARKETS = {
@@ -52,12 +55,33 @@ def demo(
         examples.write_demo_firm(project.folder, *map(sample.closes_of, examples.DEMO_TICKERS))
         text = settings_text(sample.NOTICE, _DEMO_START, markets)
         _write_settings(project, text + examples.DEMO_FIRM)
+    # A second demo goes straight on, since a run of another kind would drop a stopped one's work.
+    if is_new := not project.warehouse_file.exists():
+        _build_market_risk(project)
+        print_market_risk(project)
+        say("\nThat much is published. The books and the research follow.\n")
     building.backfill(project.folder)
-    print_risk_table(project)
+    if not is_new:
+        print_market_risk(project)
+    print_book_risk(project)
     say(f"\n{sample.NOTICE}")
     if (report := project.folder / REPORT_NAME).is_file():
         print(f"\nThe morning report: {report}")
     say(f"\nNext: tailmill sql --project {folder} 'FROM latest_risk'")
+
+
+def _build_market_risk(project: Project) -> None:
+    from assets.backtests.backtests import BACKTESTS
+    from assets.engine.builder import Request
+    from assets.engine.run import open_run
+    from assets.forecasts.risk_forecasts import RISK_FORECASTS
+    from assets.graph import STAGES
+
+    with (
+        watch_run(project, say),
+        open_run(project, STAGES, str(uuid.uuid4()), None, ConsoleProgress(), "demo") as run,
+    ):
+        run.builder.build(replace(BACKTESTS, upstream=(RISK_FORECASTS,)), Request(date.today()))
 
 
 def init(

@@ -16,6 +16,8 @@ LEDGER = {"coverage", "runs", "builds"}
 FILTERED_OUT = {"combination_fits": {"book_returns"}}
 """forecast_outcomes holds books too, but this stage asks it for markets and indices by name."""
 
+SIMULATIONS = {"estimator_scores"}
+
 
 def written_up_to(stage):
     return {table.name for table in stage.tables}.union(*map(written_up_to, stage.upstream))
@@ -23,7 +25,7 @@ def written_up_to(stage):
 
 def undeclared_reads(stage, queries):
     read = set().union(*map(tables_read, queries[stage.name]))
-    assert read, "no query was recorded"
+    assert bool(read) != (stage.name in SIMULATIONS), "no query was recorded"
     return read - written_up_to(stage) - (LEDGER if stage.is_source else set())
 
 
