@@ -1,11 +1,10 @@
-"""Refit real windows with `Garch` and with `arch`, and compare likelihood and speed.
+"""Refit real windows with `Garch`, `arch` and scivol, and compare likelihood and speed.
 
 Run `python -m benchmarks.garch`. The exit code is 1 if `arch` finds a higher likelihood within
 the constraints on any window.
 """
 
 import argparse
-import itertools
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -22,7 +21,7 @@ from riskmodels.volatility import FilterFit, Garch
 
 PERCENT = 100.0
 TOLERANCE = 1e-6
-# The two take turns, so that both meet the same load on the machine.
+# They take turns, so that all meet the same load on the machine.
 WINDOWS_PER_TURN = 50
 
 Fit = TypeVar("Fit")
@@ -33,6 +32,18 @@ def fit_with_arch(returns: FloatArray) -> Any:
     percent = PERCENT * returns
     model = arch_model(percent, mean="AR", lags=1)
     return model.fit(disp="off", show_warning=False, backcast=percent.var())
+
+
+def peers() -> dict[str, Callable[[FloatArray], Any]]:
+    """scivol is much quicker without the AR term, so it runs both ways."""
+    from scivol import ARMA, GARCH, Normal
+
+    with_mean, without = ARMA(1, 0) + GARCH(1, 1) + Normal(), GARCH(1, 1) + Normal()
+    return {
+        "arch": fit_with_arch,
+        "scivol": lambda returns: with_mean.fit(PERCENT * returns),
+        "scivol, with no mean": lambda returns: without.fit(PERCENT * returns),
+    }
 
 
 def log_likelihood(parameters: Mapping[str, float], returns: FloatArray) -> float:
@@ -73,23 +84,23 @@ def timed(fit: Callable[[FloatArray], Fit], windows: list[FloatArray]) -> tuple[
     return fits, time.process_time() - start
 
 
-def race(windows: list[FloatArray]) -> tuple[pd.DataFrame, float, float]:
-    """A row for each window, then the CPU seconds per refit of `Garch` and of `arch`."""
-    garch = Garch()
-    garch.fit(windows[0])  # compiling and importing are paid once and not timed
-    fit_with_arch(windows[0])
+def race(windows: list[FloatArray]) -> tuple[pd.DataFrame, dict[str, float]]:
+    """A row for each window, then each one's CPU seconds per refit."""
+    runners = {"Tailmill": Garch().fit, **peers()}
+    for fit in runners.values():
+        fit(windows[0])  # compiling and importing are paid once and not timed
     rows: list[dict[str, float]] = []
-    our_total = their_total = 0.0
+    seconds = dict.fromkeys(runners, 0.0)
     for first in range(0, len(windows), WINDOWS_PER_TURN):
-        turn = windows[first : first + WINDOWS_PER_TURN]
-        ours, our_seconds = timed(garch.fit, turn)
-        theirs, their_seconds = timed(fit_with_arch, turn)
-        our_total, their_total = our_total + our_seconds, their_total + their_seconds
-        rows.extend(itertools.starmap(compare, zip(turn, ours, theirs, strict=True)))
-    return pd.DataFrame(rows), our_total / len(windows), their_total / len(windows)
+        turn, fits = windows[first : first + WINDOWS_PER_TURN], {}
+        for name, fit in runners.items():
+            fits[name], taken = timed(fit, turn)
+            seconds[name] += taken / len(windows)
+        rows += map(compare, turn, fits["Tailmill"], fits["arch"])
+    return pd.DataFrame(rows), seconds
 
 
-def report(results: pd.DataFrame, our_seconds: float, their_seconds: float) -> None:
+def report(results: pd.DataFrame, seconds: Mapping[str, float]) -> None:
     alpha, beta = results["alpha"], results["beta"]
     counts = {
         "windows": len(results),
@@ -115,8 +126,9 @@ def report(results: pd.DataFrame, our_seconds: float, their_seconds: float) -> N
             print(f"  by more than {margin:.0e}: {below} below, {above} above")
         print(f"  worst {gap.min():+.1e} ({gap.idxmin()}), best {gap.max():+.1f} ({gap.idxmax()})")
 
-    print(f"\nCPU time per refit: {1e3 * our_seconds:.3f} ms, arch {1e3 * their_seconds:.1f} ms")
-    print(f"Ratio: {their_seconds / our_seconds:.0f}")
+    print("\nCPU time per refit")
+    for name, taken in seconds.items():
+        print(f"  {name:<22}{1e3 * taken:7.3f} ms, {taken / seconds['Tailmill']:4.0f} times ours")
 
 
 def main() -> int:
@@ -131,8 +143,8 @@ def main() -> int:
         parser.error("no windows; raise --per-market or lower --length")
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # arch finds short rates small even in percent
-        results, our_seconds, their_seconds = race(list(windows.values()))
-    report(results.set_axis(list(windows)), our_seconds, their_seconds)
+        results, seconds = race(list(windows.values()))
+    report(results.set_axis(list(windows)), seconds)
     return 0 if (results["feasible_gap"] >= -TOLERANCE).all() else 1
 
 
