@@ -45,7 +45,10 @@ legs = ["long", "short", "long_short"]
 # Add your own as [[momentum.series]], and name them among the factors or conditions.
 {regressions}"""
 
-_VARIANTS = {
+_Entries = dict[str, dict[str, object]]
+
+# By the strategies to which the quick design applies them.
+_VARIANTS: dict[tuple[str, ...], _Entries] = {
     ("R1-H1", "R3-H1", "R6-H1", "R9-H1", "R12-H1"): {
         "quartiles": {"quantiles": 4},
         "terciles": {"quantiles": 3},
@@ -73,7 +76,7 @@ _VARIANTS = {
 
 _THREE = ["SP500", "US_10Y", "TM_COMMODITY"]
 _FIVE = [*_THREE, "EURUSD", "GOLD"]
-_REGRESSIONS = {
+_REGRESSIONS: _Entries = {
     "Conditional on bonds": {"factors": _THREE, "conditions": ["US_10Y"]},
     "Conditional on stocks": {"factors": _THREE, "conditions": ["SP500"]},
     "Five markets": {"factors": _FIVE},

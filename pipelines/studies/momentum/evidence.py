@@ -59,8 +59,8 @@ def _significant(reading: StudyReading, scores: pd.DataFrame) -> str:
     return (
         f"To {tested['date'].max():%B %Y} and after costs, {listed(counts)} have a long-short mean "
         f"above zero at the {_SIZE:.0%} level, each taken alone and with the variants counted. "
-        + f"Of these, {smoothed} use smoothed returns, which look persistent whatever the market "
-        "does, so they are no evidence of memory. "
+        + f"Smoothed returns lie behind {smoothed} of those memory rules. They look persistent "
+        "whatever the market does, so they are no evidence of memory. "
         * bool(smoothed)
         + f"The highest t is that of {tested['t'].idxmax()}, {highest}."
     )
@@ -112,7 +112,7 @@ def _snooping(reading: StudyReading) -> list[Block]:
 
 
 def _sharpe_pairs(reading: StudyReading) -> list[Block]:
-    rows, options = reading.frame("FROM momentum_sharpe_pairs"), {}
+    rows, options = reading.frame("FROM momentum_sharpe_pairs"), dict[str, list[Block]]()
     listing = list(reading.settings.momentum.robustness.pairwise)
     for leg, own in rows.groupby("leg"):
         own = own.set_index(["strategy", "against"]).rename_axis(["Strategy", "Against"])
