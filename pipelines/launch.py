@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ from assets.project import Project
 from assets.settings import Settings, parse_settings
 from pipelines.after_run import FlagError, watch_run
 from pipelines.dagster_home import open_instance
+from pipelines.event_log import EventLog
 from pipelines.wiring import BACKFILL_JOB, NIGHTLY_JOB, asset_keys, build_definitions, chosen_assets
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -101,5 +102,5 @@ def _execute(
         markets=settings.markets,
         expectations=settings.expectations,
     )
-    with open_instance(project) as instance:
+    with open_instance(project) as instance, cast(EventLog, instance.event_log_storage).kept_open():
         definitions.resolve_job_def(job).execute_in_process(_QUIET, instance, **options)

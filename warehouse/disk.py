@@ -3,7 +3,11 @@
 import hashlib
 import os
 import shutil
+import sys
+from contextlib import suppress
 from pathlib import Path
+
+_FICLONE = 0x40049409
 
 
 def flush(path: Path) -> None:
@@ -18,6 +22,17 @@ def flush(path: Path) -> None:
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def clone(path: Path, copy: Path) -> None:
+    """Btrfs, XFS and ZFS can share the file's blocks until they change. Elsewhere it is copied."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError), path.open("rb") as source, copy.open("wb") as target:
+            fcntl.ioctl(target, _FICLONE, source.fileno())
+            return
+    shutil.copyfile(path, copy)
 
 
 def keep_copy(path: Path, copy: Path) -> None:

@@ -1,18 +1,19 @@
 """All or nothing: a run writes a private copy, which becomes the warehouse by one link swap."""
 
-import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
+import pyarrow as pa
 
 from warehouse import draft_folder
 from warehouse.connection import OLDEST_STORAGE, attach, connect_for_writing
+from warehouse.disk import clone
 from warehouse.errors import DamageError, WarehouseError
 from warehouse.integrity import verify
-from warehouse.reported import enter
+from warehouse.reported import enter, is_same_log, reported_rows
 from warehouse.schema import apply_schema
 from warehouse.snapshots import Snapshots
 from warehouse.store import Store
@@ -40,8 +41,8 @@ class Draft:
         self._folder = state / "draft"
         self._path = self._folder / "draft.duckdb"
         self._label = self._folder / "purpose.txt"
-        self._snapshots.adopt_put_back()
-        self._snapshots.require_sound()
+        self._snapshots.make_ready()
+        self._reported: pa.Table | None = None
         label = f"{self._snapshots.identity}\n{purpose}".encode()
         resumed = self._reopen(label)
         self.is_resumed = resumed is not None
@@ -61,22 +62,23 @@ class Draft:
         # A run that died while publishing has left its figures. One that was rolled back also
         # counts as unpublished, and gets its rows again from the copy.
         unpublished = "SELECT run_id FROM runs WHERE published_at IS NULL"
-        known = self._snapshots.reported.gather()
+        known = self._snapshots.reported.gather(self._reported)
         with self.store.transaction():
             if self.is_resumed:
                 self.store.query(f"DELETE FROM reported_risk WHERE run_id IN ({unpublished})")
-            if known:
+            if known and not is_same_log(known, self._reported):
                 enter(self._connection, known)
 
     def publish(self) -> None:
         # Rows still in the write-ahead log would be left behind, and close() hides its errors.
         self._connection.execute("CHECKPOINT")
         finished = self._compacted() if self._is_bloated() else self._path
+        reported = reported_rows(self._connection)
         self._connection.close()
         draft_folder.bring_home(self._folder)
         self._label.unlink()
         try:
-            self._snapshots.publish(finished)
+            self._snapshots.publish(finished, reported)
         except DamageError as error:
             self._remove()
             raise DamageError(
@@ -117,9 +119,10 @@ class Draft:
         self._folder.mkdir(parents=True)
         draft_folder.make_writable(self._folder)
         if self._snapshots.published.exists():
-            shutil.copyfile(self._snapshots.published, self._path)
+            clone(self._snapshots.published, self._path)
         connection = connect_for_writing(self._path)
         try:
+            self._reported = reported_rows(connection)
             apply_schema(connection)
             prepare(Store(connection))
         except BaseException:

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime
 import pandas as pd
 
 from warehouse.declarations import Table
+from warehouse.incoming import from_records
 from warehouse.span import Span
 from warehouse.store import Scope, Store
 from warehouse.tables.operations import BUILDS, COVERAGE, LEFT_OUT_ASSETS, RUNS
@@ -46,8 +47,8 @@ class Units:
         }
 
     def update(self, entries: Sequence[Coverage]) -> None:
-        rows = pd.DataFrame([vars(entry) | {"scope": json.dumps(entry.scope)} for entry in entries])
-        self._store.write(self._table, rows, _scopes(entries))
+        rows = [vars(entry) | {"scope": json.dumps(entry.scope)} for entry in entries]
+        self._store.write(self._table, [from_records(self._table, rows)], _scopes(entries))
         self.entries |= {(entry.asset, entry.unit): entry for entry in entries}
 
     def forget(self, entries: Sequence[Coverage]) -> None:
@@ -69,10 +70,10 @@ class Ledger:
     def record_build(self, entries: Sequence[Coverage], span: Span) -> None:
         self.update(entries)
         if not span.is_empty:
-            rows = pd.DataFrame(map(vars, entries))[["asset", "unit", "fingerprint"]].assign(
-                run_id=self._run_id, built_at=utc_now(), first_date=span.first, last_date=span.last
-            )
-            self._store.write(BUILDS, rows)
+            build = {"run_id": self._run_id, "built_at": utc_now()}
+            dates = {"first_date": span.first, "last_date": span.last}
+            rows = [vars(entry) | build | dates for entry in entries]
+            self._store.write(BUILDS, [from_records(BUILDS, rows)])
 
     def open_run(self, code_version: str, settings: str) -> None:
         row = {

@@ -8,22 +8,24 @@ earlier one, is first given the rows of that copy.
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from shutil import copyfile
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from warehouse import draft_folder
-from warehouse.connection import OFFLINE, connect_for_writing, connect_to_file
-from warehouse.disk import flush
+from warehouse.connection import connect_for_writing, connect_to_file
+from warehouse.disk import clone, flush
 from warehouse.errors import WarehouseError
+from warehouse.incoming import row_codes
 from warehouse.integrity import verify
 from warehouse.schema import create_statement, quoted
 from warehouse.store import Store
 from warehouse.tables.reported import REPORTED_RISK
 
-_KEY = quoted([column.name for column in REPORTED_RISK.key])
+_KEY_NAMES = [column.name for column in REPORTED_RISK.key]
+_KEY = quoted(_KEY_NAMES)
 _UNREADABLE = (duckdb.Error, UnicodeDecodeError)
 
 # A row without a number leaves its date open for the figure that a later run may give.
@@ -59,10 +61,15 @@ class ReportedCopy:
         self._file = state / "reported_risk.parquet"
         self._scratch = state / "amending"
 
-    def gather(self) -> pa.Table | None:
-        """Bring the copy up to date, and give its rows if it has any."""
+    def gather(self, published: pa.Table | None = None) -> pa.Table | None:
+        """Bring the copy up to date, and give its rows if it has any.
+
+        A caller that has the `published` file's rows at hand saves opening it.
+        """
         own = self._read()
-        parts = [rows for rows in (own, *map(_rows_in, self._published)) if rows]
+        is_at_hand = published is not None and len(self._published) == 1
+        stored = [published] if is_at_hand else map(_rows_in, self._published)
+        parts = [rows for rows in (own, *stored) if rows]
         if not parts:
             return None
         rows = _earliest(parts)
@@ -76,7 +83,7 @@ class ReportedCopy:
         """A sound file if it has every row, and otherwise a verified copy of it that has."""
         known, own = self.gather(), _rows_in(warehouse)
         rows = known and _earliest([known, own] if own else [known])
-        if not rows or (own and rows.equals(_earliest([own]))):
+        if not rows or is_same_log(rows, own):
             yield warehouse
             return
         try:
@@ -90,7 +97,7 @@ class ReportedCopy:
         try:
             self._scratch.mkdir(parents=True)
             draft_folder.make_writable(self._scratch)
-            copyfile(warehouse, copy)
+            clone(warehouse, copy)
             # Its format stays as it is, so that the release that wrote it can still open it.
             with closing(connect_for_writing(copy)) as connection:
                 connection.execute(create_statement(REPORTED_RISK, "TABLE IF NOT EXISTS"))
@@ -135,16 +142,27 @@ def enter(connection: duckdb.DuckDBPyConnection, rows: pa.Table) -> None:
     connection.unregister("known")
 
 
-def _rows_in(warehouse: Path) -> pa.Table | None:
-    """None for a file that is damaged, gone, or older than the log."""
-    with suppress(*_UNREADABLE), closing(connect_to_file(warehouse)) as connection:
+def reported_rows(connection: duckdb.DuckDBPyConnection) -> pa.Table | None:
+    """None for a database that is damaged, or older than the log."""
+    with suppress(*_UNREADABLE):
         return connection.sql("FROM reported_risk").to_arrow_table()
+    return None
+
+
+def is_same_log(known: pa.Table, own: pa.Table | None) -> bool:
+    """Whether a database's `own` rows are just those that were gathered."""
+    return own is not None and len(own) == len(known) and known.equals(_earliest([own]))
+
+
+def _rows_in(warehouse: Path) -> pa.Table | None:
+    with suppress(*_UNREADABLE), closing(connect_to_file(warehouse)) as connection:
+        return reported_rows(connection)
     return None
 
 
 def _earliest(parts: Sequence[pa.Table]) -> pa.Table:
     """Two rows share a key only if a project was built anew before its backup was restored."""
-    with duckdb.connect(config=OFFLINE) as connection:
-        connection.register("parts", pa.concat_tables(parts, promote_options="default"))
-        query = f"SELECT DISTINCT ON ({_KEY}) * FROM parts ORDER BY {_KEY}, published_at"
-        return connection.sql(query).to_arrow_table()
+    rows = pa.concat_tables(parts, promote_options="default")
+    rows = rows.sort_by([(name, "ascending") for name in [*_KEY_NAMES, "published_at"]])
+    _, first = np.unique(row_codes([rows[name] for name in _KEY_NAMES]), return_index=True)
+    return rows.take(np.sort(first))

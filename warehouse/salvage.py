@@ -12,10 +12,11 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from warehouse.connection import PUBLISHED_NAME, connect_to_file
+from warehouse.connection import connect_to_file
 from warehouse.declarations import Table
 from warehouse.overlay import lacks_declarations, overlay_declarations
 from warehouse.record import APPLIED, HELD, RECOVERED, REPLACED
+from warehouse.snapshots import Snapshots
 from warehouse.store import Store
 from warehouse.tables.news_sources import SERVED_IN_BULK, SERVED_STOCK_PRICES, STOCK_PRICES
 from warehouse.tables.operations import RUNS
@@ -29,23 +30,29 @@ Salvage = dict[Table, pd.DataFrame | Path]
 
 def find_salvage(project: Path, state: Path) -> dict[str, Salvage]:
     """By run. Call it before a draft is made, which removes the last one."""
-    published = (project / PUBLISHED_NAME).resolve()
     found: dict[str, Salvage] = {}
     shutil.rmtree(waiting := state / "salvage", ignore_errors=True)
-    runs: list[str] = []
-    # A file that is damaged, or older than the record, has nothing to give.
-    with suppress(*_UNREADABLE), closing(connect_to_file(published)) as connection:
-        runs = [run for (run,) in connection.sql("SELECT run_id FROM runs").fetchall()]
-    for path in [*sorted(state.glob("snapshots/*.duckdb")), *state.glob("draft/draft.duckdb")]:
-        if path != published:
-            with suppress(*_UNREADABLE), closing(connect_to_file(path)) as other:
-                if lacks_declarations(other):
-                    overlay_declarations(other)
-                found |= dict(_runs_of(Store(other), [*runs, *found], waiting, is_whole=not runs))
+    snapshots = Snapshots(project, state)
+    paths = [*snapshots.unseen(), *state.glob("draft/draft.duckdb")]
+    runs = _run_ids(snapshots.published.resolve()) if paths else []
+    for path in paths:
+        # A file that is damaged, or older than the record, has nothing to give.
+        with suppress(*_UNREADABLE), closing(connect_to_file(path)) as other:
+            if lacks_declarations(other):
+                overlay_declarations(other)
+            found |= dict(_runs_of(Store(other), [*runs, *found], waiting, is_whole=not runs))
     return found
 
 
+def _run_ids(warehouse: Path) -> list[str]:
+    with suppress(*_UNREADABLE), closing(connect_to_file(warehouse)) as connection:
+        return [run for (run,) in connection.sql("SELECT run_id FROM runs").fetchall()]
+    return []
+
+
 def enter_salvage(store: Store, found: dict[str, Salvage]) -> None:
+    if not found:
+        return
     # A draft that has been resumed has its own runs already.
     present = set(store.read(RUNS)["run_id"])
     with store.transaction():

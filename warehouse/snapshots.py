@@ -13,6 +13,8 @@ from warehouse.errors import DamageError, WarehouseError
 from warehouse.integrity import is_warehouse, published_at, verify
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from warehouse.reported import ReportedCopy
 
 SNAPSHOTS_KEPT = 3
@@ -59,8 +61,26 @@ class Snapshots:
         if damage := self.damage():
             raise DamageError(damage)
 
-    def publish(self, finished: Path) -> None:
-        """Verify a closed database and move it in. Until the link moves, the old one stays."""
+    def make_ready(self) -> None:
+        """Before a draft is made: adopt a file that was put back, and refuse a damaged one."""
+        current = self._current()
+        if not (current and self._shows(current) and _is_as_written(current)):
+            self.adopt_put_back()
+            self.require_sound()
+
+    def unseen(self) -> list[Path]:
+        """The other snapshots, but for those that the run which wrote the published one found."""
+        published = self.published.resolve()
+        others = [path for path in sorted(self._folder.glob("*.duckdb")) if path != published]
+        if not (_is_a_runs(published) and published.parent == self._folder.resolve()):
+            return others
+        return [path for path in others if not (_is_a_runs(path) and path.name < published.name)]
+
+    def publish(self, finished: Path, reported: "pa.Table | None" = None) -> None:
+        """Verify a closed database and move it in. Until the link moves, the old one stays.
+
+        `reported` is its reported_risk, if that is at hand.
+        """
         verify(finished)
         known, current = self._all(), self._current()
         # Later than all others, even if the clock has been set back.
@@ -70,7 +90,7 @@ class Snapshots:
         for abandoned in set(known) - set(earlier):
             _remove(abandoned)
         self._point_at(snapshot)
-        self.reported.gather()
+        self.reported.gather(reported)
         _prune(earlier)
 
     def adopt(self, verified: Path) -> Path:
@@ -205,6 +225,10 @@ def _now() -> datetime:
 
 def _moment(snapshot: Path) -> datetime:
     return datetime.strptime(_NAME.sub(r"\1", snapshot.name), _STAMP)
+
+
+def _is_a_runs(snapshot: Path) -> bool:
+    return bool(_NAME.fullmatch(snapshot.name)) and "_adopted_" not in snapshot.name
 
 
 def _adopted(moment: datetime) -> str:

@@ -1,7 +1,8 @@
 """The one reader and writer of declared tables."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from warehouse.declarations import Kind, Table
+from warehouse.incoming import Scope, count_misplaced, typed
 from warehouse.schema import quoted
 from warehouse.span import ALL_DATES, Span
-
-Scope = Mapping[str, str]
-"""Column values that pick out some of a table's rows, such as one market's."""
-
-_ARROW_TYPES = {
-    "VARCHAR": pa.large_string(),
-    "DOUBLE": pa.float64(),
-    "INTEGER": pa.int32(),
-    "BOOLEAN": pa.bool_(),
-    "DATE": pa.date32(),
-    "TIMESTAMP": pa.timestamp("us"),
-}
 
 
 class Store:
@@ -96,24 +86,24 @@ class Store:
     def write(
         self,
         table: Table,
-        rows: pd.DataFrame | Sequence[pd.DataFrame],
+        rows: pd.DataFrame | Sequence[pd.DataFrame | pa.Table],
         scopes: Sequence[Scope] = ({},),
         span: Span = ALL_DATES,
         spared: Collection[str] = (),
     ) -> None:
         """Make `rows` the table's content within the scopes and span; a log only gains them.
 
-        Columns are matched by name. Call it inside a transaction.
+        Columns are matched by name. Arrow tables must be `typed`. Call it inside a transaction.
         """
         self.delete(table, scopes, span, spared)
         frames = [rows] if isinstance(rows, pd.DataFrame) else rows
-        parts = [_typed(table, frame) for frame in frames if not frame.empty]
+        parts = [f if isinstance(f, pa.Table) else typed(table, f) for f in frames if all(f.shape)]
         if not parts:
             return
-        incoming = pa.concat_tables(parts)
+        incoming = pa.concat_tables(parts).combine_chunks()
+        self._require_unique_and_within(table, scopes, span, incoming)
         self._connection.register("incoming", incoming)
         try:
-            self._require_unique_and_within(table, scopes, span, len(incoming))
             self._connection.execute(f"INSERT INTO {table.name} BY NAME FROM incoming")
         except duckdb.Error as error:
             error.add_note(f"while writing {table.name} for {list(scopes)}")
@@ -121,26 +111,14 @@ class Store:
         self._connection.unregister("incoming")
 
     def _require_unique_and_within(
-        self, table: Table, scopes: Sequence[Scope], span: Span, expected: int
+        self, table: Table, scopes: Sequence[Scope], span: Span, rows: pa.Table
     ) -> None:
         # Rows outside what was just deleted could duplicate stored ones.
-        where, parameters = _condition(table, scopes, span)
-        key = quoted([column.name for column in table.key])
-        sql = f"SELECT count(*) FROM (SELECT DISTINCT {key} FROM incoming WHERE {where})"
-        [(found,)] = self._connection.execute(sql, parameters).fetchall()
-        if found != expected:
+        if misplaced := count_misplaced(table, rows, scopes, span):
             raise ValueError(
-                f"{expected - found} rows for {table.name} repeat a key or lie outside "
+                f"{misplaced} rows for {table.name} repeat a key or lie outside "
                 f"{list(scopes)} from {span.first} to {span.last}"
             )
-
-
-def _typed(table: Table, frame: pd.DataFrame) -> pa.Table:
-    """The frame in the declared types, with NaN as NULL."""
-    if mismatch := set(frame.columns) ^ set(table.column_names):
-        raise ValueError(f"rows for {table.name} differ in the columns {sorted(mismatch)}")
-    columns = {c.name: pa.array(frame[c.name]).cast(_ARROW_TYPES[c.type]) for c in table.columns}
-    return pa.table(columns)
 
 
 def _condition(table: Table, scopes: Sequence[Scope], span: Span) -> tuple[str, list[Any]]:
@@ -148,13 +126,13 @@ def _condition(table: Table, scopes: Sequence[Scope], span: Span) -> tuple[str, 
     if table.kind is Kind.DATED:
         clauses.append("date BETWEEN ? AND ?")
         parameters += [span.first, span.last]
-    # One plain list per column lets DuckDB skip row groups; the tuples then make it exact.
+    # One plain list per column lets DuckDB skip row groups; tuples make it exact, if need be.
     names = list(scopes[0])
-    for name in names:
-        values = sorted({scope[name] for scope in scopes})
+    lists = [sorted({scope[name] for scope in scopes}) for name in names]
+    for name, values in zip(names, lists, strict=True):
         clauses.append(f'"{table[name].name}" IN ({_marks(len(values))})')
         parameters += values
-    if len(names) > 1 and len(scopes) > 1:
+    if len({tuple(scope[name] for name in names) for scope in scopes}) < prod(map(len, lists)):
         tuples = ", ".join([f"({_marks(len(names))})"] * len(scopes))
         clauses.append(f"({quoted(names)}) IN (VALUES {tuples})")
         parameters += [scope[name] for scope in scopes for name in names]

@@ -8,6 +8,7 @@ from assets.engine.plan import Plan
 from assets.engine.retired import Retired
 from assets.engine.stage import Output, Stage, Task, UnitRef
 from warehouse.declarations import Kind, Table
+from warehouse.incoming import typed
 from warehouse.ledger import Coverage, Ledger
 from warehouse.span import ALL_DATES, BEGINNING, Span
 from warehouse.store import Scope, Store
@@ -88,11 +89,10 @@ class Recorder:
             return sum(map(len, entries))
         dated = table.kind is Kind.DATED
         replaced = [task for task, output in results if dated or table in output.rows]
-        frames = [
-            out.rows[table].assign(**task.scope) for task, out in results if table in out.rows
-        ]
+        given = [(out.rows[table], task.scope) for task, out in results if table in out.rows]
         if dated:
-            frames = [span.clip(frame) for frame in frames]
+            given = [(span.clip(frame), scope) for frame, scope in given]
+        frames = [typed(table, frame, scope) for frame, scope in given if len(frame)]
         if replaced:
             scopes = [unit.scope for task in replaced for unit in task.units]
             self._store.write(table, frames, scopes, span, self._spared(scopes))

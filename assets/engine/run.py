@@ -61,6 +61,9 @@ def open_run(
         _drafted(project, "\n".join([purpose, code_version(), stored_text])) as draft,
         closing(FanOut(operations)) as fan_out,
     ):
+        if operations.workers == 1:
+            # Handing small queries from thread to thread costs more than it gains.
+            draft.store.execute("SET threads = 1")
         if draft.is_resumed:
             progress.note("Resuming the work of an unfinished run.")
         ledger = Ledger(draft.store, run_id)

@@ -106,9 +106,10 @@ def screen(markets: Sequence[Screening]) -> None:
 
 
 def _apply_rule(rule: QualityRule, markets: Sequence[Screening]) -> None:
-    measures = [pd.DataFrame({"measure": market.measure(rule)}) for market in markets]
-    failing = rows_above(pd.concat(measures)["measure"].to_numpy(), rule.at_most, rule.name)
-    _record(rule, markets, measures, failing)
+    measures = [market.measure(rule) for market in markets]
+    failing = rows_above(np.concatenate(measures), rule.at_most, rule.name)
+    if len(failing):
+        _record(rule, markets, [pd.DataFrame({"measure": own}) for own in measures], failing)
 
 
 def _apply_expectation(expectation: Expectation, markets: Sequence[Screening]) -> None:

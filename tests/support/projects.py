@@ -1,14 +1,14 @@
 """Small projects, built through the real engine but without Dagster's start-up cost."""
 
-import hashlib
 import json
 import shutil
 import uuid
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
-from unittest.mock import patch
 
+import duckdb
 import pandas as pd
 
 from assets.engine.builder import Request
@@ -16,8 +16,8 @@ from assets.engine.progress import Progress
 from assets.engine.run import open_run
 from assets.graph import STAGES
 from assets.project import Project
-from assets.quality.expectations import rows_above
 from warehouse import connect
+from warehouse.connection import OFFLINE, PUBLISHED_NAME, attach
 from warehouse.declarations import Kind
 from warehouse.tables import TABLES
 from warehouse.views import VIEWS
@@ -25,15 +25,14 @@ from warehouse.views import VIEWS
 RESULT_TABLES = [table for table in TABLES if table.kind is not Kind.LOG]
 # These say when and for what Yahoo was asked, which differs between a nightly and a backfill.
 _OF_THE_REQUEST = {"corporate_actions": ["fetched_at"], "yahoo_fetches": ["date", "fetched_at"]}
-_VERDICTS = {}
 
 
-def _remembered_rows_above(measure, at_most, name):
-    """Great Expectations takes 20 ms a call, and most builds ask it what earlier ones have."""
-    question = measure.dtype, hashlib.sha256(measure.tobytes()).digest(), at_most
-    if question not in _VERDICTS:
-        _VERDICTS[question] = rows_above(measure, at_most, name)
-    return _VERDICTS[question].copy()
+@lru_cache(maxsize=1)
+def _reader(snapshot, *state):
+    """Opening takes 40 ms. It is a database apart, so the product never reads from its cache."""
+    reader = duckdb.connect(config=OFFLINE | {"threads": 1})
+    attach(reader, snapshot, "published", "READ_ONLY")
+    return reader
 
 
 @dataclass
@@ -73,27 +72,32 @@ class Desk:
         """Returns what each stage wrote. `only` names the stages wanted, with their upstream."""
         end, rebuild_from = (day and pd.Timestamp(day).date() for day in (end, rebuild_from))
         request = Request(end or date.today(), rebuild_from)
-        with (
-            patch("assets.quality.screening.rows_above", _remembered_rows_above),
-            open_run(Project(self.folder), stages, uuid.uuid4().hex, end, Progress()) as run,
-        ):
+        with open_run(Project(self.folder), stages, uuid.uuid4().hex, end, Progress()) as run:
             return {
                 stage.name: run.builder.build(stage, request)
                 for stage in stages
                 if only is None or stage.name in ([only] if isinstance(only, str) else only)
             }
 
+    def _connect(self):
+        link = self.folder / PUBLISHED_NAME
+        if not (link.is_symlink() and link.exists()):
+            return connect(self.folder)
+        stat = link.stat()
+        cursor = _reader(link.resolve(), stat.st_ino, stat.st_size, stat.st_ctime_ns).cursor()
+        return cursor.execute("USE published")
+
     def query(self, sql, *parameters):
-        with connect(self.folder) as warehouse:
+        with self._connect() as warehouse:
             return warehouse.execute(sql, parameters).df()
 
     def rows(self, sql, *parameters):
-        with connect(self.folder) as warehouse:
+        with self._connect() as warehouse:
             return warehouse.execute(sql, parameters).fetchall()
 
     def contents(self):
         """Every declared table and view but the logs and their views, so new ones are covered."""
-        with connect(self.folder) as warehouse:
+        with self._connect() as warehouse:
             contents = {
                 declared.name: warehouse.sql(f"FROM {declared.name} ORDER BY ALL").df()
                 for declared in (*RESULT_TABLES, *VIEWS)
