@@ -48,7 +48,7 @@ def failing_rows(rows: pd.DataFrame, kind: str, kwargs: Mapping[str, Any]) -> np
 
 @cache
 def _batch_definition() -> Any:
-    # It wants these only for expectations of whole distributions, and they add a third to its import.
+    # Only expectations of whole distributions need these, which are a quarter of its import.
     with deferred_imports("altair", "scipy.stats"):
         import great_expectations
     from great_expectations.data_context.types.base import ProgressBarsConfig
