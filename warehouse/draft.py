@@ -55,7 +55,7 @@ class Draft:
         if self.is_resumed:
             # A run that died while publishing has already written that it published.
             begun = datetime.fromtimestamp(self._label.stat().st_mtime, UTC).replace(tzinfo=None)
-            self.store.query("UPDATE runs SET published_at = NULL WHERE started_at >= ?", begun)
+            self.store.execute("UPDATE runs SET published_at = NULL WHERE started_at >= ?", begun)
 
     def take_in_reported(self) -> None:
         """Make reported_risk hold all that has been published, and nothing else."""
@@ -65,7 +65,7 @@ class Draft:
         known = self._snapshots.reported.gather(self._reported)
         with self.store.transaction():
             if self.is_resumed:
-                self.store.query(f"DELETE FROM reported_risk WHERE run_id IN ({unpublished})")
+                self.store.execute(f"DELETE FROM reported_risk WHERE run_id IN ({unpublished})")
             if known and not is_same_log(known, self._reported):
                 enter(self._connection, known)
 

@@ -40,6 +40,6 @@ def stored_counts(warehouse: Connection) -> dict[str, str]:
 def erase(store: Store, symbol: str) -> None:
     with store.transaction():
         for table in (*SERVED, DELIVERIES, PRICE_REVISIONS, FORECAST_SYMBOLS):
-            store.query(f"DELETE FROM {table.name} WHERE symbol = ?", symbol)
+            store.execute(f"DELETE FROM {table.name} WHERE symbol = ?", symbol)
         if symbol in SERVED_IN_BULK:
             store.execute(f"DELETE FROM {SERVED_IN_BULK[symbol].name}")

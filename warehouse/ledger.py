@@ -91,14 +91,14 @@ class Ledger:
         self._store.write(LEFT_OUT_ASSETS, rows)
 
     def note_forecast_symbols(self) -> None:
-        self._store.query(
+        self._store.execute(
             """INSERT INTO forecast_symbols
             SELECT symbol FROM risk_forecasts WHERE var IS NOT NULL EXCEPT FROM forecast_symbols"""
         )
 
     def close_run(self, job_seconds: float) -> None:
         statement = "UPDATE runs SET published_at = ?, job_seconds = ? WHERE run_id = ?"
-        self._store.query(statement, utc_now(), job_seconds, self._run_id)
+        self._store.execute(statement, utc_now(), job_seconds, self._run_id)
 
 
 def _scopes(entries: Sequence[Coverage]) -> list[Scope]:

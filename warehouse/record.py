@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any, Final, Literal
 
 import pandas as pd
@@ -80,7 +81,7 @@ class Record:
         self.deliveries = deliveries[deliveries["content"] == content]
         self._applied = self.deliveries[self.deliveries["verdict"].isin([APPLIED, REPLACED])]
 
-    @property
+    @cached_property
     def last_applied(self) -> Any:
         return next(self._applied.tail(1).itertuples(), None)
 
@@ -104,7 +105,7 @@ class Record:
             table,
             f"""verdict <> '{HELD}' AND loaded_at >= ? AND date >= ?
             QUALIFY rank() OVER (
-                PARTITION BY {quoted(version_key(table))}
+                PARTITION BY symbol, {quoted(version_key(table))}
                 ORDER BY verdict = '{RECOVERED}', loaded_at DESC
             ) = 1""",
             max(replaced, default=pd.Timestamp(0)),
@@ -158,11 +159,11 @@ class Record:
 
     def _rows(self, table: Table, condition: str, *parameters: Any) -> pd.DataFrame:
         order = quoted([column.name for column in table.key[2:]])
-        return self._store.query(
-            f"""SELECT {quoted(columns_of(table))}, loaded_at
-            FROM {table.name} JOIN deliveries USING (symbol, loaded_at)
-            WHERE symbol = ? AND {condition} ORDER BY {order}""",
+        return self._store.query_symbol(
             self._symbol,
+            f"""SELECT symbol, {quoted(columns_of(table))}, loaded_at
+            FROM {table.name} JOIN deliveries USING (symbol, loaded_at)
+            WHERE symbol IN ($symbols) AND {condition} ORDER BY {order}""",
             *parameters,
         )
 

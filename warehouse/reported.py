@@ -38,7 +38,7 @@ def has_unreported(store: Store) -> bool:
 
 def report_latest(store: Store, run_id: str | None = None) -> None:
     """Enter the new figures of latest_risk as a run's, by default the last that published."""
-    store.query(
+    store.execute(
         f"""
         INSERT INTO reported_risk BY NAME
         SELECT l.* EXCLUDE (caveat), var_amount, es_amount,

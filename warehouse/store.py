@@ -1,6 +1,6 @@
 """The one reader and writer of declared tables."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from math import prod
 from pathlib import Path
@@ -11,7 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from warehouse.declarations import Kind, Table
+from warehouse.frames import as_frame, is_plain
 from warehouse.incoming import Scope, count_misplaced, typed
+from warehouse.read_ahead import ReadAhead
 from warehouse.schema import quoted
 from warehouse.span import ALL_DATES, Span
 
@@ -19,6 +21,16 @@ from warehouse.span import ALL_DATES, Span
 class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
+        self._ahead = ReadAhead()
+
+    @contextmanager
+    def reading_ahead(self, symbols: Sequence[str]) -> Iterator[None]:
+        """Within the block, symbols are likely to be read in this order."""
+        self._ahead = ReadAhead(symbols)
+        try:
+            yield
+        finally:
+            self._ahead = ReadAhead()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -26,21 +38,46 @@ class Store:
         try:
             yield
         except BaseException:
+            self._ahead.forget()
             self._connection.rollback()
             raise
         self._connection.commit()
 
     def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
-        return self._connection.execute(sql, parameters).df()
+        """Changes belong in `execute`."""
+        if not parameters:
+            return self._connection.execute(sql).df()
+        if (rows := self._connection.sql(sql, params=parameters)) is None:
+            self._ahead.forget()
+            return pd.DataFrame()
+        return as_frame(rows.to_arrow_table()) if is_plain(rows) else rows.df()
+
+    def query_symbol(self, symbol: str, sql: str, *parameters: Hashable) -> pd.DataFrame:
+        """One symbol's rows, without the column `symbol`, from a query that can serve many.
+
+        It selects `symbol` and columns of the declared types, and has `symbol IN ($symbols)` ahead
+        of its other parameters. No row may depend on another symbol's.
+        """
+
+        def fetch(symbols: list[str]) -> pa.Table:
+            for_many = sql.replace("$symbols", _marks(len(symbols)))
+            return self._connection.sql(for_many, params=[*symbols, *parameters]).to_arrow_table()
+
+        if (rows := self._ahead.rows(symbol, (sql, parameters), fetch)) is not None:
+            return as_frame(rows)
+        frame = self.query(sql.replace("$symbols", "?"), symbol, *parameters)
+        del frame["symbol"]
+        return frame
 
     def execute(self, sql: str, *parameters: Any) -> None:
-        """For rows that are too many to leave DuckDB."""
+        """For changes, and for rows that are too many to leave DuckDB."""
+        self._ahead.forget()
         self._connection.execute(sql, parameters)
 
     def append(self, name: str, rows: pd.DataFrame | pa.RecordBatch) -> None:
         """Add to a log or a temporary table, unchecked: by column name, and with NaN as NULL."""
         self._connection.register("incoming", pa.table(rows))
-        self._connection.execute(f"INSERT INTO {name} BY NAME FROM incoming")
+        self.execute(f"INSERT INTO {name} BY NAME FROM incoming")
         self._connection.unregister("incoming")
 
     def save(self, sql: str, parameters: Sequence[Any], file: Path) -> None:
@@ -62,11 +99,16 @@ class Store:
 
     def read(self, table: Table, span: Span = ALL_DATES, **scope: str) -> pd.DataFrame:
         """Rows in key order, without the columns that `scope` fixes."""
-        where, parameters = _condition(table, [scope], span)
         columns = [name for name in table.column_names if name not in scope]
         order = quoted([column.name for column in table.key])
-        sql = f"SELECT {quoted(columns)} FROM {table.name} WHERE {where} ORDER BY {order}"
-        return self.query(sql, *parameters)
+        symbol = scope.pop("symbol", None)
+        where, parameters = _condition(table, [scope], span)
+        if symbol is None:
+            sql = f"SELECT {quoted(columns)} FROM {table.name} WHERE {where} ORDER BY {order}"
+            return self.query(sql, *parameters)
+        sql = f"""SELECT symbol, {quoted(columns)} FROM {table.name}
+            WHERE symbol IN ($symbols) AND {where} ORDER BY {order}"""
+        return self.query_symbol(symbol, sql, *parameters)
 
     def delete(
         self,
@@ -81,7 +123,7 @@ class Store:
             for column in {"model", "rival"} & set(table.column_names) if spared else ():
                 where += f" AND {column} NOT IN ({_marks(len(spared))})"
                 parameters += spared
-            self._connection.execute(f"DELETE FROM {table.name} WHERE {where}", parameters)
+            self.execute(f"DELETE FROM {table.name} WHERE {where}", *parameters)
 
     def write(
         self,
@@ -104,7 +146,7 @@ class Store:
         self._require_unique_and_within(table, scopes, span, incoming)
         self._connection.register("incoming", incoming)
         try:
-            self._connection.execute(f"INSERT INTO {table.name} BY NAME FROM incoming")
+            self.execute(f"INSERT INTO {table.name} BY NAME FROM incoming")
         except duckdb.Error as error:
             error.add_note(f"while writing {table.name} for {list(scopes)}")
             raise

@@ -1,16 +1,15 @@
 """Tests the stored forecasts against what followed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assets.backtests.outcomes import Outcomes, Tested, read_outcomes
-from assets.backtests.stand_ins import STAND_INS
+from assets.backtests.battery import Trial, result_rows
+from assets.backtests.outcomes import Outcomes, read_outcomes
 from assets.engine.cadence import whole_months
 from assets.engine.stage import (
     Check,
@@ -26,7 +25,6 @@ from assets.engine.stage import (
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
 from assets.settings import Settings
 from assets.settings.backtests import Battery
-from riskmodels.frames import long_frame
 from riskmodels.walk_forward import month_end_of
 from warehouse.span import Span
 from warehouse.store import Store
@@ -34,23 +32,6 @@ from warehouse.tables import backtests as tables
 from warehouse.views.backtests import RED_LIGHTS
 
 _RECENT_DAYS = 250
-
-
-def result_rows(tested: Sequence[Tested], spans: Mapping[str, Any]) -> pd.DataFrame:
-    """Rows for a table of backtests. `spans` labels the spans that each record was tested on."""
-    axes = {"record": range(len(tested)), "test": list(tested[0].results), **spans}
-    shape = [len(labels) for labels in axes.values()]
-    flat = [result for one in tested for result in one.results.values()]
-    values = {
-        name: np.reshape([getattr(result, name) for result in flat], shape)
-        for name in ("n", "breaches", "statistic", "p_value", "verdict", "status")
-    }
-    for at, name in enumerate(STAND_INS):
-        values[name] = np.reshape([one.stand_ins[:, at] for one in tested], (-1, 1, *shape[2:]))
-    methods = np.array([result.p_value_method for result in flat], dtype=object)
-    rows = long_frame(axes, **values, p_value_method=methods.reshape(*shape[:2], *[1] * len(spans)))
-    keys = pd.DataFrame([one.key for one in tested])
-    return rows.join(keys.take(rows.pop("record")).reset_index(drop=True))
 
 
 @dataclass(frozen=True)
@@ -82,8 +63,8 @@ def _compute(task: Task[_Spec], span: Span, scored: Sequence[Outcomes]) -> Outpu
         if task.spec.by_year:
             starts["year"] = days.year.searchsorted(dates.year)
         bounds = np.concatenate(list(starts.values())), np.tile(stops, len(starts))
-        tested = [one.tested(*bounds, task.spec) for one in alike]
-        frames.append(result_rows(tested, {"span": list(starts), "date": dates}))
+        trials = [Trial(one, *bounds) for one in alike]
+        frames.append(result_rows(trials, {"span": list(starts), "date": dates}, task.spec))
     return Output({tables.BACKTESTS: pd.concat(frames)} if frames else {}, span=span)
 
 

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from assets.backtests.backtests import result_rows
-from assets.backtests.outcomes import Outcomes, Tested, read_outcomes
+from assets.backtests.battery import Trial, result_rows
+from assets.backtests.outcomes import Outcomes, read_outcomes
 from assets.engine.cadence import year_ends_and_latest
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.forecasts.forecasters import FORECASTERS, forecast_units
@@ -44,19 +44,19 @@ def _compute(
 ) -> Output:
     if dates.empty or not scored:
         return Output(span=span)
-    tested = [_by_regime(one, task.spec, dates) for one in scored]
-    rows = result_rows(tested, {"regime": ["calm", "stress"], "date": dates})
+    trials = [_by_regime(one, task.spec, dates) for one in scored]
+    rows = result_rows(trials, {"regime": ["calm", "stress"], "date": dates}, task.spec.battery)
     return Output({tables.REGIME_BACKTESTS: rows[rows["n"] > 0]}, span=span)
 
 
-def _by_regime(scored: Outcomes, spec: _Spec, dates: pd.DatetimeIndex) -> Tested:
+def _by_regime(scored: Outcomes, spec: _Spec, dates: pd.DatetimeIndex) -> Trial:
     """With the calm days put first, each regime's days up to a date are one span."""
     days = scored.days
     stressed = in_periods(days, spec.stress_periods)
     starts = np.repeat([0, (~stressed).sum()], len(dates))
     counts = [days[regime].searchsorted(dates, side="right") for regime in (~stressed, stressed)]
     calm_first = scored.in_order(np.argsort(stressed, kind="stable"))
-    return calm_first.tested(starts, starts + np.concatenate(counts), spec.battery)
+    return Trial(calm_first, starts, starts + np.concatenate(counts))
 
 
 REGIME_BACKTESTS = Stage(

@@ -88,8 +88,10 @@ class Builder:
         self._recorder.advance(stage, [task for task in tasks if _is_idle(stage, task)])
         tasks = [task for task in tasks if not _is_idle(stage, task)]
         self._progress.start(stage.name, len(tasks))
-        for span, results in _batched(self._compute(stage, tasks)):
-            built.add(self._recorder.write(stage, results, span), span)
+        symbols = [task.symbol for task in tasks if "symbol" in task.units[0].scope]
+        with self._context.store.reading_ahead(symbols):
+            for span, results in _batched(self._compute(stage, tasks)):
+                built.add(self._recorder.write(stage, results, span), span)
         self._progress.finish(built.rows)
         if not self._plan.units[stage.name] and stage.skipped_note:
             self._progress.note(f"Skipped {stage.name}: {stage.skipped_note}.")

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from assets.files.grid import UnreadableError
 from assets.files.months import spell_month
@@ -13,6 +14,7 @@ from assets.files.spellings import EPOCH, SERIAL, Spelling, is_month, spell, spl
 from assets.settings.file_options import FileOptions
 
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_ISO = r"(?:1[789]|2[01])[0-9]{2}-[0-9]{2}-[0-9]{2}"
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _LONG_WEEKEND = np.timedelta64(4, "D")
 
@@ -32,6 +34,8 @@ class Dates:
 def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
     if options.allows_months and _names_no_day(cells, options.date_format):
         return _parse_months(cells, options.date_format)
+    if options.date_format is None and (plain := _parse_iso(cells)):
+        return plain
     # One value for each run of equal cells. Their order is evidence, so it is kept.
     starts = cells.ne(cells.shift()).to_numpy()
     texts = cells[starts]
@@ -53,6 +57,25 @@ def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
         pd.Series(instants[run], index=cells.index),
         "".join(re.findall("%([dmy])", (options.date_format or "").lower())) or order,
         options.date_format or _describe(texts.iloc[0], order),
+    )
+
+
+def _parse_iso(cells: pd.Series) -> Dates | None:
+    """Ten times as fast, for a column of nothing but true days such as 2024-01-31."""
+    if cells.empty or not cells.str.fullmatch(_ISO).all():
+        return None
+    try:
+        days = pa.array(cells).cast(pa.date32()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    starts = np.append(True, days[1:] != days[:-1])
+    _refuse_half_swapped(cells[starts], days[starts])
+    return Dates(
+        pd.Series(days.astype("datetime64[us]"), index=cells.index),
+        pd.Series("", index=cells.index),
+        pd.Series(pd.NaT, index=cells.index, dtype="datetime64[s, UTC]"),
+        "ymd",
+        _describe(cells.iloc[0], "ymd"),
     )
 
 

@@ -67,7 +67,7 @@ def parse_numbers(
         return numbers
     filled = cells[~is_blank(cells)]
     plain = decimal != "," and filled.str.fullmatch(_PLAIN).all()
-    if plain and (decimal or not filled.str.fullmatch(AMBIGUOUS).any()):
+    if plain and (decimal or not filled.str.fullmatch(AMBIGUOUS).any() or file_decimal() == "."):
         return filled.astype(float).reindex(cells.index)
     digits, suffix = _undress(filled)
     fits = {mark: digits.str.fullmatch(_grammar(mark)) for mark in ".,"}
@@ -114,6 +114,8 @@ def _mark_left_by_millions(digits: pd.Series) -> str | None:
 
 def _undress(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The signed digits, and the K, M, B or % that follows them."""
+    if cells.str.fullmatch(r"-?[0-9.,]*").all():
+        return cells, pd.Series("", cells.index, dtype=cells.dtype)
     text = cells if cells.str.isascii().all() else cells.str.normalize("NFKC")
     for pattern, replacement in (
         ("[\u2212\u2012\u2013]", "-"),

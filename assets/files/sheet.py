@@ -306,7 +306,8 @@ def file_version(path: Path) -> tuple[int, ...]:
     about = path.stat()
     if not path.is_file():
         raise SourceError(f"{path} is not a file. Give the path of one file.")
-    return about.st_ino, about.st_size, about.st_mtime_ns
+    # A copying tool may keep the time of modification, but cannot keep that of the last change.
+    return about.st_ino, about.st_size, about.st_mtime_ns, about.st_ctime_ns
 
 
 @lru_cache(maxsize=16)

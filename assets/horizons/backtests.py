@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from assets.backtests.backtests import result_rows
+from assets.backtests.battery import Trial, result_rows
 from assets.backtests.outcomes import Outcomes, records_of
 from assets.backtests.stand_ins import read_stand_ins
 from assets.engine.cadence import year_ends_and_latest
@@ -56,11 +56,8 @@ def _compute(
     if dates.empty or not scored:
         return Output(span=span)
     starts = np.zeros(len(dates), dtype=np.int64)
-    tested = [
-        one.tested(starts, one.days.searchsorted(dates, side="right"), task.spec.battery)
-        for one in scored
-    ]
-    rows = result_rows(tested, {"date": dates})
+    trials = [Trial(one, starts, one.days.searchsorted(dates, side="right")) for one in scored]
+    rows = result_rows(trials, {"date": dates}, task.spec.battery)
     return Output({tables.HORIZON_BACKTESTS: rows[rows["n"] > 0]}, span=span)
 
 

@@ -1,6 +1,7 @@
 """Takes one market's delivery into its record: applied to the history, or held."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import pandas as pd
 
@@ -125,9 +126,21 @@ def _after_earlier_days(
 def _rows_of(delivery: Delivery, table: Table) -> pd.DataFrame:
     """In the record's columns and order. A row dated in the future is no price yet."""
     given = delivery.prices if table is SERVED_PRICES else delivery.tables.get(CONTRACT_PRICES)
-    rows = pd.DataFrame(given).reindex(columns=columns_of(table))
+    if given is None:
+        return _no_rows(table).copy()
+    return _in_form(given, table)
+
+
+@cache
+def _no_rows(table: Table) -> pd.DataFrame:
+    return _in_form(pd.DataFrame(), table)
+
+
+def _in_form(given: pd.DataFrame, table: Table) -> pd.DataFrame:
+    rows = given.reindex(columns=columns_of(table))
     if table is SERVED_PRICES:
-        rows["occurrence"] = rows.groupby("date").cumcount() + 1
-    rows = rows.astype({name: _TYPES.get(name, float) for name in rows})
+        rows["occurrence"] = 1 if rows["date"].is_unique else rows.groupby("date").cumcount() + 1
+    types = {name: _TYPES.get(name, float) for name in rows}
+    rows = rows.astype({name: kind for name, kind in types.items() if rows[name].dtype != kind})
     rows = rows[rows["date"] <= utc_now() + pd.Timedelta(days=1)]
     return rows.sort_values(version_key(table), kind="stable", ignore_index=True)

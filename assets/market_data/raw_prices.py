@@ -46,7 +46,8 @@ def _take_in(context: Context, task: Task[Market]) -> Intake:
 
     def stored(table: Table) -> pd.DataFrame:
         rows = context.store.read(table, symbol=market.symbol)
-        return rows if _stored_origin(context.store, market) == market.origin else rows.iloc[:0]
+        status = context.store.read(tables.SOURCE_STATUS, symbol=market.symbol)
+        return rows if _origin(status) == market.origin else rows.iloc[:0]
 
     try:
         with failing_alone(market.origin):
@@ -88,12 +89,13 @@ def _reconcile(context: Context, task: Task[Market], intake: Intake, horizon: da
     history = Span(last=horizon).clip(intake.history)
     first = first_to_rebuild(task, horizon)
     stored = Span(last=horizon).clip(stored)
-    first = min(first, first_change(stored, history) or first)
-    rows = intake.entry | {
-        tables.RAW_PRICES: history,
-        tables.PRICE_REVISIONS: revision_rows(stored, history, intake.known, context.run_id),
-    }
-    origin = _stored_origin(store, market)
+    changed_from = first_change(stored, history)
+    first = min(first, changed_from or first)
+    rows = intake.entry | {tables.RAW_PRICES: history}
+    if changed_from and len(touched := Span(changed_from).clip(stored)):
+        rows[tables.PRICE_REVISIONS] = revision_rows(touched, history, intake.known, context.run_id)
+    status = store.read(tables.SOURCE_STATUS, symbol=market.symbol)
+    origin = _origin(status)
     if delivery or origin is None:
         rows[tables.MARKETS] = _market_row(market, delivery)
     if delivery:
@@ -111,7 +113,7 @@ def _reconcile(context: Context, task: Task[Market], intake: Intake, horizon: da
                 store, market, rows[CARRY], rows[tables.RETRACTED_PRICES]
             )
     # A backfill expects no particular day, but must not excuse one that a nightly has missed.
-    was_due = store.read(tables.SOURCE_STATUS, symbol=market.symbol)["due_date"].dt.date
+    was_due = status["due_date"].dt.date
     due = max([context.due_date or horizon, horizon, *was_due[was_due >= task.span.first]])
     rows[tables.SOURCE_STATUS] = _status_row(market, history, due).assign(
         origin=origin, failure=intake.failure, is_held=intake.is_held
@@ -146,10 +148,8 @@ def _market_row(market: Market, delivery: Delivery | None) -> pd.DataFrame:
     return pd.DataFrame([row | {"basis": served.basis, "caveat": caveat}])
 
 
-def _stored_origin(store: Store, market: Market) -> str | None:
-    return next(
-        iter(store.read(tables.SOURCE_STATUS, symbol=market.symbol)["origin"].dropna()), None
-    )
+def _origin(status: pd.DataFrame) -> str | None:
+    return next(iter(status["origin"].dropna()), None)
 
 
 def _status_row(market: Market, prices: pd.DataFrame, due: date) -> pd.DataFrame:

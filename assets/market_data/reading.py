@@ -25,14 +25,14 @@ _CONTRACTS = """
 
 def read_log_returns(store: Store, symbol: str, last: date) -> tuple[pd.Series, pd.Series]:
     """Log returns, NaN on the days that are not to be fitted, and ln(high / low); both by date."""
-    rows = store.query(
+    rows = store.query_symbol(
+        symbol,
         """
-        SELECT date, CASE WHEN status = 'ok' THEN log_return END AS log_return,
+        SELECT symbol, date, CASE WHEN status = 'ok' THEN log_return END AS log_return,
                CASE WHEN high > low AND low > 0 AND isfinite(high) THEN ln(high / low) END AS width
         FROM returns JOIN prices USING (symbol, date)
-        WHERE symbol = ? AND date <= ? ORDER BY date
+        WHERE symbol IN ($symbols) AND date <= ? ORDER BY date
         """,
-        symbol,
         last,
     ).set_index("date")
     return rows["log_return"].astype(float), rows["width"].astype(float)
