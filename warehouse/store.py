@@ -47,9 +47,7 @@ class Store:
         """Changes belong in `execute`."""
         if not parameters:
             return self._connection.execute(sql).df()
-        if (rows := self._connection.sql(sql, params=parameters)) is None:
-            self._ahead.forget()
-            return pd.DataFrame()
+        rows = self._connection.sql(sql, params=parameters)
         return as_frame(rows.to_arrow_table()) if is_plain(rows) else rows.df()
 
     def query_symbol(self, symbol: str, sql: str, *parameters: Hashable) -> pd.DataFrame:

@@ -3,6 +3,7 @@ import struct
 import pytest
 
 from warehouse import WarehouseError, connect
+from warehouse.disk import clone
 from warehouse.draft import Draft
 from warehouse.lock import writer_lock
 from warehouse.snapshots import SNAPSHOTS_KEPT, Snapshots
@@ -149,3 +150,15 @@ def test_a_file_that_is_mostly_free_space_is_compacted_whole(tmp_path, monkeypat
         assert connection.sql("FROM latest_risk").fetchall() == []
         bare = "FROM duckdb_columns() WHERE NOT internal AND comment IS NULL"
         assert connection.sql(bare).fetchall() == []
+
+
+def test_a_file_is_cloned_where_it_can_be_and_else_copied(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError("Operation not supported")
+
+    (tmp_path / "a").write_bytes(b"rows")
+    monkeypatch.setattr("sys.platform", "linux")
+    for ioctl, expected in (refuse, b"rows"), (lambda file, *_: file.write(b"shared"), b"shared"):
+        monkeypatch.setattr(pytest.importorskip("fcntl"), "ioctl", ioctl)
+        clone(tmp_path / "a", tmp_path / "b")
+        assert (tmp_path / "b").read_bytes() == expected

@@ -63,6 +63,24 @@ FORECAST_OUTCOMES = View(
     """,
 )
 
+_NOT_RECENT = "SELECT symbol FROM markets ANTI JOIN recent USING (symbol)"
+
+
+def _newest(condition: str) -> str:
+    """Each symbol's reported model and its latest date, among the forecasts that meet it."""
+    return f"""
+        SELECT symbol, model, date FROM (
+            SELECT symbol, model, max(date) AS date FROM risk_forecasts WHERE {condition}
+            GROUP BY symbol, model
+        ) ANTI JOIN retired_units
+            ON asset = 'risk_forecasts' AND unit = symbol || ' | ' || model AND date > through_date
+        QUALIFY row_number() OVER (
+            PARTITION BY symbol
+            ORDER BY date DESC, list_position({list(PREFERRED_MODELS)}, model) NULLS LAST, model
+        ) = 1
+    """
+
+
 LATEST_RISK = View(
     "latest_risk",
     "Each market's newest forecast: from headline, else headline-1, else garch-fhs, else the first "
@@ -80,15 +98,10 @@ LATEST_RISK = View(
         MARKETS["caveat"],
     ),
     f"""
-    WITH newest AS (
-        SELECT symbol, model, date
-        FROM (SELECT symbol, model, max(date) AS date FROM risk_forecasts GROUP BY symbol, model)
-        ANTI JOIN retired_units
-            ON asset = 'risk_forecasts' AND unit = symbol || ' | ' || model AND date > through_date
-        QUALIFY row_number() OVER (
-            PARTITION BY symbol
-            ORDER BY date DESC, list_position({list(PREFERRED_MODELS)}, model) NULLS LAST, model
-        ) = 1
+    WITH recent AS ({_newest(f"date >= {LATELY}")}), newest AS (
+        -- All history is searched only for those that have no recent forecast.
+        FROM recent
+        UNION ALL ({_newest(f"symbol IN ({_NOT_RECENT})")})
     ), behind AS (
         SELECT symbol FROM source_status WHERE days_late > 0 OR failure IS NOT NULL
     ), members AS (

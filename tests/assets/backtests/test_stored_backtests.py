@@ -27,6 +27,21 @@ def test_backtests_count_the_breaches_of_the_outcomes_view(built_world):
     assert rows["breaches"].tolist() == rows["breached"].tolist()
 
 
+def test_mean_losses_are_those_of_the_outcomes_view(built_world):
+    rows = built_world.query(
+        """
+        SELECT statistic, mean FROM backtests JOIN (
+            SELECT symbol, model, side, tail_prob,
+                   avg((loss - var) * (breach::INT - tail_prob)) mean
+            FROM forecast_outcomes WHERE outcome_date <= '2020-06-30' GROUP BY ALL
+        ) USING (symbol, model, side, tail_prob)
+        WHERE test = 'tick_loss' AND span = 'all' AND date = '2020-06-30'
+        """
+    )
+    assert len(rows) > 50
+    np.testing.assert_allclose(rows["statistic"], rows["mean"], rtol=1e-9)
+
+
 def test_pits_and_var_agree_on_which_days_were_breaches(built_world):
     [(tested, differing)] = built_world.rows(
         """

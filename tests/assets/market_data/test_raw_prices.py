@@ -1,5 +1,7 @@
 """Sources that fail, fall behind or take days back."""
 
+import os
+
 import pandas as pd
 import pytest
 
@@ -26,6 +28,19 @@ def test_retracted_days_survive_with_a_finding(desk):
     desk.write_prices("A", MONTH)
     load(desk)
     assert desk.rows("FROM quality_findings") == []
+
+
+def test_a_restatement_that_keeps_the_files_size_and_time_is_seen(desk):
+    desk.set_up("2021-03-01", {"A": MONTH.round().mask(MONTH.index == "2021-03-10", 101.25)})
+    load(desk)
+    file = desk.folder / "A.csv"
+    before = file.stat()
+    file.write_bytes(file.read_bytes().replace(b"101.25", b"101.75"))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert (file.stat().st_size, file.stat().st_mtime_ns) == (before.st_size, before.st_mtime_ns)
+    load(desk)
+    assert desk.rows("SELECT old_close, new_close FROM price_revisions") == [(101.25, 101.75)]
+    assert desk.rows("SELECT close FROM raw_prices WHERE date = '2021-03-10'") == [(101.75,)]
 
 
 def test_a_failed_source_keeps_its_history_and_the_others_go_on(desk):
