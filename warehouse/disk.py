@@ -25,7 +25,7 @@ def digest(path: Path) -> str:
 
 
 def clone(path: Path, copy: Path) -> None:
-    """Btrfs, XFS and ZFS can share the file's blocks until they change. Elsewhere it is copied."""
+    """Btrfs and XFS can share the file's blocks until they change. Elsewhere it is copied."""
     if sys.platform == "linux":
         import fcntl
 
