@@ -51,6 +51,11 @@ nav:
       - comparison.md
   - How to:
       - python.md
+      - how_to/load_prices.md
+      - how_to/load_contracts.md
+      - how_to/load_statements.md
+      - how_to/set_limits.md
+      - how_to/held_and_restated.md
       - operations.md
       - alerts.md
       - dagster.md
@@ -98,3 +103,6 @@ nav:
           - architecture.md
   - Measurements:
       - performance.md
+      - measurements/market_data.md
+      - measurements/books.md
+      - measurements/operations.md
