@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from riskmodels._kernels import njit
 from riskmodels.combination.sample import TrainingSet
 from riskmodels.combination.weights import Weights
 from riskmodels.conventions import FitError, FloatArray
@@ -18,30 +19,63 @@ _LEAST_ES = 1e-3
 
 
 def rounded_fz0(
-    loss: FloatArray, var: FloatArray, es: FloatArray, tail_prob: float, width: float
+    loss: FloatArray,
+    var: FloatArray,
+    es: FloatArray,
+    tail_prob: float,
+    width: float,
+    least_es: float = 0.0,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Each row's FZ0 and its slopes in VaR and ES, with a parabola across the kink at a breach."""
-    excess = loss - var
-    breach = np.clip(0.5 + excess / (2 * width), 0, 1)
-    beyond = np.maximum(excess - width, 0) + width * breach**2
-    ratio = (var + beyond / tail_prob) / es
-    return ratio + np.log(es) - 1, (1 - breach / tail_prob) / es, (1 - ratio) / es
+    """Each day's FZ0 and its slopes in VaR and ES, with a parabola across the kink at a breach.
+
+    `var` and `es` have a row for each forecaster. As when issued, ES is at least VaR.
+    """
+    var, es = np.ascontiguousarray(var), np.ascontiguousarray(es)
+    ratio, issued_es, by_var, by_es = _terms(loss, var, es, tail_prob, width, least_es)
+    # NumPy's logarithm is vectorised, and numba's is not.
+    return ratio + np.log(issued_es) - 1, by_var, by_es
+
+
+@njit(cache=True, error_model="numpy")
+def _terms(
+    loss: FloatArray,
+    var: FloatArray,
+    es: FloatArray,
+    tail_prob: float,
+    width: float,
+    least_es: float,
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    ratio, issued_es = np.empty(var.shape), np.empty(var.shape)
+    by_var, by_es = np.empty(var.shape), np.empty(var.shape)
+    for row in range(len(var)):
+        for day in range(len(loss)):
+            own_var, own_es = var[row, day], es[row, day]
+            issued = max(own_es, own_var, least_es)
+            excess = loss[day] - own_var
+            breach = min(max(0.5 + excess / (2 * width), 0.0), 1.0)
+            beyond = max(excess - width, 0.0) + width * (breach * breach)
+            share = (own_var + beyond / tail_prob) / issued
+            slope = (1 - share) / issued
+            is_raised = (issued != own_es) & (issued == own_var)
+            ratio[row, day], issued_es[row, day] = share, issued
+            by_var[row, day] = (1 - breach / tail_prob) / issued + (slope if is_raised else 0.0)
+            by_es[row, day] = slope if issued == own_es else 0.0
+    return ratio, issued_es, by_var, by_es
 
 
 def mean_loss(
     weights: FloatArray, width: float, sample: TrainingSet, spaced: bool = False
 ) -> tuple[float, FloatArray]:
-    """For the VaR weights followed by the ES weights. As when issued, ES is at least VaR."""
+    """For the VaR weights followed by the ES weights."""
     for_var, for_es = weights.reshape(2, -1)
-    var, own_es = Weights(for_var, for_es, spaced)(sample.var, sample.es)
-    es = np.maximum(own_es, np.maximum(var, _LEAST_ES))
-    daily, by_var, by_es = rounded_fz0(sample.loss, var, es, sample.tail_prob, width)
-    by_own_es = by_es * (es == own_es)
-    by_var += by_es * ((es != own_es) & (es == var))
+    var, es = Weights(for_var, for_es, spaced)(sample.var, sample.es)
+    [daily], [by_var], [by_es] = rounded_fz0(
+        sample.loss, var[None], es[None], sample.tail_prob, width, _LEAST_ES
+    )
     if spaced:
-        slopes = (by_var + by_own_es) @ sample.var, by_own_es @ (sample.es - sample.var)
+        slopes = (by_var + by_es) @ sample.var, by_es @ (sample.es - sample.var)
     else:
-        slopes = by_var @ sample.var, by_own_es @ sample.es
+        slopes = by_var @ sample.var, by_es @ sample.es
     return float(daily.mean()), np.concatenate(slopes) / len(sample)
 
 

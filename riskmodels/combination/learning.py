@@ -1,7 +1,7 @@
 """Refitting a rule through time: when, on which outcomes, and what is kept of each fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -47,7 +47,7 @@ class CombinationFits:
     fits: pd.DataFrame
     """Columns n, status and network, which is JSON or None."""
     weights: pd.DataFrame
-    """Columns member, var_weight and es_weight. NaN in a network; no row for a member left out."""
+    """Columns member, var_weight and es_weight, or importance in a network; none if left out."""
     tuning: pd.DataFrame
     """Columns parameter, value and at_edge."""
 
@@ -62,6 +62,17 @@ class CombinationSpec:
     min_days: int
     refit: Schedule
     pooled: bool
+    candidates: int | None = None
+    retune_years: int | None = None
+    """Where these two are None, the rule's own apply."""
+    long_only: bool | None = None
+
+    @property
+    def tuned_rule(self) -> CombinationRule:
+        rule = RULES[self.rule]
+        if self.candidates and rule.grid:
+            rule = replace(rule, candidates=rule.grid(self.candidates))
+        return replace(rule, retune_years=self.retune_years or rule.retune_years)
 
     def refit_windows(
         self, days: pd.DatetimeIndex, since: date | None = None
@@ -71,7 +82,7 @@ class CombinationSpec:
         A pool stops at the day before: some of its markets close after others, whose forecasts of
         the day must not know those closes.
         """
-        rule = RULES[self.rule]
+        rule = self.tuned_rule
         if not rule.learns:
             return []
         dates, lag = np.asarray(days, dtype="datetime64[us]"), int(self.pooled)
@@ -103,7 +114,7 @@ def learn(
     refit_windows: Sequence[RefitWindows],
 ) -> CombinationFits:
     """Fit each case at each refit, on the markets together."""
-    rule, names = RULES[method.rule], np.array(method.members)
+    rule, names = method.tuned_rule, np.array(method.members)
     fits, weights, choices = [], [], []
     for case in cases:
         samples = [market[case] for market in markets if case in market]
@@ -113,7 +124,7 @@ def learn(
             key = (*case, windows.fit.date)
             sample, used = _complete(history, windows.fit)
             status = OK if used.all() else LEARNT_WITHOUT.format(", ".join(names[~used]))
-            table, network = np.full((3, len(names)), np.nan), None
+            table, network = np.full((4, len(names)), np.nan), None
             try:
                 _require_enough(sample, method.min_days)
                 if windows.tuning not in tuned:
@@ -127,9 +138,9 @@ def learn(
                 fitted = Weights.proportional(used)
             table[0] = used
             if isinstance(fitted, Weights):
-                table[1:, used] = fitted.var, fitted.es
+                table[1:3, used] = fitted.var, fitted.es
             elif isinstance(fitted, Network):
-                network = fitted.to_json()
+                network, table[3, used] = fitted.to_json(), fitted.importances(sample)
             fits.append((*key, len(sample), status, network))
             weights.append(table)
     frame = pd.DataFrame(fits, columns=[*_KEY, "n", "status", "network"])
@@ -164,8 +175,9 @@ def _choose(rule: CombinationRule, history: TrainingSet, window: Window, min_day
 def _lay_out(
     fits: pd.DataFrame, tables: Sequence[np.ndarray], choices: Sequence[tuple], names: np.ndarray
 ) -> CombinationFits:
-    used, for_var, for_es = np.reshape(tables, (len(fits), 3, len(names))).swapaxes(0, 1)
-    cells = long_frame({"fit": fits.index, "member": names}, var_weight=for_var, es_weight=for_es)
+    used, *values = np.reshape(tables, (len(fits), 4, len(names))).swapaxes(0, 1)
+    columns = dict(zip(("var_weight", "es_weight", "importance"), values, strict=True))
+    cells = long_frame({"fit": fits.index, "member": names}, **columns)
     cells = cells[used.ravel() == 1].reset_index(drop=True)
     keys = fits[_KEY].take(cells.pop("fit")).reset_index(drop=True)
     tuning = pd.DataFrame(choices, columns=[*_KEY, "parameter", "value", "at_edge"])

@@ -44,6 +44,15 @@ class Network:
         own_var, own_es = _risk(_forward(self.layers, inputs)[1])
         return scale * own_var.mean(axis=0), scale * own_es.mean(axis=0)
 
+    def importances(self, sample: TrainingSet) -> FloatArray:
+        """By member, the rise in mean FZ0 when its VaR and ES are shuffled among the rows."""
+        order = np.random.default_rng(0).permutation(len(sample))
+        scores = [
+            sample.score(*self(*(np.where(own, v[order], v) for v in (sample.var, sample.es))))
+            for own in np.eye(sample.size, dtype=bool)
+        ]
+        return np.array(scores) - sample.score(*self(sample.var, sample.es))
+
     def to_json(self) -> str:
         return json.dumps([layer.tolist() for layer in self.layers], separators=(",", ":"))
 

@@ -29,13 +29,20 @@ def partially_egalitarian(
 
     With no `penalty` they are simply averaged.
     """
-    lasso = penalised(sample, selection, l1_share=1.0, egalitarian=False)
-    survivors = np.array([lasso.var, lasso.es]) != 0
-    survivors[~survivors.any(axis=1)] = True
+    survivors = _survivors(sample, selection)
     centre = survivors / survivors.sum(axis=1, keepdims=True)
     if penalty is None:
         return Weights(centre[0], centre[1])
     return _minimise(sample, survivors, centre, penalty, l1_share)
+
+
+def _survivors(sample: TrainingSet, selection: float) -> BoolArray:
+    """For VaR and for ES. Where LASSO keeps no member, all stay."""
+    if selection not in sample.survivors:
+        lasso = penalised(sample, selection, l1_share=1.0, egalitarian=False)
+        kept = np.array([lasso.var, lasso.es]) != 0
+        sample.survivors[selection] = kept | ~kept.any(axis=1, keepdims=True)
+    return sample.survivors[selection]
 
 
 def _minimise(

@@ -10,6 +10,7 @@ from riskmodels.combination.applying import combine
 from riskmodels.combination.catalogue import RULES
 from riskmodels.combination.learning import FEWEST_DAYS, CombinationSpec, learn, rule_schedule
 from riskmodels.combination.sample import samples_of
+from riskmodels.combination.tuning import FEWEST_CANDIDATES, MOST_CANDIDATES
 from riskmodels.conventions import OK, checked_tail_probs, look_up, loss_sign
 from riskmodels.frames import stack
 from riskmodels.walk_forward import Schedule
@@ -26,7 +27,7 @@ class Combined:
     fits: pd.DataFrame
     """A row for each refit: n, status and network."""
     weights: pd.DataFrame
-    """A row for each refit and member used: var_weight and es_weight."""
+    """A row for each refit and member used: var_weight and es_weight, or a network's importance."""
     tuning: pd.DataFrame
     """A row for each tuning and parameter: value and at_edge."""
 
@@ -39,17 +40,24 @@ def combine_forecasts(
     window: int = 2500,
     min_days: int = 250,
     refit: Schedule | None = None,
+    candidates: int | None = None,
+    retune_years: int | None = None,
 ) -> Combined:
     """Combine all the models in `forecasts`, as `forecast_risk` gives them for these log returns.
 
     To pool markets, give the forecasts a column `symbol` and the returns a column for each. A
     forecast is scored against the return of its market's next day, unless that is NaN.
     Weights are equal for `min_days`, and then learnt from up to `window` days: by default monthly,
-    or yearly for the costly rules.
+    or yearly for the costly rules. A tuned rule tries up to `candidates` settings every
+    `retune_years`; each rule has its own default for both.
     """
     look_up(RULES, rule, "rule", cutoff=0)
     if not FEWEST_DAYS <= min_days <= window:
         raise ValueError(f"min_days must be from {FEWEST_DAYS} to the window, {window}")
+    if candidates is not None and not FEWEST_CANDIDATES <= candidates <= MOST_CANDIDATES:
+        raise ValueError(f"candidates must be from {FEWEST_CANDIDATES} to {MOST_CANDIDATES}")
+    if retune_years is not None and retune_years < 1:
+        raise ValueError("retune_years must be at least 1")
     pooled = isinstance(returns, pd.DataFrame)
     _require_sound(forecasts, ["symbol", *_KEY] if pooled else _KEY)
     forecasts = forecasts if "status" in forecasts else forecasts.assign(status=OK)
@@ -60,7 +68,9 @@ def combine_forecasts(
 
     members = tuple(sorted(forecasts["model"].unique()))
     schedule = refit or rule_schedule(rule, "monthly", "yearly")
-    method = CombinationSpec(rule, members, window, min_days, schedule, pooled)
+    method = CombinationSpec(
+        rule, members, window, min_days, schedule, pooled, candidates, retune_years
+    )
     learnt = learn(
         method,
         [samples_of(_outcomes(rows, by_symbol[name]), members) for name, rows in markets.items()],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,11 @@ class TrainingSet:
     def size(self) -> int:
         """The number of members."""
         return self.var.shape[1]
+
+    @cached_property
+    def survivors(self) -> dict[float, BoolArray]:
+        """The members that LASSO has kept on these rows, by penalty. Candidates share them."""
+        return {}
 
     def rows(self, which: slice | BoolArray | IntArray) -> "TrainingSet":
         return TrainingSet(self.tail_prob, *(getattr(self, name)[which] for name in _BY_ROW))

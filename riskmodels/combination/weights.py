@@ -62,3 +62,5 @@ class CombinationRule:
     spaced: bool = False
     is_costly: bool = False
     retune_years: int = 1
+    grid: Callable[[int], Sequence[Choice]] | None = None
+    """At most so many candidates, over the range of `candidates`. None if nothing is tuned."""

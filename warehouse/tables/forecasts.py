@@ -68,6 +68,7 @@ COMBINATION_WEIGHTS = Table(
     values=(
         number("var_weight", "The weight of the member's VaR."),
         number("es_weight", "The weight of its ES; in combo-spacing, of its ES less its VaR."),
+        number("importance", "In a network, the rise in the window's mean FZ0 if it is shuffled."),
     ),
 )
 

@@ -177,3 +177,33 @@ def test_tuning_scores_each_candidate_on_days_after_those_it_saw(sample):
     assert tune(CombinationRule(fit, [{"member": m} for m in range(4)]), sample) == {"member": 3}
     assert len(forecast) == 8
     assert (np.array(trained_to) < np.array(forecast)).all()
+
+
+def test_the_default_grids_go_by_decades():
+    decades = [1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0]
+    assert RULES["relative-score"].candidates == [{"sharpness": value} for value in decades]
+    assert RULES["e-lasso"].candidates == [{"penalty": value} for value in decades[::-1]]
+    pairs = [{"selection": s, "penalty": p} for p in (100, 1, 0.01) for s in decades[1:5]]
+    assert RULES["pe-ridge"].candidates == pairs
+
+
+@pytest.mark.parametrize("count", [4, 7, 200])
+def test_a_grid_has_nearly_as_many_distinct_candidates_as_asked_for(count):
+    for name, rule in RULES.items():
+        assert (rule.grid is None) == (len(rule.candidates) == 1)
+        if rule.grid:
+            tried = {tuple(choice.values()) for choice in rule.grid(count)}
+            assert 0.85 * count <= len(tried) == len(rule.grid(count)) <= count, name
+
+
+def test_only_the_member_that_a_network_relies_on_is_important(sample):
+    class Copying(network.Network):
+        def __call__(self, var, es):
+            return var[:, 3], es[:, 3]
+
+    found = Copying([]).importances(sample)
+    assert list(found[:3]) == [0, 0, 0]
+    # A shuffle pairs each loss with another day's forecast, so its mean is that over all pairs.
+    days = np.ones((len(sample), 1))
+    paired = textbook_fz0(sample, days * sample.var[:, 3], days * sample.es[:, 3]).mean()
+    assert found[3] == pytest.approx(paired - sample.member_losses[:, 3].mean(), rel=0.5)
