@@ -90,7 +90,11 @@ class Ledger:
         rows = pd.DataFrame(groups_by_asset.items(), columns=LEFT_OUT_ASSETS.column_names)
         self._store.write(LEFT_OUT_ASSETS, rows)
 
-    def note_forecast_symbols(self) -> None:
+    def note_forecast_symbols(self, unwanted: Sequence[str] = ()) -> None:
+        """A market that the settings no longer forecast has not lost its forecast."""
+        self._store.execute(
+            "DELETE FROM forecast_symbols WHERE list_contains(?, symbol)", list(unwanted)
+        )
         self._store.execute(
             """INSERT INTO forecast_symbols
             SELECT symbol FROM risk_forecasts WHERE var IS NOT NULL EXCEPT FROM forecast_symbols"""

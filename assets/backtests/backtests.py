@@ -46,7 +46,7 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _job(context: Context, task: Task[_Spec]) -> Job:
     span = whole_months(task)
-    scored = read_outcomes(context.store, task.symbol, task.models, span.last)
+    scored = read_outcomes(context.store, task.symbol, task.models, span.last, task.spec.since)
     return partial(_compute, task, span, scored)
 
 

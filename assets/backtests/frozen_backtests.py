@@ -29,7 +29,7 @@ class _Spec:
 def _units(settings: Settings) -> list[Unit[_Spec]]:
     chosen = settings.backtests
     spec = _Spec(settings.start, chosen.frozen, chosen.significance, chosen.simulations)
-    symbols = settings.symbols if chosen.frozen.tails else ()
+    symbols = settings.forecast_symbols if chosen.frozen.tails else ()
     return [Unit({"symbol": symbol}, spec, returns_of(settings, [symbol])) for symbol in symbols]
 
 

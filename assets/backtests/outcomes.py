@@ -11,13 +11,15 @@ import pandas as pd
 from assets.backtests.stand_ins import STAND_INS, read_stand_ins
 from riskmodels.backtesting import ForecastRecord
 from riskmodels.conventions import BoolArray, FloatArray, IntArray
+from warehouse.span import BEGINNING
 from warehouse.store import Store
 from warehouse.views.forecasts import HOLDS_NOTHING, OUTCOMES
 
 # The view forecast_outcomes in its parts. Texts and joins on every row cost ten times as much.
 _MOVES = f"""
     SELECT symbol, date, outcome_date, move FROM ({OUTCOMES})
-    WHERE symbol IN ($symbols) AND date IS NOT NULL AND outcome_date <= ? ORDER BY outcome_date
+    WHERE symbol IN ($symbols) AND date IS NOT NULL AND outcome_date BETWEEN ? AND ?
+    ORDER BY outcome_date
 """
 _FORECASTS = f"""
     SELECT list_position($2, model) - 1 AS model, side = 'short' AS is_short, tail_prob, date,
@@ -51,9 +53,11 @@ class Outcomes:
         return replace(self, days=self.days[order], record=record, stand_ins=self.stand_ins[order])
 
 
-def read_outcomes(store: Store, symbol: str, models: Sequence[str], last: date) -> list[Outcomes]:
+def read_outcomes(
+    store: Store, symbol: str, models: Sequence[str], last: date, since: date | None = None
+) -> list[Outcomes]:
     models = sorted(models)
-    moves = store.query_symbol(symbol, _MOVES, last)
+    moves = store.query_symbol(symbol, _MOVES, since or BEGINNING, last)
     made, ended, move = (moves[name].to_numpy() for name in ("date", "outcome_date", "move"))
     rows = store.query(_FORECASTS, symbol, models, last)
     dates, var, es = (rows[name].to_numpy() for name in ("date", "var", "es"))

@@ -35,7 +35,8 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _job(context: Context, task: Task[_Spec]) -> Job:
     span, dates = year_ends_and_latest(task, task.spec.start)
-    scored = read_outcomes(context.store, task.symbol, task.models, span.last)
+    since = task.spec.battery.since
+    scored = read_outcomes(context.store, task.symbol, task.models, span.last, since)
     return partial(_compute, task, span, dates, scored)
 
 

@@ -6,12 +6,14 @@ from functools import partial
 
 import pandas as pd
 
+from assets.books.forecasts import BOOK_FORECASTS
 from assets.books.returns import BOOK_RETURNS
 from assets.books.scenario_forecasts import SCENARIO_FORECASTS
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, UnitRef, unit_name
 from assets.forecasts.combinations import COMBINATION_FITS, Pool, combination_jobs, fit_jobs
 from assets.settings import Settings
 from assets.settings.book_models import combinations_of
+from riskmodels.books import MODELS
 from riskmodels.combination import RULES
 from riskmodels.combination.catalogue import model_name
 from riskmodels.combination.learning import CombinationSpec
@@ -27,7 +29,10 @@ _STATUSES = """
 
 
 def _members(book: str, method: CombinationSpec) -> list[UnitRef]:
-    return [(SCENARIO_FORECASTS.name, unit_name(book, member)) for member in method.members]
+    return [
+        ((BOOK_FORECASTS if member in MODELS else SCENARIO_FORECASTS).name, unit_name(book, member))
+        for member in method.members
+    ]
 
 
 def _fit_units(settings: Settings) -> list[Unit[Pool]]:
@@ -48,7 +53,7 @@ BOOK_COMBINATION_FITS = Stage(
     name="book_combination_fits",
     description="The weights of each combination that a book lists, learnt from its outcomes.",
     tables=COMBINATION_FITS.tables,
-    upstream=(BOOK_RETURNS, SCENARIO_FORECASTS),
+    upstream=(BOOK_RETURNS, BOOK_FORECASTS, SCENARIO_FORECASTS),
     units=_fit_units,
     jobs=fit_jobs,
 )
@@ -67,7 +72,8 @@ def _forecast_units(settings: Settings) -> list[Unit[CombinationSpec]]:
 
 def _jobs(context: Context, tasks: Sequence[Task[CombinationSpec]]) -> Iterator[Job]:
     for task, job in zip(tasks, combination_jobs(context, tasks), strict=True):
-        member, span = task.spec.members[0], task.span
+        # The scenario models say the most about the positions.
+        member, span = min(task.spec.members, key=MODELS.__contains__), task.span
         rows = context.store.query(_STATUSES, task.symbol, member, span.first, span.last)
         yield partial(_with_remarks_on_positions, job, rows.set_index("date")["status"])
 
@@ -93,7 +99,7 @@ COMBINED_BOOK_FORECASTS = Stage(
     name="combined_book_forecasts",
     description="Combinations of a book's forecasts, stored in risk_forecasts as combo-<rule>.",
     tables=(RISK_FORECASTS,),
-    upstream=(SCENARIO_FORECASTS, BOOK_COMBINATION_FITS),
+    upstream=(BOOK_FORECASTS, SCENARIO_FORECASTS, BOOK_COMBINATION_FITS),
     units=_forecast_units,
     jobs=_jobs,
     by_symbol=True,

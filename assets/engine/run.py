@@ -73,7 +73,7 @@ def open_run(
         ledger.note_left_out({stage.name: stage.group for stage in plan.selection.left_out})
         yield Run(Builder(plan, context, ledger, fan_out, progress), draft.store)
         code_new_statuses(draft.store)
-        ledger.note_forecast_symbols()
+        ledger.note_forecast_symbols(sorted({*settings.symbols} - {*settings.forecast_symbols}))
         ledger.close_run(fan_out.job_seconds)
         report_latest(draft.store, run_id)
 

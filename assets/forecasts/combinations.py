@@ -6,7 +6,7 @@ They are two stages so that a night with no refit reads no history, and a pool i
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import pandas as pd
@@ -34,10 +34,12 @@ _DAYS = """
 _OUTCOMES = """
     SELECT model, side, tail_prob, date, var, es, outcome_date, loss FROM forecast_outcomes
     WHERE symbol = $1 AND list_contains($2, model) AND date >= $3 AND outcome_date <= $4
+      AND list_contains($5, side)
 """
 _FORECASTS = """
     SELECT model, side, tail_prob, date, var, es, status FROM risk_forecasts
     WHERE symbol = $1 AND list_contains($2, model) AND date BETWEEN $3 AND $4
+      AND list_contains($5, side)
 """
 _LAST_REFITS = """
     SELECT pool, model, max(date) AS date FROM combination_fits WHERE date <= $1 GROUP BY ALL
@@ -50,11 +52,15 @@ class Pool:
     symbols: tuple[str, ...]
     tail_probs: tuple[float, ...]
     sides: tuple[str, ...] | None = None
-    """Both, unless given."""
+    """Those of the method, unless given."""
 
 
 def _methods(settings: Settings) -> list[CombinationSpec]:
     return settings.combinations.methods(settings.forecasts.models)
+
+
+def _sides(method: CombinationSpec) -> list[str]:
+    return ["long"] if method.long_only else list(SIDES)
 
 
 def _pool_of(method: CombinationSpec, symbol: str) -> str:
@@ -66,10 +72,10 @@ def _members_of(method: CombinationSpec, symbols: Sequence[str]) -> list[UnitRef
 
 
 def _fit_units(settings: Settings) -> list[Unit[Pool]]:
-    pools: dict[str, tuple[str, ...]] = {symbol: (symbol,) for symbol in settings.symbols}
+    pools: dict[str, tuple[str, ...]] = {symbol: (symbol,) for symbol in settings.forecast_symbols}
     if settings.combinations.pooled:
         # An index would count its members twice. It takes the pool's weights and adds nothing.
-        pools = {_ALL_MARKETS: tuple(sorted(settings.market_symbols))}
+        pools = {_ALL_MARKETS: tuple(sorted(pools.keys() & set(settings.market_symbols)))}
     return [
         Unit(
             {"pool": pool, "model": model_name(method.rule)},
@@ -83,17 +89,24 @@ def _fit_units(settings: Settings) -> list[Unit[Pool]]:
 
 
 def fit_jobs(context: Context, tasks: Sequence[Task[Pool]]) -> Iterator[Job]:
-    members, last = list(tasks[0].spec.method.members), max(task.span.last for task in tasks)
-    found = context.store.query(_DAYS, members, last, tasks[0].spec.tail_probs[0])
-    calendars = {symbol: pd.DatetimeIndex(days) for symbol, days in found.to_numpy()}
+    last = max(task.span.last for task in tasks)
+
+    @cache
+    def calendars_of(*members: str) -> dict[str, pd.DatetimeIndex]:
+        found = context.store.query(_DAYS, list(members), last, tasks[0].spec.tail_probs[0])
+        return {symbol: pd.DatetimeIndex(days) for symbol, days in found.to_numpy()}
+
     for task in tasks:
+        members = list(task.spec.method.members)
+        calendars = calendars_of(*members)
         symbols = [symbol for symbol in task.spec.symbols if symbol in calendars]
         days = pd.DatetimeIndex([]).append([calendars[symbol] for symbol in symbols]).unique()
         days = days[days <= pd.Timestamp(task.span.last)].sort_values()
         if not (refit_windows := task.spec.method.refit_windows(days, task.span.first)):
             yield Output
             continue
-        read = pd.Timestamp(refit_windows[0].tuning.first_made).date(), task.span.last
+        first = pd.Timestamp(refit_windows[0].tuning.first_made).date()
+        read = first, task.span.last, _sides(task.spec.method)
         markets = [
             samples_of(context.store.query(_OUTCOMES, symbol, members, *read), members)
             for symbol in symbols
@@ -106,12 +119,9 @@ def _fit(
     markets: Sequence[Mapping[Case, TrainingSet]],
     refit_windows: Sequence[RefitWindows],
 ) -> Output:
-    learnt = learn(
-        task.spec.method,
-        markets,
-        list(product(task.spec.sides or SIDES, task.spec.tail_probs)),
-        refit_windows,
-    )
+    pool = task.spec
+    cases = list(product(pool.sides or _sides(pool.method), pool.tail_probs))
+    learnt = learn(pool.method, markets, cases, refit_windows)
     rows = {
         tables.COMBINATION_FITS: learnt.fits,
         tables.COMBINATION_WEIGHTS: learnt.weights,
@@ -131,7 +141,7 @@ COMBINATION_FITS = Stage(
 
 def _forecast_units(settings: Settings) -> list[Unit[CombinationSpec]]:
     units = []
-    for symbol, method in product(settings.symbols, _methods(settings)):
+    for symbol, method in product(settings.forecast_symbols, _methods(settings)):
         model, inputs = model_name(method.rule), _members_of(method, [symbol])
         if RULES[method.rule].learns:
             inputs.append((COMBINATION_FITS.name, unit_name(_pool_of(method, symbol), model)))
@@ -143,8 +153,8 @@ def combination_jobs(context: Context, tasks: Sequence[Task[CombinationSpec]]) -
     store = context.store
     refit_dates = {day: _last_refits(store, day) for day in {task.span.first for task in tasks}}
     for task in tasks:
-        span, members = task.span, list(task.spec.members)
-        forecasts = store.query(_FORECASTS, task.symbol, members, span.first, span.last)
+        span, members, sides = task.span, list(task.spec.members), _sides(task.spec)
+        forecasts = store.query(_FORECASTS, task.symbol, members, span.first, span.last, sides)
         learnt = []
         for unit in task.units:
             scope = {"pool": _pool_of(unit.spec, task.symbol), "model": unit.scope["model"]}

@@ -29,7 +29,7 @@ class _Spec:
 def _units(settings: Settings) -> list[Unit[_Spec]]:
     return [
         _unit(settings, symbol, model)
-        for symbol in settings.symbols
+        for symbol in settings.forecast_symbols
         for model in settings.forecasts.models
     ]
 

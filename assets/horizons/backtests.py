@@ -16,7 +16,7 @@ from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_tas
 from assets.horizons.forecasts import HORIZON_FORECASTS
 from assets.settings import Settings
 from assets.settings.backtests import Battery
-from warehouse.span import Span
+from warehouse.span import BEGINNING, Span
 from warehouse.tables import horizons as tables
 
 _NEED_PITS = {"du_escanciano_unconditional", "du_escanciano_conditional"}
@@ -24,7 +24,8 @@ _BLOCKS = """
     SELECT horizon, side, tail_prob, date, outcome_date, loss, status, NULL::DOUBLE AS pit,
            unnest(['scaled', 'square_root']) AS method,
            unnest([var, square_root_var]) AS var, unnest([es, square_root_es]) AS es
-    FROM horizon_outcomes WHERE symbol = $1 AND outcome_date <= $2 ORDER BY outcome_date
+    FROM horizon_outcomes WHERE symbol = $1 AND outcome_date BETWEEN $2 AND $3
+    ORDER BY outcome_date
 """
 
 
@@ -44,7 +45,9 @@ def _units(settings: Settings) -> list[Unit[_Spec]]:
 
 def _job(context: Context, task: Task[_Spec]) -> Job:
     span, dates = year_ends_and_latest(task, task.spec.start)
-    rows = context.store.query(_BLOCKS, task.symbol, span.last)
+    rows = context.store.query(
+        _BLOCKS, task.symbol, task.spec.battery.since or BEGINNING, span.last
+    )
     stand_ins = read_stand_ins(context.store, task.symbol, rows)
     scored = records_of(rows, stand_ins, ["horizon", "method", "side", "tail_prob"])
     return partial(_compute, task, span, dates, scored)

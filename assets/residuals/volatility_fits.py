@@ -102,7 +102,7 @@ def _units(settings: Settings) -> list[Unit[FitSpec]]:
     return [
         Unit({"symbol": symbol, "filter": label}, specs[label], returns_of(settings, [symbol]))
         for symbol in settings.symbols
-        for label in sorted(specs)
+        for label in (sorted(specs) if symbol in settings.forecast_symbols else [RESIDUAL_FILTER])
     ]
 
 

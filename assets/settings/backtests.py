@@ -29,11 +29,12 @@ _US_RECESSIONS = (
 
 @dataclass(frozen=True)
 class Battery:
-    """The keyword arguments of `run_backtests`."""
+    """The keyword arguments of `run_backtests`, and the first outcome that it is given."""
 
     tests: tuple[str, ...]
     significance: float
     simulations: int
+    since: date | None = None
 
 
 class Frozen(Section):
@@ -61,13 +62,14 @@ class Backtests(Section):
     significance: Annotated[float, Field(gt=0, le=0.5)] = 0.05
     simulations: Annotated[int, Field(ge=0, le=MOST_RESAMPLES)] = 0
     by_year: bool = False
+    since: date | None = None
     stress_periods: tuple[tuple[date, date], ...] = _US_RECESSIONS
     frozen: Frozen = Frozen()
 
     @property
     def battery(self) -> Battery:
         tests = tuple(BACKTESTS) if "all" in self.tests else self.tests
-        return Battery(tuple(sorted(set(tests))), self.significance, self.simulations)
+        return Battery(tuple(sorted(set(tests))), self.significance, self.simulations, self.since)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

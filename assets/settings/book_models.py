@@ -1,8 +1,11 @@
 """Which models run on a book, and by which route."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from pydantic import ValidationError
+
+from assets.settings.combinations import Combinations
 from assets.settings.section import require_known
 from riskmodels import books
 from riskmodels.books.models import DEFAULT_MODELS
@@ -22,7 +25,8 @@ _RULES = {model_name(rule): rule for rule in RULES}
 
 def require_book_models(settings: "Settings", book: "BookSettings") -> None:
     known = [*books.MODELS, *settings.forecasts.catalogue, *_RULES]
-    for model in book.models:
+    members = (book.combination and book.combination.members) or ()
+    for model in (*book.models, *members):
         require_known(f"model in books[{book.name}]:", model, known)
         if need := _unmet_need(settings, model):
             raise ValueError(
@@ -38,20 +42,41 @@ def require_copula_filters(names: Iterable[str]) -> None:
 
 
 def combinations_of(settings: "Settings", book: "BookSettings") -> list[CombinationSpec]:
-    """With the members of [combinations] that can run on a book, and never pooled."""
+    """As in [combinations] unless the book says otherwise, and never pooled."""
     if not (rules := [_RULES[model] for model in book.models if model in _RULES]):
+        if book.combination:
+            raise ValueError(
+                f"books[{book.name}] has a combination but no rule; add one to its models, such as "
+                "combo-inverse-rank"
+            )
         return []
-    shared = settings.combinations
-    members = [
-        m for m in shared.members_among(settings.forecasts.models) if not _unmet_need(settings, m)
-    ]
+    shared = settings.combinations.model_dump(exclude={"pooled", "long_only"})
+    own = book.combination.model_dump(exclude_none=True) if book.combination else {}
+    members = _members(settings, book)
+    try:
+        chosen = Combinations.model_validate(shared | own | {"rules": rules, "members": members})
+    except ValidationError as error:
+        raise ValueError(f"books[{book.name}]: {error.errors()[0]['ctx']['error']}") from None
+    return chosen.methods(members)
+
+
+def _members(settings: "Settings", book: "BookSettings") -> Sequence[str]:
+    """The book's own, or those of [combinations] that can run on a book."""
+    if book.combination and (own := book.combination.members) is not None:
+        for member in own:
+            if member in _RULES:
+                raise ValueError(f"books[{book.name}]: {member} cannot be a member; remove it")
+            if member in books.MODELS and member not in book.models:
+                raise ValueError(f"books[{book.name}] combines {member}; add it to its models")
+        return own
+    shared = settings.combinations.members_among(settings.forecasts.models)
+    members = [member for member in shared if not _unmet_need(settings, member)]
     if len(members) < 2:
         raise ValueError(
             f"books[{book.name}]: a combination needs two members that can run on a book; "
             "list them in [forecasts] and [combinations]"
         )
-    own = shared.model_copy(update={"rules": rules, "members": members, "pooled": False})
-    return own.methods(members)
+    return members
 
 
 def scenario_models(settings: "Settings", book: "BookSettings") -> list[str]:

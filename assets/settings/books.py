@@ -12,6 +12,7 @@ from assets.settings.book_models import (
     DEFAULT_BOOK_MODELS,
     require_copula_filters,
 )
+from assets.settings.combinations import BookCombination
 from assets.settings.file_options import FileOptions
 from assets.settings.indices import Index
 from assets.settings.markets import DEFAULT_CURRENCY, Currency, Market
@@ -105,6 +106,7 @@ class BookSettings(FileOptions):
     currency: Currency | None = None
     rates: dict[Currency, Name] = Field(default_factory=dict)
     models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_BOOK_MODELS
+    combination: BookCombination | None = None
     synchronise: bool | None = None
     """False leaves the closing times of [dependence] out of this book's scenarios."""
     window: Annotated[int, Field(ge=100, le=MOST_DAYS)] | None = None

@@ -42,6 +42,7 @@ class Comparisons(Section):
 
     tail_probs: tuple[TailProb, ...] | None = None
     since: date | None = None
+    by_regime: bool | None = None
     keep_every_years: Annotated[int, Field(ge=1, le=100)] = 10
     min_coverage: Annotated[float, Field(ge=0, le=1)] = 0.9
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.9

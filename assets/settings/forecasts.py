@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from assets.settings.section import (
     MOST_DAYS,
     MOST_TAIL_PROBS,
+    Name,
     Section,
     TailProb,
     require_distinct,
@@ -44,6 +45,7 @@ class Forecasts(Section):
     costly_refit: Schedule | None = None
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
     models: Annotated[tuple[str, ...], Field(min_length=1)] = DEFAULT_MODELS
+    symbols: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     horizons: tuple[Annotated[int, Field(ge=2, le=LONGEST_HORIZON, strict=True)], ...] = ()
     variants: tuple[VariantSettings, ...] = ()
 

@@ -76,6 +76,10 @@ class Settings(Section):
         """Everything that is modelled: the markets, then the derived indices."""
         return self.market_symbols + tuple(index.symbol for index in self.all_indices)
 
+    @cached_property
+    def forecast_symbols(self) -> tuple[str, ...]:
+        return self.forecasts.symbols or self.symbols
+
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:
         cash = [self.cash.symbol] if self.cash else []
@@ -89,6 +93,7 @@ class Settings(Section):
         }
         lists |= {f"pair {list(pair)}": pair for pair in self.dependence.listed_pairs}
         lists["dependence.closes"] = tuple(self.dependence.closes)
+        lists["forecasts"] = self.forecasts.symbols or ()
         lists["momentum"] = self.momentum.symbols or ()
         lists["cash"] = (self.cash and self.cash.symbols) or ()
         for owner, symbols in lists.items():
@@ -102,6 +107,8 @@ class Settings(Section):
                 require_known(f"market in index {index.symbol!r}:", member, self.market_symbols)
         self.dependence.require_few_pairs_among(len(self.symbols))
         self.combinations.methods(self.forecasts.models)
+        markets = set(self.forecast_symbols) & set(self.market_symbols)
+        self.combinations.check_against(self.forecasts.models, markets)
         self.comparisons.levels(self.forecasts.tail_probs)
         check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
         for book in self.books:
@@ -113,6 +120,9 @@ class Settings(Section):
         check_protection(
             self.protection, self.symbols, [b.name for b in self.books], self.forecasts.tail_probs
         )
+        for entry in self.protection:
+            if entry.symbol in self.symbols and entry.symbol not in self.forecast_symbols:
+                raise ValueError(f"{entry.symbol} is protected; add it to symbols in [forecasts]")
         self.momentum.require_factors_among(self.symbols)
         if self.news:
             self.news.require_factors_among(self.symbols, [*held, *cash])

@@ -30,6 +30,7 @@ pooled = true
 window = 100
 min_days = 40
 [comparisons]
+by_regime = true
 resamples = 100
 scores = ["exp"]
 [backtests]

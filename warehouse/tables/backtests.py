@@ -4,6 +4,7 @@ from warehouse.declarations import Table, count, day, flag, number, text
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, STATUS, SYMBOL, TAIL_PROB
 
 _TEST = text("test", "The test, such as kupiec.")
+_REGIME = text("regime", "'calm' or 'stress'.")
 _STATISTIC = number("statistic", "The test statistic, or the score; NULL if not computable.")
 _P_VALUE = number("p_value", "Its p-value, where the test has one.")
 _RESULT = (
@@ -44,7 +45,7 @@ BACKTESTS = Table(
 REGIME_BACKTESTS = Table(
     "regime_backtests",
     "Backtests on calm and stressed days apart. Stress is named with hindsight, in the settings.",
-    key=(SYMBOL, MODEL, SIDE, TAIL_PROB, text("regime", "'calm' or 'stress'."), _TEST, YEAR_END),
+    key=(SYMBOL, MODEL, SIDE, TAIL_PROB, _REGIME, _TEST, YEAR_END),
     values=(*_RESULT, _METHOD, *STAND_INS),
 )
 
@@ -99,6 +100,14 @@ MODEL_SCORES = Table(
         STATUS,
     ),
     checks=("mcs_p_value BETWEEN 0 AND 1",),
+)
+
+REGIME_SCORES = Table(
+    "regime_scores",
+    "model_scores on calm and stressed days apart. Stress is named with hindsight, in settings.",
+    key=(SYMBOL, SIDE, TAIL_PROB, _REGIME, MONTH_END, MODEL),
+    values=MODEL_SCORES.values,
+    checks=MODEL_SCORES.checks,
 )
 
 DIEBOLD_MARIANO = Table(

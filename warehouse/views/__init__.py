@@ -5,6 +5,7 @@ from warehouse.declarations import View, declared_in
 _MODULES = (
     "market_data",
     "forecasts",
+    "combinations",
     "backtests",
     "dependence",
     "books",

@@ -1,12 +1,19 @@
 """Traffic lights, rejection shares and the leaderboards."""
 
 from warehouse.declarations import View, count, number, text
-from warehouse.tables.backtests import FROZEN_BACKTESTS, MODEL_SCORES, STAND_INS
+from warehouse.tables.backtests import (
+    BACKTESTS,
+    FROZEN_BACKTESTS,
+    MODEL_SCORES,
+    REGIME_SCORES,
+    STAND_INS,
+)
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, SYMBOL, TAIL_PROB
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
 
 # A retired model's ranks were won in another field.
-_CURRENT_SCORES = "model_scores ANTI JOIN retired_units ON unit = symbol || ' | ' || model"
+_CURRENT = "ANTI JOIN retired_units ON unit = symbol || ' | ' || model"
+_CURRENT_SCORES = f"model_scores {_CURRENT}"
 
 TRAFFIC_LIGHTS = View(
     "traffic_lights",
@@ -61,6 +68,34 @@ REJECTION_SHARES = View(
     """,
 )
 
+PASS_RATES = View(
+    "pass_rates",
+    "How many markets pass each test of all outcomes so far. Indices and books are left out.",
+    (
+        text("regime", "'all' from backtests; 'calm' or 'stress' from regime_backtests."),
+        *BACKTESTS.key[1:4],
+        BACKTESTS["test"],
+        DATE,
+        count("markets", "Markets with a row for the test on that date."),
+        count("tested", "Those in which it could be computed."),
+        count("passed", "Those that pass. A test that is not computable is no pass."),
+        number("mean_p_value", "The mean p-value of those tested."),
+    ),
+    """
+    SELECT regime, model, side, tail_prob, test, date, count(*)::INTEGER,
+           (count(*) FILTER (verdict <> 'not computable'))::INTEGER,
+           (count(*) FILTER (verdict = 'pass'))::INTEGER, avg(p_value)
+    FROM (
+        SELECT 'all' AS regime, * FROM backtests WHERE span = 'all'
+        UNION ALL BY NAME FROM regime_backtests
+    )
+    WHERE test NOT IN ('traffic_light', 'fz0', 'tick_loss', 'es_ratio', 'mae', 'rmse')
+        AND symbol IN (SELECT symbol FROM markets WHERE source <> 'derived')
+        AND symbol NOT IN (SELECT symbol FROM books)
+    GROUP BY ALL
+    """,
+)
+
 BEST_MODELS = View(
     "best_models",
     "Each symbol's newest leaderboard, best model first.",
@@ -71,6 +106,23 @@ BEST_MODELS = View(
     ORDER BY symbol, side, tail_prob, rank NULLS LAST, model
     """,
 )
+
+
+def _across_markets(scores: str, case: str) -> str:
+    return f"""
+    WITH scores AS (
+        SELECT *, count(DISTINCT symbol) FILTER (rank IS NOT NULL)
+                      OVER (PARTITION BY {case}) AS all_markets
+        FROM {scores} {_CURRENT} WHERE is_market
+    )
+    SELECT {case}, model, count(rank)::INTEGER, avg(rank),
+           CASE WHEN count(rank) = max(all_markets) THEN avg(mean_fz0) END,
+           avg(excess_fz0), sum(breaches) / sum(n), (count(*) FILTER (rank = 1))::INTEGER,
+           count(in_mcs)::INTEGER, avg(rivals_beaten), sum(in_mcs::INTEGER)::INTEGER,
+           avg(mcs_p_value)
+    FROM scores GROUP BY {case}, model
+    """
+
 
 LEADERBOARD_HISTORY = View(
     "leaderboard_history",
@@ -91,19 +143,14 @@ LEADERBOARD_HISTORY = View(
         count("times_in_mcs", "Markets whose model confidence set holds it."),
         number("mean_mcs_p_value", "Its mean p-value in those tests."),
     ),
-    f"""
-    WITH scores AS (
-        SELECT *, count(DISTINCT symbol) FILTER (rank IS NOT NULL)
-                      OVER (PARTITION BY side, tail_prob, date) AS all_markets
-        FROM {_CURRENT_SCORES} WHERE is_market
-    )
-    SELECT side, tail_prob, date, model, count(rank)::INTEGER, avg(rank),
-           CASE WHEN count(rank) = max(all_markets) THEN avg(mean_fz0) END,
-           avg(excess_fz0), sum(breaches) / sum(n), (count(*) FILTER (rank = 1))::INTEGER,
-           count(in_mcs)::INTEGER, avg(rivals_beaten), sum(in_mcs::INTEGER)::INTEGER,
-           avg(mcs_p_value)
-    FROM scores GROUP BY side, tail_prob, date, model
-    """,
+    _across_markets("model_scores", "side, tail_prob, date"),
+)
+
+REGIME_LEADERBOARD = View(
+    "regime_leaderboard",
+    "regime_scores across markets: leaderboard_history on calm and stressed days apart.",
+    (REGIME_SCORES["regime"], *LEADERBOARD_HISTORY.columns),
+    _across_markets("regime_scores", "regime, side, tail_prob, date"),
 )
 
 LEADERBOARD = View(

@@ -4,8 +4,10 @@ import pytest
 from assets.engine.plan import Plan
 from assets.graph import STAGES
 from assets.settings import Settings
+from pipelines.health.forecasts import lost_forecasts
 from riskmodels.combination import combine_forecasts
 from tests.support.markets import garch_prices
+from warehouse import connect
 
 MARKETS = "('GOLD', 'SILVER', 'OIL', 'STOCKS', 'YOUNG')"
 
@@ -13,6 +15,11 @@ MARKETS = "('GOLD', 'SILVER', 'OIL', 'STOCKS', 'YOUNG')"
 def settings(**sections):
     markets = [{"symbol": name, "source": "file", "path": "x.csv"} for name in "AB"]
     return Settings.model_validate({"start": "2020-01-01", "markets": markets, **sections})
+
+
+def book(models, **combination):
+    entry = {"name": "mix", "weights": {"A": 1}, "models": models, "combination": combination}
+    return {"books": [entry]}
 
 
 def test_a_build_resumed_between_refits_equals_one_run_of_the_library(desk):
@@ -67,6 +74,28 @@ def test_pooled_weights_come_from_the_markets_outcomes_before_their_date(built_w
     np.testing.assert_allclose(rows["stored"], rows["weighed"])
 
 
+def test_a_market_that_is_no_longer_forecast_raises_no_alarm(desk):
+    prices = {name: garch_prices(110, 1, "2019-05-01") for name in "AB"}
+    desk.set_up("2019-09-25", prices, '[forecasts]\nwindow = 100\nmodels = ["hs"]')
+    desk.build(only="risk_forecasts")
+    desk.edit_settings("window", 'symbols = ["A"]\nwindow')
+    desk.build(only="risk_forecasts")
+    assert desk.rows("SELECT DISTINCT symbol FROM latest_risk") == [("A",)]
+    with connect(desk.folder) as warehouse:
+        assert lost_forecasts(warehouse) == []
+
+
+def test_more_candidates_rebuild_only_the_rules_that_are_tuned():
+    rules = {"rules": ["inverse-rank", "ridge"]}
+    old, new = (
+        Plan(STAGES, settings(combinations=rules | more)).fingerprints
+        for more in ({}, {"candidates": 200, "retune_years": 2})
+    )
+    changed = {unit for (stage, unit), mark in old.items() if new[stage, unit] != mark}
+    assert "A | combo-ridge" in changed
+    assert not [unit for unit in changed if "inverse-rank" in unit]
+
+
 @pytest.mark.parametrize("pooled", [False, True])
 def test_a_restatement_reaches_other_markets_only_through_a_pool(pooled):
     plan = Plan(STAGES, settings(combinations={"rules": ["inverse-rank"], "pooled": pooled}))
@@ -84,6 +113,22 @@ def test_a_restatement_reaches_other_markets_only_through_a_pool(pooled):
         ({"combinations": {"members": ["hs", "gjr-t"]}}, "must list: 'gjr-t'"),
         ({"combinations": {"window": 100}}, "lengthen the window"),
         ({"comparisons": {"tail_probs": [0.1]}}, "add it to"),
+        ({"combinations": {"candidates": 3}}, "greater than or equal to 4"),
+        ({"forecasts": {"symbols": ["C"]}}, "symbol in forecasts: 'C'"),
+        ({"forecasts": {"symbols": ["A"]}, "protection": [{"symbol": "B"}]}, "B is protected"),
+        (
+            {
+                "forecasts": {"models": ["hs", "whs"]},
+                "combinations": {"rules": ["average"], "long_only": True},
+            },
+            "add headline",
+        ),
+        (book(["hs"], window=500), "but no rule"),
+        (book(["combo-ridge"], window=100), "lengthen the window"),
+        (book(["combo-ridge"], members=["hs"]), "needs two members"),
+        (book(["combo-ridge"], members=["hs", "fhs"]), "add it to its models"),
+        (book(["combo-ridge"], members=["hs", "combo-ridge"]), "cannot be a member"),
+        (book(["combo-ridge"], members=["hs", "har-fhs"]), "needs highs and lows"),
     ],
 )
 def test_mistakes_in_the_settings(sections, message):
