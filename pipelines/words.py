@@ -26,7 +26,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def lots(count: float) -> str:

@@ -119,8 +119,8 @@ def settings_text(preamble: str, start: date, markets: Sequence[Mapping[str, str
     head = _TEMPLATE.format(
         preamble="".join(f"# {line}\n" for line in preamble.splitlines()),
         start=start,
-        models=_array(DEFAULT_MODELS),
-        commodities=_array(commodities),
+        models=toml_array(DEFAULT_MODELS),
+        commodities=toml_array(commodities),
         books=_BOOKS
         if markets[0]["source"] == "sample"
         else re.sub(r"(?m)^(?=[^#\n])", "# ", _BOOKS),
@@ -133,6 +133,6 @@ def market_entry(market: Mapping[str, str]) -> str:
     return "\n[[markets]]\n" + "".join(lines)
 
 
-def _array(names: Sequence[str]) -> str:
+def toml_array(names: Sequence[str]) -> str:
     rows = [names[first : first + 6] for first in range(0, len(names), 6)]
     return "[\n" + "".join(f"    {', '.join(map(json.dumps, row))},\n" for row in rows) + "]"

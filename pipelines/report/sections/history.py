@@ -1,9 +1,11 @@
 """Each market's returns against the VaR and ES forecast for them."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Note, Section, choose
+from pipelines.report.blocks import Block, Chart, Note, Section, choose
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -37,31 +39,34 @@ def section(reading: Reading) -> Section | None:
 
 
 def _blocks(reading: Reading, symbol: str, days: pd.DataFrame) -> list[Block]:
-    dots = {"color": charts.GREY, "size": 3.5}
-    traces = [charts.trace("Return", days["move"], _DIGITS, mode="markers", marker=dots)]
+    sides = [side for side in ("long", "short") if days[f"{side}_var"].count()]
     counts = []
-    for side in ("long", "short"):
-        if forecasts := days[f"{side}_var"].count():
-            traces += [_limit(days, side, "VaR"), _limit(days, side, "ES")]
-            breaches = days[f"{side}_breach"].sum()
-            counts.append(f"{side} {breaches:,} in {forecasts:,} days ({breaches / forecasts:.2%})")
-    breached = days["move"].where(days["long_breach"] + days["short_breach"] > 0)
-    crosses = {"color": charts.VERMILION, "size": 8, "symbol": "x"}
-    traces.append(charts.trace("Breach", breached, _DIGITS, mode="markers", marker=crosses))
-    chart = charts.over_time(
+    for side in sides:
+        breaches, forecasts = days[f"{side}_breach"].sum(), days[f"{side}_var"].count()
+        counts.append(f"{side} {breaches:,} in {forecasts:,} days ({breaches / forecasts:.2%})")
+    title = (
         f"{reading.caveats.name(symbol)}: daily returns, and the "
-        f"{risk_name('var', reading.tail_prob)} and ES of {days['model'].iloc[0]}",
-        days.index,
-        traces,
-        charts.axis("Log return", ".2%"),
-        height=360,
-        has_periods=True,
+        f"{risk_name('var', reading.tail_prob)} and ES of {days['model'].iloc[0]}"
     )
     summary = (
         f"Breaches since {days.index[0]:%Y-%m-%d}: {', '.join(counts) or 'no usable forecast'}. "
         "Gaps and stale days are neither scored nor drawn."
     )
-    return [chart, Note(summary), *reading.caveats.notes([symbol])]
+    return [outcomes_chart(title, days, sides), Note(summary), *reading.caveats.notes([symbol])]
+
+
+def outcomes_chart(
+    title: str, days: pd.DataFrame, sides: Sequence[str], unit: str = "Log return"
+) -> Chart:
+    """By date, `days` has the move, and such columns as long_var, long_es and long_breach."""
+    dots = {"color": charts.GREY, "size": 3.5}
+    traces = [charts.trace("Return", days["move"], _DIGITS, mode="markers", marker=dots)]
+    traces += [_limit(days, side, measure) for side in sides for measure in ("VaR", "ES")]
+    breached = days["move"].where(days[[f"{side}_breach" for side in sides]].sum(axis=1) > 0)
+    crosses = {"color": charts.VERMILION, "size": 8, "symbol": "x"}
+    traces.append(charts.trace("Breach", breached, _DIGITS, mode="markers", marker=crosses))
+    axis = charts.axis(unit, ".2%")
+    return charts.over_time(title, days.index, traces, axis, height=360, has_periods=True)
 
 
 def _limit(days: pd.DataFrame, side: str, measure: str) -> charts.Trace:
