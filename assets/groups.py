@@ -13,6 +13,7 @@ MODULES = {
         "backtests",
         "regime_backtests",
         "frozen_backtests",
+        "frozen_fits",
         "comparisons",
         "diagnostics",
     ),
@@ -39,6 +40,8 @@ MODULES = {
         "copulas",
         "dynamic_copulas",
         "books",
+        "regimes",
+        "equities",
     ),
 }
 """By group, each after those that it builds on."""

@@ -14,7 +14,7 @@ from assets.settings.backtests import Frozen
 from riskmodels.backtesting.frozen import frozen_backtests
 from riskmodels.forecasting.catalogue import TAILS
 from riskmodels.forecasting.filtering import FILTERS
-from riskmodels.walk_forward import refits
+from riskmodels.walk_forward import Refit, refits
 from warehouse.tables import backtests as tables
 
 
@@ -37,26 +37,34 @@ def _job(context: Context, task: Task[_Spec]) -> Job:
     return partial(_compute, task, *read_log_returns(context.store, task.symbol, task.span.last))
 
 
+def windows_due(design: Frozen, days: pd.DatetimeIndex, first: date) -> list[Refit]:
+    """The windows that end from `first` on. Each holds the days fitted and then those tested."""
+    plan = refits(days, design.fit_days + design.test_days, design.step, first)
+    return [refit for refit in plan if refit.date.date() >= first]
+
+
 def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series) -> Output:
     spec, design = task.spec, task.spec.design
-    first = max(spec.start, task.span.first)
-    plan = refits(returns.dropna().index, design.fit_days + design.test_days, design.step, first)
-    if not (dates := [refit.date for refit in plan if refit.date.date() >= first]):
+    due = windows_due(design, returns.dropna().index, max(spec.start, task.span.first))
+    if not due:
         return Output()
-    rows = frozen_backtests(
-        returns,
-        FILTERS[design.filter],
-        {name: TAILS[name] for name in design.tails},
-        design.tail_probs,
-        dates,
-        fit_days=design.fit_days,
-        test_days=design.test_days,
-        ranges=ranges,
-        significance=spec.significance,
-        simulations=spec.simulations,
-    )
-    rows["model"] = f"{design.filter}-" + rows.pop("tail")
-    return Output({tables.FROZEN_BACKTESTS: rows})
+    frames = []
+    for name in design.filters:
+        rows = frozen_backtests(
+            returns,
+            FILTERS[name],
+            {tail: TAILS[tail] for tail in design.tails},
+            design.tail_probs,
+            [window.date for window in due],
+            fit_days=design.fit_days,
+            test_days=design.test_days,
+            ranges=ranges,
+            significance=spec.significance,
+            simulations=spec.simulations,
+        )
+        rows["model"] = f"{name}-" + rows.pop("tail")
+        frames.append(rows)
+    return Output({tables.FROZEN_BACKTESTS: pd.concat(frames)})
 
 
 FROZEN_BACKTESTS = Stage(

@@ -20,7 +20,7 @@ from riskmodels.forecasting.catalogue import TAILS
 from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.frames import long_frame, stack
-from riskmodels.in_sample.fits import SampleFilter, SampleTail, fit_filter, fit_tail
+from riskmodels.in_sample.fits import SampleFilter, SampleTail, fit_filter, fit_tail, tail_curve
 from warehouse.declarations import Table
 from warehouse.store import Store
 from warehouse.tables import in_sample as tables
@@ -97,7 +97,9 @@ def _tail_rows(tail: str, filtered: SampleFilter, tail_probs: tuple[float, ...])
     except FitError as error:
         return _failure(error, len(z))
     axes = {"side": SIDES, "tail_prob": tail_probs}
+    curves = {side: tail_curve(fit.law, z, side) for side in SIDES}
     return _fit_rows(fit, len(z)) | {
+        tables.IN_SAMPLE_TAIL_CURVES: stack(curves, "side"),
         tables.IN_SAMPLE_DIAGNOSTICS: rows_of_tests(goodness_of_fit(fit.law.cdf(z))),
         tables.IN_SAMPLE_TAIL_RISK: long_frame(axes, standard_var=var, standard_es=es),
     }
@@ -128,6 +130,7 @@ IN_SAMPLE_FITS = Stage(
         tables.IN_SAMPLE_DIAGNOSTICS,
         tables.IN_SAMPLE_RESIDUALS,
         tables.IN_SAMPLE_TAIL_RISK,
+        tables.IN_SAMPLE_TAIL_CURVES,
     ),
     upstream=ALL_RETURNS,
     units=_units,

@@ -46,10 +46,19 @@ class Frozen(Section):
     fit_days: Annotated[int, Field(ge=100, le=MOST_DAYS)] = 2500
     test_days: Annotated[int, Field(ge=20, le=MOST_DAYS)] = 250
     step: Schedule = "monthly"
+    other_filters: tuple[str, ...] | None = None
+    # Left out of the fingerprint, since it changes no backtest.
+    keep_fits: Annotated[bool, Field(exclude=True)] = False
+
+    @property
+    def filters(self) -> tuple[str, ...]:
+        return (self.filter, *(self.other_filters or ()))
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
-        require_known("filter", self.filter, FILTERS)
+        for name in self.filters:
+            require_known("filter", name, FILTERS)
+        require_distinct("filter", self.filters)
         require_distinct("tail", self.tails)
         require_distinct("tail probability", self.tail_probs)
         for name in self.tails:

@@ -52,6 +52,7 @@ class InSample(Section):
     filters: tuple[str, ...] = ("garch",)
     tails: tuple[str, ...] = ("normal", "skewt", "evt")
     tail_probs: Annotated[tuple[TailProb, ...], Field(min_length=1)] = DEFAULT_TAIL_PROBS
+    equity: str | None = None
     copulas: Copulas = Copulas()
 
     @property
@@ -61,13 +62,17 @@ class InSample(Section):
         return {symbol: self.copulas.filters.get(symbol, self.filters[0]) for symbol in paired}
 
     def symbols_among(self, symbols: Sequence[str]) -> Sequence[str]:
-        return symbols if self.symbols is None else self.symbols
+        if self.symbols is None:
+            return symbols
+        return tuple(dict.fromkeys([*self.symbols, *filter(None, [self.equity])]))
 
     def require_names_among(self, symbols: Sequence[str]) -> None:
         for symbol in self.symbols or ():
             require_known("symbol in in_sample:", symbol, symbols)
         for symbol in self.copula_margins:
             require_known("symbol in in_sample.copulas:", symbol, symbols)
+        if self.equity is not None:
+            require_known("equity in in_sample:", self.equity, symbols)
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -10,6 +10,11 @@ _LAGS = (5, 20)
 
 def normality_and_serial_tests(values: FloatArray) -> dict[str, Diagnostic]:
     tests = {"jarque_bera": jarque_bera(values), "arch_lm_5": arch_lm(values, 5)}
+    return tests | ljung_box_tests(values)
+
+
+def ljung_box_tests(values: FloatArray) -> dict[str, Diagnostic]:
+    tests = {}
     for lags in _LAGS:
         tests[f"ljung_box_{lags}"] = ljung_box(values, lags)
         tests[f"ljung_box_squares_{lags}"] = ljung_box(values**2, lags)

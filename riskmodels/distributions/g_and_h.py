@@ -67,6 +67,11 @@ class GAndH(TransformedNormal):
     def parameters(self) -> dict[str, float]:
         return {"g": self.g, "h": self.h}
 
+    def unstandardised(self, x: float) -> float:
+        """The value of Tukey's own variable, which has no mean of 0 and no variance of 1."""
+        mean, sd = self._mean_and_sd
+        return mean + sd * x
+
     def mirrored(self) -> "GAndH":
         return GAndH(-self.g, self.h, self.status)
 

@@ -18,6 +18,7 @@ FILTERS: Mapping[str, VolatilityFilter] = {
     "none": volatility.Constant(),
     "ewma": volatility.Ewma(),
     "garch": volatility.Garch(),
+    "tqml": volatility.StudentGarch(),
     "gjr": volatility.Gjr(),
     "egarch": volatility.Egarch(),
     "aparch": volatility.Aparch(),

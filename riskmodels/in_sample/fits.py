@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from riskmodels.conventions import OK, FitError, FloatArray
-from riskmodels.distributions import Law, Normal
+from riskmodels.conventions import OK, FitError, FloatArray, Side, loss_sign
+from riskmodels.distributions import Law, Normal, StudentT
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.in_sample import _sandwich
 from riskmodels.statuses import ERRORS_AT_BOUND, join_statuses
 from riskmodels.volatility import VolatilityFilter
+
+_CURVE_SHARE, _CURVE_POINTS = 0.1, 40
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ def fit_filter(model: VolatilityFilter, history: ReturnHistory) -> SampleFilter:
         estimates = _estimates(fit.parameters)
         return SampleFilter(days, estimates, fit.log_likelihood, fit.status, path_errors)
     slopes = _sandwich.path_slopes(run, fit.parameters, names)[known]
-    influence = _sandwich.filter_influence(days["z"].to_numpy(), slopes, Normal())
+    quasi_law = StudentT(fit.parameters["nu"]) if "nu" in names else Normal()
+    influence = _sandwich.filter_influence(days["z"].to_numpy(), slopes, quasi_law)
     return SampleFilter(
         days,
         _estimates(fit.parameters, names, influence.standard_errors),
@@ -75,6 +78,16 @@ def fit_tail(kind: type[Law], filtered: SampleFilter) -> SampleTail:
     influence = _sandwich.law_influence(density, z, filtered.path_errors)
     estimates = _estimates(law.parameters, list(law.parameters), influence.standard_errors)
     return SampleTail(law, estimates, log_likelihood, join_statuses(law.status, _remark(influence)))
+
+
+def tail_curve(law: Law, z: FloatArray, side: Side) -> pd.DataFrame:
+    """Columns rank, standard_loss, observed and fitted, at ranks that thin out from the worst."""
+    most = max(_CURVE_SHARE * len(z), 1)
+    ranks = np.unique(np.geomspace(1, most, _CURVE_POINTS).round().astype(int))
+    losses = np.sort(loss_sign(side) * z)[-ranks]
+    fitted = (law if side == "long" else law.mirrored()).cdf(-losses)
+    columns = {"rank": ranks, "standard_loss": losses, "observed": ranks / len(z), "fitted": fitted}
+    return pd.DataFrame(columns)
 
 
 def _estimates(

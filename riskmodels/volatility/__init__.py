@@ -9,6 +9,7 @@ from riskmodels.volatility.garch import Garch
 from riskmodels.volatility.gjr import Gjr
 from riskmodels.volatility.leverage_har import LeverageHar
 from riskmodels.volatility.realised_garch import RealisedGarch
+from riskmodels.volatility.student_garch import StudentGarch
 
 __all__ = [
     "Aparch",
@@ -21,5 +22,6 @@ __all__ = [
     "Gjr",
     "LeverageHar",
     "RealisedGarch",
+    "StudentGarch",
     "VolatilityFilter",
 ]

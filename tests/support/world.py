@@ -35,7 +35,7 @@ resamples = 100
 scores = ["exp"]
 [backtests]
 stress_periods = [[2020-03-01, 2020-04-30]]
-frozen = { tails = ["t"], fit_days = 200, test_days = 100 }
+frozen = { tails = ["t"], fit_days = 200, test_days = 100, keep_fits = true }
 [[books]]
 name = "lots"
 path = "lots.csv"
@@ -115,6 +115,7 @@ samples = [{ name = "to June", first = 2019-01-01, last = 2020-06-27 }]
 symbols = ["GOLD", "STOCKS"]
 books = ["lots"]
 simple_returns = ["monthly"]
+equity = "STOCKS"
 tails = ["t"]
 copulas.pairs = [["GOLD", "STOCKS"]]
 [[portfolios]]

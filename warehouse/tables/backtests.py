@@ -2,6 +2,7 @@
 
 from warehouse.declarations import Table, count, day, flag, number, text
 from warehouse.tables.common import DATE, MODEL, MONTH_END, SIDE, STATUS, SYMBOL, TAIL_PROB
+from warehouse.tables.residuals import VOLATILITY_FITS
 
 _TEST = text("test", "The test, such as kupiec.")
 _REGIME = text("regime", "'calm' or 'stress'.")
@@ -54,6 +55,18 @@ FROZEN_BACKTESTS = Table(
     "Du-Escanciano tests on the days up to the date, with parameters fitted before and frozen.",
     key=(SYMBOL, MODEL, SIDE, TAIL_PROB, _TEST, DATE),
     values=_RESULT,
+)
+
+FROZEN_FITS = Table(
+    "frozen_fits",
+    "The filter's fit behind each date of frozen_backtests, if backtests.frozen.keep_fits.",
+    key=(
+        SYMBOL,
+        VOLATILITY_FITS["filter"],
+        text("measure", "log_likelihood, a parameter, or a Ljung-Box test of the residuals."),
+        DATE,
+    ),
+    values=(number("value", "The estimate or the statistic."), _P_VALUE, STATUS),
 )
 
 DIAGNOSTICS = Table(

@@ -4,6 +4,7 @@ from warehouse.declarations import Table, count, day, number, text
 from warehouse.tables.backtests import MOMENTS
 from warehouse.tables.books import BOOK_ESTIMATES
 from warehouse.tables.common import ESTIMATE, PARAMETER, SIDE, STATUS, SYMBOL, TAIL_PROB
+from warehouse.tables.dependence import HEDGE_MEASURES
 from warehouse.tables.residuals import VOLATILITY_FITS
 
 SAMPLE = text("sample", "The sample, as named in the settings.")
@@ -103,4 +104,67 @@ IN_SAMPLE_BOOK_ESTIMATES = Table(
     key=(SAMPLE, *(column for column in BOOK_ESTIMATES.key if column.name != "date"), SAMPLE_END),
     values=BOOK_ESTIMATES.values,
     checks=BOOK_ESTIMATES.checks,
+)
+
+IN_SAMPLE_TAIL_CURVES = Table(
+    "in_sample_tail_curves",
+    "In-sample: each fitted law against the residuals, at some of the worst tenth of their losses.",
+    key=(*IN_SAMPLE_TAIL_RISK.key[:5], count("rank", "1 for the largest loss."), SAMPLE_END),
+    values=(
+        number("standard_loss", "That loss, in volatilities."),
+        number("observed", "The share of days with a loss as large: rank / n."),
+        number("fitted", "The law's probability of a loss as large."),
+    ),
+)
+
+IN_SAMPLE_REGIMES = Table(
+    "in_sample_regimes",
+    "In-sample: the periods of each regime, which are known only afterwards.",
+    key=(
+        SAMPLE,
+        text("regime", "'bear' for a bear market in equities, or 'stress' for a stress period."),
+        day("first_day", "Its first day within the sample."),
+        day("last_day", "Its last."),
+        SAMPLE_END,
+    ),
+)
+
+_WITH_EQUITY = (SAMPLE, SYMBOL, HEDGE_MEASURES["equity"])
+
+IN_SAMPLE_EQUITY_DCC = Table(
+    "in_sample_equity_dcc",
+    "In-sample: a normal DCC(1,1) of a series and equities, on the residuals of the first filter.",
+    key=(*_WITH_EQUITY, SAMPLE_END),
+    values=(
+        count("n", "Days on which both have a residual."),
+        number("a", "The weight of the last day's residuals."),
+        number("b", "The weight of the last day's state."),
+        number("log_likelihood", "The gain over independence."),
+        number("constant_log_likelihood", "The same for a constant correlation."),
+        STATUS,
+    ),
+)
+
+IN_SAMPLE_EQUITY_CORRELATIONS = Table(
+    "in_sample_equity_correlations",
+    "In-sample: the daily path of each row of in_sample_equity_dcc.",
+    key=(*_WITH_EQUITY, RETURN_DATE, SAMPLE_END),
+    values=(number("correlation", "The day's fitted correlation, given the days before."),),
+    checks=("correlation BETWEEN -1 AND 1",),
+)
+
+IN_SAMPLE_HEDGES = Table(
+    "in_sample_hedges",
+    "In-sample: the means of those correlations, by period and kind of day.",
+    key=(
+        *_WITH_EQUITY,
+        text("period", "all, bear, stress, or one stress period by its first and last day."),
+        HEDGE_MEASURES["days"],
+        SAMPLE_END,
+    ),
+    values=(
+        HEDGE_MEASURES["n"],
+        number("correlation", "The mean correlation on those days."),
+        *HEDGE_MEASURES.values[2:],
+    ),
 )

@@ -14,7 +14,7 @@ VOLATILITY_FITS = Table(
     values=(
         day("window_start", "Date of the window's first return."),
         count("n", "Returns in the window."),
-        number("log_likelihood", "Gaussian log-likelihood of the returns, in fractions."),
+        number("log_likelihood", "Of the returns, in fractions; Gaussian, but a t's for tqml."),
         text("fitted_filter", "The filter in force: a fallback if the fit failed, NULL if none."),
         STATUS,
     ),

@@ -16,6 +16,7 @@ _MODULES = (
     "momentum",
     "news",
     "exchange_rates",
+    "in_sample",
     "reported",
     "operations",
 )
