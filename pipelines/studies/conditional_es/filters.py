@@ -75,7 +75,9 @@ def _windows(reading: StudyReading) -> list[Block]:
     if rows.empty:
         return nothing("`keep_fits` in [backtests.frozen] gives the fit in each window.")
     significance = reading.settings.backtests.significance
-    symbols = [each for each in results.frozen(reading)["symbol"].unique() if each in {*rows["symbol"]}]
+    symbols = [
+        each for each in results.frozen(reading)["symbol"].unique() if each in {*rows["symbol"]}
+    ]
     tests = rows[rows["measure"].isin(_TESTS)]
     tests = tests.assign(rejects=100.0 * (tests["p_value"] < significance))
     shares = results.wide(tests, "symbol", "measure", "rejects").reindex(symbols, columns=_TESTS)
@@ -88,7 +90,9 @@ def _windows(reading: StudyReading) -> list[Block]:
             chart = charts.lines(name, values.reindex(columns=symbols), charts.axis(name, ".3g"))
             options[name] = [chart]
     return [
-        Note(f"Below is {rows['filter'].iloc[0]} in each window of the backtests, dated at its test."),
+        Note(
+            f"Below is {rows['filter'].iloc[0]} in each window of the backtests, dated at its test."
+        ),
         *choose("Measure", options, ""),
         *table(
             f"Windows in which Ljung-Box rejects at {significance:g}, in percent",

@@ -80,7 +80,7 @@ def path(reading: StudyReading) -> Section:
     return Section(
         title,
         "The parameters have seen the whole sample, and the regimes were dated afterwards, so none "
-        "of this was a forecast. The mean of the laws has no law of its own, and is not backtested.",
+        "of this was a forecast. The mean of the laws has no law of its own to backtest.",
         [
             *choose("Series", options, ""),
             *table(f"{name} in percent, the mean of the laws", results.named(summary)),

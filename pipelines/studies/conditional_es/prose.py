@@ -82,8 +82,9 @@ def _hedges(reading: StudyReading) -> str:
     havens = rows[(rows["days"] == "equity_down") & (rows["verdict"] == "safe haven")]["symbol"]
     return (
         f"{'Over the whole sample' if period == 'all' else f'From {period}'}, the mean in-sample "
-        f"correlation with {rows['equity'].iloc[0]} {'runs from' if len(ends) > 1 else 'is'} {span}. "
-        f"On the days when equities fell, it is negative for {listed(havens)}."
+        f"correlation with {rows['equity'].iloc[0]} {'runs from' if len(ends) > 1 else 'is'} "
+        f"{span}. On the days when equities fell, it is negative for "
+        f"{'no series' if havens.empty else listed(havens)}."
     )
 
 
@@ -160,7 +161,8 @@ def _counts(reading: StudyReading) -> str:
         f"The source counts rejections in 6,637 daily windows, and we have up to "
         f"{counted(most, 'window')} a series, so both are shown as shares. "
         f"{_over_rejection(reading, shares)} The source prints the critical value of C as 12.07, "
-        "where the true one is 11.07, and drops losses beyond a fitted law's end point, which we keep."
+        "where the true one is 11.07, and drops the losses beyond a fitted law's end point, "
+        "which we keep."
     )
 
 
@@ -179,6 +181,6 @@ def _crisis_means(reading: StudyReading) -> str:
         return ""
     return (
         "The source's mean correlations of the GSCI in the crisis of 2008 are 0.175 on all days, "
-        "0.083 when equities fall and 0.002 on their worst days. The last two seem to be divided by "
-        "the number of all days, which would shrink them. Ours are means over the days concerned."
+        "0.083 when equities fall and 0.002 on their worst days. The last two seem to be divided "
+        "by the number of all days, which shrinks them. Ours are means over the days concerned."
     )

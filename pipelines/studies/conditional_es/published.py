@@ -69,7 +69,7 @@ def section(reading: StudyReading) -> Section:
         blocks += [] if shown.empty else beside_published(title, shown, theirs, form)
     return Section(
         "Beside the published figures",
-        f"The source's series are the S&P GSCI and its sectors, and {BROAD} stands beside the GSCI.",
+        f"The source has the S&P GSCI and its sectors. Here {BROAD} stands for the GSCI.",
         blocks or nothing(f"The published figures need the index {BROAD} and the filter garch."),
     )
 

@@ -29,7 +29,7 @@ def totals(reading: StudyReading) -> Section:
     return Section(
         "How often the backtests reject",
         "U asks whether losses reach as deep into the tail as the law says, and C whether the deep "
-        "ones cluster. Neighbouring windows share most of their days, so a small gap ranks nothing.",
+        "ones cluster. The windows overlap, so a small gap ranks nothing.",
         [*choose("Filter and period", options, _NO_WINDOW), *_refitted(reading)],
     )
 

@@ -20,7 +20,9 @@ def first_filter(reading: StudyReading) -> str:
     return next(iter(reading.settings.in_sample.filters), "")
 
 
-def in_sample(reading: StudyReading, name: str, where: str = "true", *values: object) -> pd.DataFrame:
+def in_sample(
+    reading: StudyReading, name: str, where: str = "true", *values: object
+) -> pd.DataFrame:
     """Rows of a table or a view, in the order of the settings, without the equity market's own."""
     sample, chosen = sample_of(reading), reading.settings.in_sample
     symbols = list(chosen.symbols_among(reading.settings.symbols))

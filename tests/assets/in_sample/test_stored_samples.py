@@ -29,6 +29,7 @@ samples = [
 ]
 tails = ["normal", "skewt"]
 tail_probs = [0.05]
+equity = "A"
 """
 OURS = [stage for stage in STAGES if stage.group == "in_sample"]
 NEEDED = [stage for stage in STAGES if stage.name in with_upstream(STAGES, ["in_sample"])]
@@ -78,6 +79,9 @@ def test_a_sample_without_returns_keeps_its_rows_with_the_reason(built):
     assert built.rows(f"SELECT model, status FROM in_sample_fits {empty}") == [
         ("garch", "window too short: 0 returns, needs 50")
     ]
+    assert built.rows(f"SELECT status FROM in_sample_equity_dcc {empty}") == [
+        ("sample of 0, needs 50",)
+    ]
 
 
 def test_rows_wait_for_the_last_date_and_nightlies_equal_a_backfill(built, desk):
@@ -108,6 +112,7 @@ def test_no_other_group_builds_on_whole_sample_results():
         ({"samples": [{"name": "a", "first": FIRST, "last": LAST}] * 2}, "'a' is listed 2 times"),
         ({"filters": ["garh"]}, "did you mean 'garch'"),
         ({"tails": ["skew"]}, "did you mean 'skewt'"),
+        ({"equity": "SP500"}, "unknown equity in in_sample: 'SP500'"),
         ({"symbols": ["GOLF"]}, "unknown symbol in in_sample: 'GOLF'; did you mean 'GOLD'"),
     ],
 )

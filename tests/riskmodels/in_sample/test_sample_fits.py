@@ -8,7 +8,7 @@ from riskmodels.distributions import GramCharlier, Normal, ParetoTails, SkewedT,
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.in_sample.fits import fit_filter, fit_tail
 from riskmodels.statuses import ERRORS_AT_BOUND
-from riskmodels.volatility import Aparch, Constant, Egarch, Ewma, Garch, Gjr
+from riskmodels.volatility import Aparch, Constant, Egarch, Ewma, Garch, Gjr, StudentGarch
 from tests.support.markets import garch_returns
 
 
@@ -36,17 +36,20 @@ def test_the_errors_of_a_mean_and_a_deviation_are_the_textbook_ones():
     assert fit.status == "ok"
 
 
-def test_garch_errors_are_near_the_robust_ones_of_arch():
+@pytest.mark.parametrize(("model", "law"), [(Garch(), "normal"), (StudentGarch(), "t")])
+def test_garch_errors_are_near_the_robust_ones_of_arch(model, law):
     """`arch` uses the observed information, which meets the expected one only in the limit."""
     from arch import arch_model
 
     returns = garch_returns(20_000, seed=3, first="1950-01-02")
-    theirs = arch_model(100 * returns, mean="AR", lags=1).fit(disp="off").std_err
-    ours = errors_of(fit_filter(Garch(), ReturnHistory.of(returns)))
-    np.testing.assert_allclose(ours * [100, 1, 1e4, 1, 1], theirs, rtol=0.1)
+    theirs = arch_model(100 * returns, mean="AR", lags=1, dist=law).fit(disp="off").std_err
+    ours = errors_of(fit_filter(model, ReturnHistory.of(returns)))
+    np.testing.assert_allclose(ours * [100, 1, 1e4, 1, 1, 1][: len(ours)], theirs, rtol=0.1)
 
 
-@pytest.mark.parametrize("model", [Garch(autoregressive=False), Gjr(), Egarch(), Aparch()])
+@pytest.mark.parametrize(
+    "model", [Garch(autoregressive=False), Gjr(), Egarch(), Aparch(), StudentGarch()]
+)
 def test_every_estimate_has_an_error_and_no_start_value_or_guard_has(model):
     fit = fit_filter(model, ReturnHistory.of(garch_returns(1500, seed=2)))
     fixed = set(fit.estimates["parameter"]) - set(errors_of(fit).index)
