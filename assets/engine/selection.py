@@ -6,10 +6,10 @@ from assets.engine.stage import Stage
 
 
 def with_upstream(stages: Sequence[Stage], groups: Collection[str]) -> set[str]:
-    """The names of these groups' stages, and of all that they build on."""
+    """The names of these groups' stages, or of these stages, and of all that they build on."""
     chosen: set[str] = set()
     for stage in reversed(stages):
-        if stage.group in groups or stage.name in chosen:
+        if stage.group in groups or stage.name in {*groups, *chosen}:
             chosen |= {stage.name, *(needed.name for needed in stage.upstream)}
     return chosen
 

@@ -27,7 +27,10 @@ def _is_service(address: str) -> str:
 
 
 def _is_group(name: str) -> str:
-    require_known("group", name, GROUPS)
+    if name not in GROUPS:
+        from assets.graph import STAGES  # It is slow to load, and imports the settings.
+
+        require_known("group", name, dict.fromkeys([*GROUPS, *(stage.name for stage in STAGES)]))
     return name
 
 

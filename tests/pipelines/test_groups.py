@@ -6,6 +6,7 @@ import dagster as dg
 import numpy as np
 import pytest
 
+from assets.engine.selection import Selection
 from assets.graph import STAGES
 from assets.project import Project
 from assets.settings import Settings
@@ -108,6 +109,14 @@ def test_the_schedule_asks_for_the_groups_and_their_upstream(tmp_path):
     asked = {key.to_user_string() for key in request.asset_selection}
     assert {"raw_prices", "returns", "risk_changes", "backtests"} <= asked
     assert {s.group for s in STAGES if s.name in asked} == {"market_data", "books", "backtests"}
+
+
+def test_one_asset_may_be_chosen_without_its_group():
+    built = Selection(STAGES, Operations(groups=["frozen_backtests"]).groups).built
+    assert {s.name for s in STAGES if s.name in built and s.group != "market_data"} == {
+        "frozen_backtests"
+    }
+    assert "returns" in built
 
 
 def test_an_unknown_group_gets_the_nearest_name():

@@ -107,7 +107,8 @@ def design(reading: StudyReading) -> list[str]:
             f"Out of sample, the filter ({listed(frozen.filters)}) and each law "
             f"({listed(frozen.tails, 15)}) are fitted on {frozen.fit_days:,} days and frozen. The "
             f"tests U and C of Du and Escanciano then judge ES at {level(frozen.tail_probs[0])} on "
-            f"the next {frozen.test_days:,} days, and the window moves on {frozen.step}. Change "
+            f"the next {frozen.test_days:,} days, and the window moves on {frozen.step}. That "
+            "tests parameters as they age, and not forecasts that are refitted as they go. Change "
             "`fit_days` in [backtests.frozen] for the source's windows of 2,000 and 3,000 days. "
             "Its checks with other lags in C and with more mixture components are not offered."
         )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Note, Section, choose, figure, level, nothing
+from pipelines.report.blocks import Block, Note, Section, choose, nothing
 from pipelines.studies.conditional_es import results
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import table
@@ -30,7 +30,7 @@ def totals(reading: StudyReading) -> Section:
         "How often the backtests reject",
         "U asks whether losses reach as deep into the tail as the law says, and C whether the deep "
         "ones cluster. The windows overlap, so a small gap ranks nothing.",
-        [*choose("Filter and period", options, _NO_WINDOW), *_refitted(reading)],
+        choose("Filter and period", options, _NO_WINDOW),
     )
 
 
@@ -54,30 +54,6 @@ def _totals(windows: pd.DataFrame) -> list[Block]:
         *table("By series", results.named(results.rejected(windows), "Rejection"), ".1f"),
         *[Note(left_out)] * bool(untested),
     ]
-
-
-def _refitted(reading: StudyReading) -> list[Block]:
-    tail_prob = reading.settings.backtests.frozen.tail_probs[0]
-    rows = reading.frame(
-        """
-        SELECT symbol, model, test, n, statistic, p_value FROM backtests
-        WHERE span = 'all' AND side = 'long' AND tail_prob = ? AND list_contains(?, test)
-            AND p_value IS NOT NULL
-        QUALIFY date = max(date) OVER (PARTITION BY symbol) ORDER BY symbol, model, test DESC
-        """,
-        tail_prob,
-        list(results.TESTS),
-    )
-    found: dict[tuple[str, str], dict[str, object]] = {}
-    for row in rows.itertuples():
-        cell = figure(row.statistic, ".2f", f"(p {row.p_value:.3f})")
-        found.setdefault((row.symbol, row.model), {"Days": row.n})[results.TESTS[row.test]] = cell
-    if not found:
-        return []
-    refit = reading.settings.forecasts.refit
-    frame = pd.DataFrame(list(found.values()), pd.MultiIndex.from_tuples(list(found)))
-    title = f"Another question: one test at {level(tail_prob)} of all forecasts, refitted {refit}"
-    return table(title, results.named(frame, "Model"))
 
 
 def windows(reading: StudyReading) -> Section:

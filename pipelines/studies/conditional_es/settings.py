@@ -8,7 +8,7 @@ _SETTINGS = """\
 start = 1990-01-02
 
 [operations]
-groups = ["in_sample", "backtests"]
+groups = ["in_sample", "frozen_backtests", "frozen_fits"]
 
 [in_sample]
 samples = [{{ name = "1983 to 2018", first = 1983-01-10, last = 2018-12-31 }}]
@@ -19,7 +19,6 @@ tails = ["skewt", "evt", "gh", "johnson", "mixture", "kernel"]
 tail_probs = [0.05, 0.01]
 
 [backtests]
-tests = ["du_escanciano_unconditional", "du_escanciano_conditional"]
 stress_periods = [  # US recessions, from the month of the NBER's peak to that of its trough
     [1990-07-01, 1991-03-31],
     [2001-03-01, 2001-11-30],
@@ -37,13 +36,8 @@ test_days = 250
 step = "{step}"
 keep_fits = true
 
-# One model that is refitted as it goes, to set beside the frozen ones.
-[forecasts]
+[forecasts]  # The series that are backtested.
 symbols = {series}
-models = ["garch-skewt"]
-window = 2500
-refit = "monthly"
-tail_probs = [0.05]
 
 # Each sector makes an equal-weight index. The sample's WTI, heating oil and gasoline are left out,
 # since they lose a move at each expiry, and copper is its only industrial metal.

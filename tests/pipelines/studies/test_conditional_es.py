@@ -23,7 +23,6 @@ filters = ["garch", "tqml"]
 tails = ["normal", "gh"]
 tail_probs = [0.05]
 [backtests]
-tests = ["du_escanciano_unconditional"]
 stress_periods = [[{STRESS[0]}, {STRESS[1]}]]
 [backtests.frozen]
 other_filters = ["tqml"]
@@ -33,12 +32,8 @@ test_days = 150
 keep_fits = true
 [forecasts]
 symbols = ["TM_COMMODITY"]
-models = ["garch-normal"]
-window = 300
-refit = "yearly"
-tail_probs = [0.05]
 [operations]
-groups = ["in_sample", "backtests"]
+groups = ["in_sample", "frozen_backtests", "frozen_fits"]
 workers = 1
 """
 PRICES = {name: garch_prices(560, seed) for seed, name in enumerate(["OIL", "GOLD", "STOCKS"], 1)}
