@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+from assets.engine.selection import Selection
+from assets.graph import STAGES
 from riskmodels.backtesting.frozen import frozen_backtests
 from riskmodels.dcc import NormalDcc
 from riskmodels.diagnostics import ljung_box
@@ -11,7 +13,7 @@ from riskmodels.volatility import Garch, StudentGarch
 from tests.support.markets import garch_prices
 from tests.support.pages import figures, part, series, table, titled, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of, study_page
+from tests.support.studies import page_of
 
 LAST, STRESS = "2020-12-31", ("2020-03-02", "2020-04-30")
 TINY = f"""
@@ -33,7 +35,6 @@ keep_fits = true
 [forecasts]
 symbols = ["TM_COMMODITY"]
 [operations]
-groups = ["in_sample", "frozen_backtests", "frozen_fits"]
 workers = 1
 """
 PRICES = {name: garch_prices(560, seed) for seed, name in enumerate(["OIL", "GOLD", "STOCKS"], 1)}
@@ -49,7 +50,9 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    return study_page("conditional-es", desk)
+    chosen = Selection(STAGES, ["in_sample", "frozen_backtests", "frozen_fits"]).built
+    desk.build(stages=[stage for stage in STAGES if stage.name in chosen])
+    return page_of("conditional-es", desk)
 
 
 @pytest.fixture(scope="module")
