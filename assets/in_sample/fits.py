@@ -20,7 +20,14 @@ from riskmodels.forecasting.catalogue import TAILS
 from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.frames import long_frame, stack
-from riskmodels.in_sample.fits import SampleFilter, SampleTail, fit_filter, fit_tail, tail_curve
+from riskmodels.in_sample.fits import (
+    SampleFilter,
+    SampleTail,
+    fit_filter,
+    fit_tail,
+    pits_of,
+    tail_curve,
+)
 from warehouse.declarations import Table
 from warehouse.store import Store
 from warehouse.tables import in_sample as tables
@@ -100,7 +107,7 @@ def _tail_rows(tail: str, filtered: SampleFilter, tail_probs: tuple[float, ...])
     curves = {side: tail_curve(fit.law, z, side) for side in SIDES}
     return _fit_rows(fit, len(z)) | {
         tables.IN_SAMPLE_TAIL_CURVES: stack(curves, "side"),
-        tables.IN_SAMPLE_DIAGNOSTICS: rows_of_tests(goodness_of_fit(fit.law.cdf(z))),
+        tables.IN_SAMPLE_DIAGNOSTICS: rows_of_tests(goodness_of_fit(pits_of(fit.law, z))),
         tables.IN_SAMPLE_TAIL_RISK: long_frame(axes, standard_var=var, standard_es=es),
     }
 

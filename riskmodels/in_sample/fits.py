@@ -9,13 +9,14 @@ import pandas as pd
 from scipy.special import ndtr
 
 from riskmodels.conventions import OK, FitError, FloatArray, Side, loss_sign
-from riskmodels.distributions import Law, Normal, StudentT
+from riskmodels.distributions import Kernel, Law, Normal, StudentT
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.in_sample import _sandwich
 from riskmodels.statuses import ERRORS_AT_BOUND, join_statuses
 from riskmodels.volatility import VolatilityFilter
 
 _CURVE_SHARE, _CURVE_POINTS = 0.1, 40
+_KNOTS_PER_BANDWIDTH = 6
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,17 @@ def fit_tail(kind: type[Law], filtered: SampleFilter) -> SampleTail:
     influence = _sandwich.law_influence(density, z, filtered.path_errors)
     estimates = _estimates(law.parameters, list(law.parameters), influence.standard_errors)
     return SampleTail(law, estimates, log_likelihood, join_statuses(law.status, _remark(influence)))
+
+
+def pits_of(law: Law, z: FloatArray) -> FloatArray:
+    """The cdf at each residual. A kernel's costs n squared, so a spline gives it, to within 1e-7."""
+    knots = int(_KNOTS_PER_BANDWIDTH * np.ptp(z) / law.bandwidth) if isinstance(law, Kernel) else 0
+    if not 1 < knots < len(z):
+        return law.cdf(z)
+    from scipy.interpolate import CubicSpline
+
+    grid = np.linspace(z.min(), z.max(), knots)
+    return CubicSpline(grid, law.cdf(grid))(z).clip(0, 1)
 
 
 def tail_curve(law: Law, z: FloatArray, side: Side) -> pd.DataFrame:

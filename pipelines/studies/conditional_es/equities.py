@@ -24,7 +24,7 @@ def section(reading: StudyReading) -> Section:
     title = "Correlation with equities, in-sample"
     fits = results.in_sample(reading, "in_sample_equity_dcc")
     if fits.empty:
-        return Section(title, "", nothing("`equity` in [in_sample] names the market to compare."))
+        return Section(title, "", nothing("Set equity in [in_sample] to the market to compare."))
     hedges, sample = results.in_sample(reading, "in_sample_hedges"), results.sample_of(reading)
     regimes = reading.frame(
         "SELECT regime, first_day, last_day FROM in_sample_regimes WHERE sample = ? ORDER BY 2, 1",

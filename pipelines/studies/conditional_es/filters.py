@@ -73,7 +73,7 @@ def _ordered(names: pd.Index) -> list[str]:
 def _windows(reading: StudyReading) -> list[Block]:
     rows = reading.frame("FROM frozen_fits WHERE value IS NOT NULL ORDER BY date")
     if rows.empty:
-        return nothing("`keep_fits` in [backtests.frozen] gives the fit in each window.")
+        return nothing("Setting keep_fits in [backtests.frozen] gives the fit in each window.")
     significance = reading.settings.backtests.significance
     symbols = [
         each for each in results.frozen(reading)["symbol"].unique() if each in {*rows["symbol"]}

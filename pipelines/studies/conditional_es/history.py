@@ -51,7 +51,7 @@ def losses(reading: StudyReading) -> Section:
     )
     wealth = prices.pivot(index="date", columns="symbol", values="wealth")[statistics.index]
     forms = dict.fromkeys(statistics.columns, ".3f") | {"Jarque-Bera": ",.0f"}
-    axis = charts.axis("Value, on a log scale", ",.0f", type="log")
+    axis = charts.axis("Value, on a log scale", ",.0f", type="log", dtick="D2")
     blocks = [
         *table("Daily losses of a long position, in percent", statistics, forms),
         charts.lines("Growth of 100, from each series' first day", wealth, axis),

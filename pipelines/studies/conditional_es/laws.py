@@ -27,7 +27,9 @@ def section(reading: StudyReading) -> Section:
     return Section(
         title,
         "ES is in volatilities. The p-values are too high, since each law was fitted to the "
-        "residuals that test it, so only a rejection says much.",
+        "residuals that test it, so only a rejection says much."
+        + " The centre of evt is the sample's own."
+        * ("evt" in set(risk["tail"])),
         [
             *choose("Filter and side", options, ""),
             *choose("Series", _curves(reading), "The first filter has no fit."),

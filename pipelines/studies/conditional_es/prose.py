@@ -36,9 +36,9 @@ def _ranking(reading: StudyReading) -> str:
         else ""
     )
     return (
-        f"In windows that end in {years(windows)}, the backtests of ES reject {ranked}, against a "
-        f"nominal {level(reading.settings.backtests.significance)}.{worst} The windows overlap, so "
-        "a gap of a point or two ranks nothing."
+        f"Of the backtests of ES that end in {years(windows)}, the share that reject is {ranked}, "
+        f"against a nominal {level(reading.settings.backtests.significance)}. The windows overlap, "
+        f"so a gap of a point or two ranks nothing.{worst}"
     )
 
 
@@ -53,7 +53,7 @@ def _robustness(reading: StudyReading) -> str:
         if not (own := rows[rows["filter"] == name]).empty
     }
     each = (f"{mean.mean():.1f}% under {name}" for name, mean in means.items())
-    return f"Averaged over the laws, they reject {listed(each)}." if len(means) > 1 else ""
+    return f"Averaged over the laws, the share is {listed(each)}." if len(means) > 1 else ""
 
 
 def _history(reading: StudyReading) -> str:
@@ -61,13 +61,13 @@ def _history(reading: StudyReading) -> str:
         return ""
     symbol = days["symbol"].iloc[0]
     days = days[days["symbol"] == symbol]
-    es, spread = days["mean_es"], (days["most_es"] - days["least_es"]) / days["mean_es"]
+    es, spread = days["mean_es"], days["most_es"] / days["least_es"] - 1
     text = (
         f"In-sample, the ES of {symbol} at {level(days['tail_prob'].iloc[0])} averages "
-        f"{es.mean():.1%} a day, and runs from {es.min():.1%} to {es.max():.1%}, on "
-        f"{es.idxmax():%Y-%m-%d}."
+        f"{es.mean():.1%} a day, from {es.min():.1%} at its lowest to {es.max():.1%} in "
+        f"{es.idxmax():%B %Y}."
     )
-    apart = f" On a typical day the highest and lowest law are {spread.median():.0%} of it apart."
+    apart = f" On a typical day the highest law is {spread.median():.1%} above the lowest."
     return text + apart * bool(days["models"].max() > 1)
 
 
@@ -109,7 +109,7 @@ def design(reading: StudyReading) -> list[str]:
             f"tests U and C of Du and Escanciano then judge ES at {level(frozen.tail_probs[0])} on "
             f"the next {frozen.test_days:,} days, and the window moves on {frozen.step}. That "
             "tests parameters as they age, and not forecasts that are refitted as they go. Change "
-            "`fit_days` in [backtests.frozen] for the source's windows of 2,000 and 3,000 days. "
+            "fit_days in [backtests.frozen] for the source's windows of 2,000 and 3,000 days. "
             "Its checks with other lags in C and with more mixture components are not offered."
         )
     return paragraphs
@@ -173,15 +173,18 @@ def _over_rejection(reading: StudyReading, shares: pd.Series) -> str:
         return f"Over all laws {ours}, by simulated p-values, where the source's are asymptotic."
     return (
         f"Over all laws {ours}. At 5% and on 250 days, C rejects even a perfect model about 9% of "
-        "the time; `simulations` in [backtests] corrects that."
+        "the time. Setting simulations in [backtests] corrects that."
     )
 
 
 def _crisis_means(reading: StudyReading) -> str:
-    if results.in_sample(reading, "in_sample_hedges").empty:
+    where = "symbol = ? AND period = ? AND n > 0", published.BROAD, published.CRISIS
+    ours = results.in_sample(reading, "in_sample_hedges", *where).sort_values("n", ascending=False)
+    if ours.empty:
         return ""
     return (
-        "The source's mean correlations of the GSCI in the crisis of 2008 are 0.175 on all days, "
-        "0.083 when equities fall and 0.002 on their worst days. The last two seem to be divided "
-        "by the number of all days, which shrinks them. Ours are means over the days concerned."
+        f"From {published.CRISIS}, the source's mean correlation of the GSCI with equities is 0.175 "
+        "on all days, 0.083 when equities fall and 0.002 on their worst days. The last two seem to "
+        "be divided by the number of all days, which shrinks them. Ours are means over the days "
+        f"concerned: {listed(map('{:.3f}'.format, ours['correlation']))}."
     )

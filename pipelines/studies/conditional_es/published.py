@@ -11,6 +11,8 @@ from pipelines.studies.tables import beside_published
 BROAD = "TM_COMMODITY"
 """Ours in place of the S&P GSCI."""
 
+CRISIS = "2007-12-01 to 2009-06-30"
+
 _LAWS = ["skewt", "evt", "gh", "johnson", "mixture", "kernel"]
 _WINDOWS, _LEVEL = 6637, 0.05
 

@@ -10,8 +10,8 @@ from pipelines.studies.tables import table
 from pipelines.words import counted
 
 _NO_WINDOW = (
-    "No window could be tested. [backtests.frozen] needs `tails`, and a series with `fit_days` and "
-    "`test_days` of returns."
+    "No window could be tested. [backtests.frozen] needs tails, and a series with fit_days and "
+    "test_days of returns."
 )
 
 

@@ -38,7 +38,7 @@ def in_sample(
 
 def no_sample() -> list[Block]:
     return nothing(
-        "There is no whole-sample result. [in_sample] needs `filters`, `tails` and a sample whose "
+        "There is no whole-sample result. [in_sample] needs filters, tails, and a sample whose "
         "last date the prices have reached."
     )
 

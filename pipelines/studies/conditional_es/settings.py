@@ -5,7 +5,7 @@ from pipelines.studies.markets import sample_markets
 _SETTINGS = """\
 # docs/in_sample.md and docs/backtests.md have every setting.
 
-start = 1990-01-02
+start = 1993-07-23  # The end of the source's first window.
 
 [operations]
 groups = ["in_sample", "frozen_backtests", "frozen_fits"]
@@ -52,6 +52,7 @@ _MARKETS = (
 )
 _PRECIOUS = [
     {"symbol": name.upper(), "ticker": ticker, "name": name, "sector": "precious metals"}
+    | {"calendar": "XNYS"}
     for name, ticker in {"Gold": "GC1 Comdty", "Silver": "SI1 Comdty"}.items()
 ]
 

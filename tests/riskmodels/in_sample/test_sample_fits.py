@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskmodels.distributions import GramCharlier, Normal, ParetoTails, SkewedT, StudentT
+from riskmodels.distributions import GramCharlier, Kernel, Normal, ParetoTails, SkewedT, StudentT
 from riskmodels.forecasting.history import ReturnHistory
-from riskmodels.in_sample.fits import fit_filter, fit_tail
+from riskmodels.in_sample.fits import fit_filter, fit_tail, pits_of
 from riskmodels.statuses import ERRORS_AT_BOUND
 from riskmodels.volatility import Aparch, Constant, Egarch, Ewma, Garch, Gjr, StudentGarch
 from tests.support.markets import garch_returns
@@ -84,3 +84,9 @@ def test_the_normal_law_has_the_filters_likelihood_and_an_evt_law_none():
     evt = fit_tail(ParetoTails, filtered)
     assert np.isnan(evt.log_likelihood)
     assert errors_of(evt).empty
+
+
+def test_a_kernels_pits_are_its_cdf():
+    z = np.random.default_rng(3).standard_t(4, 1200)
+    law = Kernel.fit(z)
+    np.testing.assert_allclose(pits_of(law, z), law.cdf(z), rtol=0, atol=1e-7)
