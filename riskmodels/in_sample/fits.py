@@ -82,7 +82,7 @@ def fit_tail(kind: type[Law], filtered: SampleFilter) -> SampleTail:
 
 
 def pits_of(law: Law, z: FloatArray) -> FloatArray:
-    """The cdf at each residual. A kernel's costs n squared, so a spline gives it, to within 1e-7."""
+    """The cdf at each residual. A kernel's costs n squared, so a spline gives it to 1e-7."""
     knots = int(_KNOTS_PER_BANDWIDTH * np.ptp(z) / law.bandwidth) if isinstance(law, Kernel) else 0
     if not 1 < knots < len(z):
         return law.cdf(z)

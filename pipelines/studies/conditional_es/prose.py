@@ -183,7 +183,7 @@ def _crisis_means(reading: StudyReading) -> str:
     if ours.empty:
         return ""
     return (
-        f"From {published.CRISIS}, the source's mean correlation of the GSCI with equities is 0.175 "
+        f"From {published.CRISIS}, the source's mean correlation of GSCI and equities is 0.175 "
         "on all days, 0.083 when equities fall and 0.002 on their worst days. The last two seem to "
         "be divided by the number of all days, which shrinks them. Ours are means over the days "
         f"concerned: {listed(map('{:.3f}'.format, ours['correlation']))}."
