@@ -92,10 +92,11 @@ _FULL = {
 LEFT_OUT = (
     "The quick design has 4 of the 12 indices, and scores from 2007 and not from 1999, which "
     "leaves out the recession of 2001. Its weights learn from the last 1,500 days and not from "
-    "all. It tunes 6 candidates once a decade, where the full design tunes 200 every year, or "
-    "every four for the network. It refits the indices' models and all rules monthly, or yearly if "
-    "they are costly, and the copula yearly, where the full design refits daily. Its book leaves "
-    "out CARE and the three GAS models. The full design takes several days of CPU time."
+    "all, which handicaps the rules that fit many weights. It tunes 6 candidates once a decade, "
+    "where the full design tunes 200 every year, or every four for the network. It refits the "
+    "indices' models and all rules monthly, or yearly if they are costly, and the copula yearly, "
+    "where the full design refits daily. Its book leaves out CARE and the three GAS models. The "
+    "full design takes several days of CPU time."
 )
 
 # Ticker and calendar, for markets that `init` does not list.
