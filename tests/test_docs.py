@@ -1,5 +1,6 @@
 """The manual's queries, settings, commands, code and links are tried against the product."""
 
+import importlib
 import re
 import shlex
 import tomllib
@@ -55,6 +56,7 @@ def readers_data():
         "var": 0.02 * level,
         "es": 0.03 * level,
         "pit": pd.Series(loss).rank().to_numpy() / 501,
+        "tailmill": importlib.import_module("tailmill"),
         "prices": prices,
         "closes": garch_prices(1010, 1),
         "scenarios": prices.pct_change().dropna().to_numpy(),
