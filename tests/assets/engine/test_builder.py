@@ -102,7 +102,7 @@ def test_a_raised_revision_rebuilds_the_stage_and_its_readers_and_no_more(built_
     ]
     built = world_copy.build(world.END, stages=stages)
 
-    reached = ["portfolio_returns", "portfolio_performance"]
+    reached = ["portfolio_returns", "portfolio_performance", "portfolio_strategies"]
     assert {asset for asset, *_ in rebuilt_in_last_run(world_copy)} - SOURCES == set(reached)
     stored = {name: built_world.query(f"FROM {name} ORDER BY ALL") for name in reached}
     written = {name: stage.rows for name, stage in built.items() if stage.rows}
