@@ -118,9 +118,7 @@ def _of_days(trajectory: Trajectory, paths: Paths, terms: Terms) -> dict[str, An
 
 def _of_years(trajectory: Trajectory, paths: Paths, terms: Terms) -> dict[str, Any]:
     years = _yearly(trajectory.net)
-    measures = performance_measures(
-        years, periods_per_year=1, cash_returns=_yearly(paths.cash), tail_prob=terms.tail_prob
-    )
+    measures = _measures_of_years(years, terms, _yearly(paths.cash))
     drawdown = drawdowns(trajectory.net.T).max(axis=0).mean()
     # The years are alternatives and do not follow each other, so nothing compounds across them.
     within_years = {
@@ -130,6 +128,16 @@ def _of_years(trajectory: Trajectory, paths: Paths, terms: Terms) -> dict[str, A
         "annual_growth": np.expm1(np.log1p(years).mean()) if years.min() > -1 else -1.0,
     }
     return vars(measures) | within_years | _trading_measures(trajectory, years, terms)
+
+
+def _measures_of_years(
+    years: FloatArray, terms: Terms, cash: FloatArray | float = 0.0
+) -> Performance:
+    # Thousands of good years overflow when they are compounded, and those measures are not used.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return performance_measures(
+            years, periods_per_year=1, cash_returns=cash, tail_prob=terms.tail_prob
+        )
 
 
 def _trading_measures(trajectory: Trajectory, years: FloatArray, terms: Terms) -> dict[str, float]:
@@ -146,8 +154,7 @@ def _trading_measures(trajectory: Trajectory, years: FloatArray, terms: Terms) -
 def _matched_share(years: Paths, terms: Terms) -> float:
     def excess_es(share: float) -> float:
         returns = _yearly(simulate(constant_mix(share), years, terms).net)
-        es = performance_measures(returns, periods_per_year=1, tail_prob=terms.tail_prob).es
-        return es - (1 - terms.floor)
+        return _measures_of_years(returns, terms).es - (1 - terms.floor)
 
     if excess_es(1.0) <= 0:
         return 1.0

@@ -8,8 +8,9 @@ STUDY = Study(
     question="What do ES targeting and portfolio insurance save and cost, and does the risk model "
     "matter?",
     source="The study is Happersberger, Lohre and Nolte (2020), Estimating Portfolio Risk for Tail "
-    "Risk Protection Strategies. Further figures are from Happersberger's thesis, and from the "
-    "articles of 2017 and 2018 by him, Lohre, Kolrep, Radatz and Cherkezov that it reprints.",
+    "Risk Protection Strategies. Further figures are from Happersberger's thesis and three "
+    "articles in it: Kolrep, Lohre and Happersberger (2017), Lohre, Happersberger and Radatz "
+    "(2018), and Lohre, Happersberger and Cherkezov (2018).",
     settings=design.settings,
     left_out=design.LEFT_OUT,
     findings=findings.findings,

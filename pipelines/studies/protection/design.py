@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 
+from assets.settings import Settings
 from assets.settings.protection import Protection
 from pipelines.report.blocks import level
 from pipelines.studies.markets import sample_markets
@@ -207,6 +208,14 @@ def _terms(entry: Protection) -> str:
     return f"{entry.label} (ES target {level(entry.es_target)}, floor {level(entry.floor)}{scaled})"
 
 
+def _holdings(settings: Settings, entry: Protection) -> list[str]:
+    if not (index := next((i for i in settings.all_indices if i.symbol == entry.symbol), None)):
+        return []
+    gearing = (index.leverage or 1) / sum(index.weights.values())
+    held = (f"{symbol} {gearing * weight:.0%}" for symbol, weight in index.weights.items())
+    return [f"{entry.label} is derived here, and reset each day to {listed(held, 15)}."]
+
+
 def described(reading: StudyReading) -> list[str]:
     settings = reading.settings
     if not (entries := settings.protection):
@@ -222,9 +231,10 @@ def described(reading: StudyReading) -> list[str]:
         "ratchet raises the floor after gains, stop-loss sells everything at the floor, and "
         "synthetic-put copies a put. es-matched is the fixed mix that, with hindsight, has the "
         "yearly ES that the floor allows. The vol- rules first scale the asset to a volatility.",
-        f"The portfolios are {listed(map(_terms, entries))}. For {first.label}, trades cost "
-        f"{level(terms.cost)} of their amount, and the {level(terms.tail_prob)} ES is forecast "
-        f"from the last {settings.forecasts.window:,} days"
+        f"The portfolios are: {'; '.join(map(_terms, entries))}.",
+        *_holdings(settings, first),
+        f"For {first.label}, trades cost {level(terms.cost)} of their amount, and the "
+        f"{level(terms.tail_prob)} ES is forecast from the last {settings.forecasts.window:,} days"
         + (f", by {listed(models, 12)}." if models else "."),
         "The historical path scores daily returns. Rolling years restart on every day, for a year. "
         "Bootstrapped years are spliced from blocks of days, with a GARCH filter run along each; "

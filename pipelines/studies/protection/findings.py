@@ -9,11 +9,16 @@ _HELD, _RULES = "buy-and-hold", ["es-target", "dppi"]
 
 
 def findings(reading: StudyReading) -> list[str]:
-    rows = peers(read_scores(reading)).query("design == 'path' and status == 'ok'")
-    if rows.empty:
+    paths = read_scores(reading).query("design == 'path' and status == 'ok'")
+    if (rows := peers(paths)).empty:
         return []
     first = rows[rows["protection"] == rows["protection"].iloc[0]]
-    return [_saved_and_cost(first), *_across_models(first), *_across_portfolios(rows)]
+    return [
+        _saved_and_cost(first),
+        *_across_models(first),
+        *_across_portfolios(rows),
+        *_scaled(paths),
+    ]
 
 
 def _saved_and_cost(rows: pd.DataFrame) -> str:
@@ -53,4 +58,18 @@ def _across_portfolios(rows: pd.DataFrame) -> list[str]:
     return [
         f"Of {len(calmar)} portfolios, ES targeting earned more per unit of drawdown than "
         f"buy-and-hold in {target}, and DPPI in {dppi}."
+    ]
+
+
+def _scaled(paths: pd.DataFrame) -> list[str]:
+    own = paths[paths["is_own_model"] & paths["at_own_level"]]
+    if (scaled := own[own["strategy"] == "vol-dppi"]).empty:
+        return []
+    rows = own[own["protection"] == scaled["protection"].iloc[0]].set_index("strategy")
+    plain, targeted = rows.loc["dppi"], rows.loc["vol-dppi"]
+    return [
+        f"For {plain['protection']}, from {days_of(rows)}, targeting the asset's volatility first "
+        f"takes DPPI's return from {plain['annual_return']:.1%} to "
+        f"{targeted['annual_return']:.1%}, and its drawdown from {plain['max_drawdown']:.1%} to "
+        f"{targeted['max_drawdown']:.1%}."
     ]

@@ -28,7 +28,7 @@ def densities(reading: StudyReading) -> Section | None:
     options: dict[str, list[Block]] = {}
     axes = (
         charts.axis("Return in a year", ".1%"),
-        charts.axis("Years in each point of return", ".1%"),
+        charts.axis("Share of years, per 1% of return", ".1%"),
     )
     for entry in reading.settings.protection:
         bins = reading.frame(_ROWS.format("protection_densities"), entry.label, _SHOWN)
@@ -37,7 +37,7 @@ def densities(reading: StudyReading) -> Section | None:
             if curves := {str(name): _density(own) for name, own in rules}:
                 chart = charts.curves(f"{entry.label}: {DESIGNS[design]}", curves, *axes)
                 options.setdefault(entry.label, []).append(chart)
-    guide = "Insurance piles up at its floor the years that buy-and-hold has further to the left."
+    guide = "Weigh the bad years that a rule cuts off against the good ones that it gives up."
     return Section("Yearly returns", guide, choose("Portfolio", options, "")) if options else None
 
 

@@ -77,7 +77,7 @@ _RIVALS = _Quoted(
     },
 )
 _BOOTSTRAP = _Quoted(
-    "The S&P 500's bootstrapped years, from {}",
+    "The S&P 500's bootstrapped years, drawn from {}",
     STOCKS,
     "bootstrap",
     ["annual_return", "es", "participation"],
@@ -144,23 +144,20 @@ def section(reading: StudyReading) -> Section:
 def differences(reading: StudyReading) -> list[str]:
     scores = read_scores(reading)
     entry = next((e for e in reading.settings.protection if e.label == MULTI_ASSET), None)
+    futures = all(market.is_futures for market in reading.settings.markets)
+    lacks_interest = futures and reading.settings.cash is None
     found = []
     if entry and not (rows := _rows(scores, _MAIN)).empty:
-        found += _of_cash(_ours(rows, _MAIN)) * (reading.settings.cash is None)
+        found += _of_cash(_ours(rows, _MAIN)) * lacks_interest
         found.append(
             "The source does not say how it turns an ES into DPPI's multiplier. Its footnote "
-            "implies that a day as bad as the ES costs a quarter of the cushion; here "
+            "suggests that a day as bad as the ES costs a quarter of the cushion; here "
             f"cushion_at_risk is {entry.cushion_at_risk:g}. Its CPPI multiplier of 8 does not "
             "follow from its own rule, which would use hindsight; here it is a setting, "
             f"{entry.multiplier:g}."
         )
     if not (rows := _rows(scores, _ROLLING)).empty:
-        found.append(
-            f"Each of our {counted(int(rows['n'].max()), 'rolling year')} has one floor, and "
-            f"DPPI's yearly ES is {_ours(rows, _ROLLING).loc['DPPI', 'ES %']:.1f}%. The source's "
-            "8.4% is far beyond its floor's 5%, which suggests a reset within the year. The "
-            "years overlap, so either ES is one episode."
-        )
+        found.append(_of_rolling_years(rows))
     if not _rows(scores, _RIVALS).empty:
         found.append(
             "For the other kinds of insurance, our portfolio and floor need not be the article's, "
@@ -177,12 +174,23 @@ def differences(reading: StudyReading) -> list[str]:
 def _of_cash(ours: pd.DataFrame) -> list[str]:
     theirs = _theirs(_MAIN)
     return [
-        "No cash rate is set, since the sample has none, so our returns are in excess of cash. "
-        f"Net of its {_CASH_RETURN}% on cash, the source's portfolio earned "
+        "No cash rate is set, and the sample has none, so our futures earn their return in "
+        f"excess of cash. Net of its {_CASH_RETURN}% on cash, the source's portfolio earned "
         f"{theirs.loc['Buy-and-hold', 'Return %'] - _CASH_RETURN:.2f}% a year, and ours earns "
-        f"{ours.loc['Buy-and-hold', 'Return %']:.2f}%. Interest also discounts the floor, which "
-        "widens the cushion, and lifts Calmar and Omega. Without it CPPI's participation is "
+        f"{ours.loc['Buy-and-hold', 'Return %']:.2f}%. Interest also lifts Calmar and Omega, and "
+        "discounts the floor, which widens the cushion. Without it CPPI's participation is "
         f"{ours.loc['CPPI', 'Participation %']:.0f}%, against the source's "
-        f"{theirs.loc['CPPI', 'Participation %']:.0f}%. Add a file of rates as [cash] to close "
-        "this gap."
+        f"{theirs.loc['CPPI', 'Participation %']:.0f}%. To include it, name a file of rates in "
+        "[cash]."
     ]
+
+
+def _of_rolling_years(rows: pd.DataFrame) -> str:
+    ours = _ours(rows, _ROLLING)
+    return (
+        f"Each of our {counted(int(rows['n'].max()), 'rolling year')} has one floor, and DPPI's "
+        f"yearly ES is {ours.loc['DPPI', 'ES %']:.1f}%. The source's 8.4% is far beyond its "
+        "floor's 5%, which suggests a reset within the year. ES targeting takes Omega from "
+        f"{ours.loc['Buy-and-hold', 'Omega']:.2f} to {ours.loc['ES target', 'Omega']:.2f} here, "
+        "and from 4.81 to 5.25 there. The years overlap, so such figures rest on few episodes."
+    )

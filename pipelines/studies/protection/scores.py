@@ -95,9 +95,9 @@ def by_model(reading: StudyReading) -> Section:
     }
     return Section(
         "Each strategy by risk model",
-        "All are after costs, and a year's worth but for the path's ES, which is of a day. The "
-        "premium is the return given up against buy-and-hold. For years, the drawdown is the mean "
-        "of each year's.",
+        "Figures are after costs. ES is of a day on the historical path, and otherwise of a year; "
+        "the drawdown is then the mean of each year's. The premium is the return given up against "
+        "buy-and-hold.",
         choose("Portfolio and design", options, _ADD_COMPARE),
     )
 

@@ -156,6 +156,12 @@ def test_bootstrap_blocks_have_the_mean_length_and_the_filter_runs_along_them(ma
     assert 2.5 < multiples[0] < 4
 
 
+@pytest.mark.filterwarnings("error")
+def test_many_good_years_overflow_nothing(market):
+    soaring = score_protection(market.assign(risky=market["risky"] + 0.008), paths=100)
+    assert np.isfinite(soaring.query("design == 'rolling'")["annual_growth"]).all()
+
+
 def test_a_short_sample_keeps_its_rows_and_says_what_it_lacks(market):
     short = score_protection(market[:100])
     lacking = short.query("design != 'path' or strategy == 'es-matched'")
