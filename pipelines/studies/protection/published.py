@@ -187,10 +187,15 @@ def _of_cash(ours: pd.DataFrame) -> list[str]:
 
 def _of_rolling_years(rows: pd.DataFrame) -> str:
     ours = _ours(rows, _ROLLING)
+    held, targeted = ours["Omega"][["Buy-and-hold", "ES target"]]
+    omega = (
+        f" ES targeting takes Omega from {held:.2f} to {targeted:.2f} here, and from 4.81 to 5.25 "
+        "there."
+    )
     return (
         f"Each of our {counted(int(rows['n'].max()), 'rolling year')} has one floor, and DPPI's "
         f"yearly ES is {ours.loc['DPPI', 'ES %']:.1f}%. The source's 8.4% is far beyond its "
-        "floor's 5%, which suggests a reset within the year. ES targeting takes Omega from "
-        f"{ours.loc['Buy-and-hold', 'Omega']:.2f} to {ours.loc['ES target', 'Omega']:.2f} here, "
-        "and from 4.81 to 5.25 there. The years overlap, so such figures rest on few episodes."
+        "floor's 5%, which suggests a reset within the year."
+        + (omega if pd.notna(held + targeted) else "")  # Without a losing year there is no Omega.
+        + " The years overlap, so such figures rest on few episodes."
     )
