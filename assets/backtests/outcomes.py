@@ -31,6 +31,15 @@ _PITS = """
     SELECT list_position($2, model) - 1 AS model, date, pit FROM forecast_pits
     WHERE symbol = $1 AND list_contains($2, model) AND date <= $3
 """
+_SIMPLE_MODELS = "SELECT DISTINCT symbol, model FROM simple_forecasts WHERE symbol IN ($symbols)"
+_SIMPLE_OUTCOMES = """
+    SELECT o.model, side, tail_prob, o.date, outcome_date, loss, var, es, status,
+           CASE side WHEN 'long' THEN 1 - pit ELSE pit END AS pit
+    FROM simple_outcomes o
+    LEFT JOIN forecast_pits p ON p.symbol = $1 AND p.model = o.model AND p.date = outcome_date
+    WHERE o.symbol = $1 AND list_contains($2, o.model) AND outcome_date BETWEEN $3 AND $4
+    ORDER BY o.model, side, tail_prob, outcome_date
+"""
 _SIDES = np.array(["long", "short"])
 
 
@@ -56,8 +65,21 @@ class Outcomes:
 def read_outcomes(
     store: Store, symbol: str, models: Sequence[str], last: date, since: date | None = None
 ) -> list[Outcomes]:
-    models = sorted(models)
-    moves = store.query_symbol(symbol, _MOVES, since or BEGINNING, last)
+    """A model that has rows in simple_forecasts is scored on those."""
+    first = since or BEGINNING
+    simple = sorted(set(store.query_symbol(symbol, _SIMPLE_MODELS)["model"]) & set(models))
+    usual = sorted(set(models) - set(simple))
+    scored = _read_usual(store, symbol, usual, first, last) if usual else []
+    if simple and len(rows := store.query(_SIMPLE_OUTCOMES, symbol, simple, first, last)):
+        stand_ins = read_stand_ins(store, symbol, rows)
+        scored += records_of(rows, stand_ins, ["model", "side", "tail_prob"])
+    return scored
+
+
+def _read_usual(
+    store: Store, symbol: str, models: list[str], first: date, last: date
+) -> list[Outcomes]:
+    moves = store.query_symbol(symbol, _MOVES, first, last)
     made, ended, move = (moves[name].to_numpy() for name in ("date", "outcome_date", "move"))
     rows = store.query(_FORECASTS, symbol, models, last)
     dates, var, es = (rows[name].to_numpy() for name in ("date", "var", "es"))

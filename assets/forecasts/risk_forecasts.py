@@ -78,6 +78,7 @@ def _compute(task: Task[_Spec], returns: pd.Series, ranges: pd.Series, fits: Sto
         tables.RISK_FORECASTS: results.clip(forecasts.risk),
         tables.FORECAST_PITS: results.clip(forecasts.pits),
         tables.MODEL_PARAMETERS: forecasts.parameters,
+        tables.SIMPLE_FORECASTS: results.clip(forecasts.simple_risk),
     }
     history = ReturnHistory.of(returns)
     notes = {unit.name: note for unit in task.units if (note := _lack(unit, history, fits))}
@@ -96,7 +97,12 @@ def _lack(unit: Unit[_Spec], history: ReturnHistory, fits: StoredFits) -> str | 
 
 RISK_FORECASTS = Stage(
     description="Next-day VaR and ES by market, model, side and tail probability.",
-    tables=(tables.RISK_FORECASTS, tables.FORECAST_PITS, tables.MODEL_PARAMETERS),
+    tables=(
+        tables.RISK_FORECASTS,
+        tables.FORECAST_PITS,
+        tables.MODEL_PARAMETERS,
+        tables.SIMPLE_FORECASTS,
+    ),
     upstream=(*ALL_RETURNS, VOLATILITY_FITS),
     units=_units,
     jobs=per_task(_job),

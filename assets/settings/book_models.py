@@ -93,4 +93,6 @@ def _unmet_need(settings: "Settings", model: str) -> str | None:
     variant = settings.forecasts.variant(model)
     if variant.model.needs_ranges:
         return "highs and lows"
+    if variant.model.simple_returns:
+        return "log returns"
     return "an expanding window" if variant.expanding else None

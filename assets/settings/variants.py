@@ -39,6 +39,8 @@ class VariantSettings(Section):
     tail_decay: _Decay | None = None
     autoregressive: bool | None = None
     nu: Annotated[_Number, Field(gt=2)] | None = None
+    kurtosis_of: Literal["residuals", "returns"] | None = None
+    simple_returns: bool | None = None
     pot_share: Annotated[_Number, Field(gt=0, lt=0.5)] | None = None
     trimming: _Number | None = None
     rank_bandwidth: _Number | None = None

@@ -39,16 +39,23 @@ def table(
 
 
 def beside_published(
-    title: str, ours: pd.DataFrame, published: pd.DataFrame, form: str = ".2f"
+    title: str, ours: pd.DataFrame, published: pd.DataFrame, form: str | Mapping[str, str] = ".2f"
 ) -> list[Block]:
     """Our frame, with the published figure in brackets wherever it has that row and column."""
     theirs = published.astype(float).reindex_like(ours)
 
-    def both(own: float, other: float) -> Cell:
+    def both(own: float, other: float, form: str) -> Cell:
         quoted = "" if pd.isna(other) else f"({figure(other, form).text})"
         return figure(None if pd.isna(own) else own, form, quoted)
 
-    cells = {name: list(map(both, ours[name], theirs[name])) for name in ours}
+    forms = dict.fromkeys(ours, form) if isinstance(form, str) else form
+    cells = {
+        name: [
+            both(*pair, forms.get(name, ".2f"))
+            for pair in zip(ours[name], theirs[name], strict=True)
+        ]
+        for name in ours
+    }
     return table(f"{title}: ours (published)", pd.DataFrame(cells, ours.index))
 
 

@@ -9,6 +9,7 @@ from riskmodels.distributions.gaussian_mixture import GaussianMixture
 from riskmodels.distributions.gram_charlier import GramCharlier
 from riskmodels.distributions.johnson import Johnson
 from riskmodels.distributions.kernel import Kernel
+from riskmodels.distributions.kurtosis_t import KurtosisT
 from riskmodels.distributions.log_normal import log_normal_risk
 from riskmodels.distributions.normal import Normal
 from riskmodels.distributions.pareto_tails import ParetoTails
@@ -24,6 +25,7 @@ __all__ = [
     "GramCharlier",
     "Johnson",
     "Kernel",
+    "KurtosisT",
     "Law",
     "Normal",
     "ParetoTails",

@@ -63,6 +63,11 @@ class Model(ABC):
         """Those that have been set, and belong to the filter."""
         return ()
 
+    @property
+    def simple_returns(self) -> bool:
+        """Whether its forecasts are also given, and are backtested, in simple returns."""
+        return False
+
     def with_options(self, options: Mapping[str, Any]) -> "Model":
         """The same model with some of its `options` set. `ValueError` for a bad value."""
         return self

@@ -10,14 +10,15 @@ from riskmodels.forecasting.base import Model
 from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.forecasting.headline import FirstHeadline, Headline
 from riskmodels.forecasting.historical import HistoricalSimulation, SampleEstimate
-from riskmodels.forecasting.location_scale import LocationScale
+from riskmodels.forecasting.location_scale import LocationScale, LogNormal, MomentT
 from riskmodels.forecasting.recursive import Recursive
 
 TAILS: Mapping[str, type[Law]] = {
     "normal": distributions.Normal,
-    # Log-normal prices are normal log returns. `log_normal_risk` gives the losses in money terms.
+    # Log-normal prices are normal log returns.
     "lognormal": distributions.Normal,
     "t": distributions.StudentT,
+    "tk": distributions.KurtosisT,
     "skewt": distributions.SkewedT,
     "evt": distributions.ParetoTails,
     "gh": distributions.GAndH,
@@ -29,6 +30,7 @@ TAILS: Mapping[str, type[Law]] = {
     "fhs": distributions.Empirical,
     "whs": distributions.AgeWeighted,
 }
+_WITH_OWN_OPTIONS = {"lognormal": LogNormal, "tk": MomentT}
 
 MODELS: Mapping[str, Model] = {
     "headline": Headline(),
@@ -36,7 +38,7 @@ MODELS: Mapping[str, Model] = {
     "hs": HistoricalSimulation(distributions.Empirical),
     "whs": HistoricalSimulation(distributions.AgeWeighted),
     **{
-        f"{name}-{tail}": LocationScale(name, law)
+        f"{name}-{tail}": _WITH_OWN_OPTIONS.get(tail, LocationScale)(name, law)
         for name in FILTERS
         for tail, law in TAILS.items()
     },

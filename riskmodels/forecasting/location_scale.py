@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from riskmodels.forecasting.base import (
     both_sides,
     pit,
 )
-from riskmodels.forecasting.filtering import FILTERS, Options, filter_of
+from riskmodels.forecasting.filtering import FILTERS, Filtered, Options, filter_of
 from riskmodels.statuses import MEAN_LEFT_OUT, failed, join_statuses
 
 _SIGNS = LOSS_SIGNS[:, None]
@@ -29,13 +29,16 @@ class LocationScale(Model):
     filter_options: Options = ()
     law_options: Options = ()
 
+    own_options: ClassVar[tuple[str, ...]] = ()
+    """Fields of a subclass that a variant may set."""
+
     @property
     def filter_names(self) -> tuple[str, ...]:
         return (self.filter,)
 
     @property
     def options(self) -> tuple[str, ...]:
-        return tuple(key for part in self._option_keys() for key in part)
+        return (*(key for part in self._option_keys() for key in part), *self.own_options)
 
     def with_options(self, options: Mapping[str, Any]) -> Self:
         of_filter, of_law = (
@@ -43,7 +46,8 @@ class LocationScale(Model):
             for part in self._option_keys()
         )
         filter_of(self.filter, of_filter)
-        return replace(self, filter_options=of_filter, law_options=of_law)
+        own = {key: options[key] for key in self.own_options if key in options}
+        return replace(self, filter_options=of_filter, law_options=of_law, **own)
 
     def _option_keys(self) -> tuple[dict[str, str], dict[str, str]]:
         """The filter's options and the law's, by key. One that both have takes a prefix."""
@@ -60,9 +64,8 @@ class LocationScale(Model):
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
         path = inputs.filtered(self.filter)
-        law, standard, status = _fit_tail(
-            self.law, self.law_options, path.in_sample, inputs.tail_probs
-        )
+        sample = self._tail_sample(inputs, path)
+        law, standard, status = _fit_tail(self.law, self.law_options, sample, inputs.tail_probs)
         spread = path.sigma[:, None, None, None] * standard
         risk, cautions = spread + path.mu[:, None, None, None] * _SIGNS, []
         # In a thin market, yesterday's move can promise a gain larger than the whole VaR.
@@ -71,6 +74,38 @@ class LocationScale(Model):
             cautions.append((riskless, MEAN_LEFT_OUT))
         status = join_statuses(path.status, status)
         return RefitForecasts(risk, pit(law, path.next_z), status, law.parameters, cautions)
+
+    def _tail_sample(self, inputs: RefitInputs, path: Filtered) -> FloatArray:
+        return path.in_sample
+
+
+@dataclass(frozen=True)
+class LogNormal(LocationScale):
+    simple_returns: bool = False
+
+    own_options = ("simple_returns",)
+
+    @property
+    def description(self) -> str:
+        return super().description + ", scored on simple returns" * self.simple_returns
+
+
+@dataclass(frozen=True)
+class MomentT(LocationScale):
+    kurtosis_of: Literal["residuals", "returns"] = "residuals"
+    """That of the returns counts their clustering a second time, after the filter."""
+
+    own_options = ("kurtosis_of",)
+
+    def __post_init__(self) -> None:
+        if self.kurtosis_of not in ("residuals", "returns"):
+            raise ValueError(f"kurtosis_of is 'residuals' or 'returns', not {self.kurtosis_of!r}")
+
+    def _tail_sample(self, inputs: RefitInputs, path: Filtered) -> FloatArray:
+        if self.kurtosis_of == "residuals":
+            return path.in_sample
+        returns = inputs.history.returns[inputs.refit.window]
+        return (returns - returns.mean()) / returns.std()
 
 
 def _fit_tail(

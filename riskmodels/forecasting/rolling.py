@@ -17,6 +17,7 @@ from riskmodels.forecasting.catalogue import MODELS
 from riskmodels.forecasting.collecting import ModelForecasts, risk_frame
 from riskmodels.forecasting.filtering import Filtered, Options, WindowFit, applies, fit_window
 from riskmodels.forecasting.history import ReturnHistory
+from riskmodels.forecasting.simple_returns import in_simple_returns
 from riskmodels.forecasting.variants import Variant, find_variant
 from riskmodels.frames import long_frame
 from riskmodels.series.slips import slip_in_returns
@@ -41,6 +42,8 @@ class RollingForecasts:
     """Columns model, date and pit. `date` is that of the return."""
     parameters: pd.DataFrame
     """Columns model, date, parameter and value. `date` is that of the refit."""
+    simple_risk: pd.DataFrame
+    """The rows of `risk` from models that ask for it, in simple returns."""
 
 
 class _Walk(NamedTuple):
@@ -71,7 +74,8 @@ def forecast_risk(
 
     A row dated D is for the next trading day and uses returns up to D. A NaN return is skipped.
     Direct models follow `costly_refit`, by default monthly. Range-based filters need `ranges`,
-    each day's ln(high / low). `models` may name any of the `variants`.
+    each day's ln(high / low). `models` may name any of the `variants`. Those with the option
+    `simple_returns` add the columns `simple_var` and `simple_es`.
     """
     if taken := sorted(set(variants or ()) & set(MODELS)):
         raise ValueError(f"{taken[0]!r} is a model of the catalogue; give the variant another name")
@@ -86,10 +90,11 @@ def forecast_risk(
         name: variant.refit or schedule_of(variant.model, refit, costly_refit)
         for name, variant in chosen.items()
     }
-    risk = roll_forward(returns, ranges, schedules, window, tail_probs, variants=chosen).risk
+    found = roll_forward(returns, ranges, schedules, window, tail_probs, variants=chosen)
+    risk, simple = found.risk, found.simple_risk
     if missing := sorted(set(names) - set(risk["model"].unique())):
         raise ValueError(f"{missing[0]} needs `ranges`, each day's ln(high / low), on most days")
-    return risk
+    return risk if simple.empty else risk.join(simple[["var", "es"]].add_prefix("simple_"))
 
 
 def _require_full_window(returns: pd.Series, variant: Variant, window: int) -> None:
@@ -137,10 +142,13 @@ def roll_forward(
     as_of = returns[dates[0] :] if len(dates) else returns.iloc[:0]
     pits = np.array([own.pit[first:-1] for own in named.values()])
     parameters = [(name, *row) for name, own in named.items() for row in own.parameters]
+    risk = risk_frame(named, as_of, history.dates, levels)
+    simple = [name for name in named if find_variant(name, variants).model.simple_returns]
     return RollingForecasts(
-        risk_frame(named, as_of, history.dates, levels),
+        risk,
         long_frame({"model": list(named), "date": dates}, pit=pits).dropna(),
         pd.DataFrame(parameters, columns=["model", "date", "parameter", "value"]),
+        in_simple_returns(risk[risk["model"].isin(simple)]) if simple else risk[:0],
     )
 
 

@@ -21,7 +21,8 @@ weights = { GOLD = 3, OIL = 1 }
 [forecasts]
 window = 200
 tail_probs = [0.025, 0.05]
-models = ["hs", "garch-normal", "garch-t", "garch-skewt", "rgarch-fhs", "headline"]
+models = ["hs", "garch-normal", "garch-t", "garch-skewt", "rgarch-fhs", "headline", "log"]
+variants = [{ name = "log", base = "garch-lognormal", simple_returns = true }]
 horizons = [3]
 [combinations]
 rules = ["relative-score"]
@@ -34,6 +35,10 @@ by_regime = true
 resamples = 100
 scores = ["exp"]
 [backtests]
+tests = [
+    "kupiec", "christoffersen_independence", "christoffersen", "traffic_light", "mcneil_frey",
+    "du_escanciano_unconditional", "du_escanciano_conditional", "fz0", "tick_loss", "mae",
+]
 stress_periods = [[2020-03-01, 2020-04-30]]
 frozen = { tails = ["t"], fit_days = 200, test_days = 100, keep_fits = true }
 [[books]]

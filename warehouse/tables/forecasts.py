@@ -27,6 +27,18 @@ RISK_FORECASTS = Table(
     ),
 )
 
+SIMPLE_FORECASTS = Table(
+    "simple_forecasts",
+    "The rows of risk_forecasts from log-normal variants with simple_returns, in simple returns.",
+    key=RISK_FORECASTS.key,
+    values=(
+        number("var", "Value at risk: a positive fraction of the position's value."),
+        number("es", "Expected shortfall: the mean loss beyond VaR, a fraction of that value."),
+        STATUS,
+    ),
+    checks=RISK_FORECASTS.checks,
+)
+
 MODEL_PARAMETERS = Table(
     "model_parameters",
     "What each model estimates beyond its filter, such as the shape of its tail, by refit date.",

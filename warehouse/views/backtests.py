@@ -1,6 +1,6 @@
 """Traffic lights, rejection shares and the leaderboards."""
 
-from warehouse.declarations import View, count, number, text
+from warehouse.declarations import View, count, flag, number, text
 from warehouse.tables.backtests import (
     BACKTESTS,
     FROZEN_BACKTESTS,
@@ -14,6 +14,13 @@ from warehouse.views.forecasts import BOOKS_LEFT_OUT
 # A retired model's ranks were won in another field.
 _CURRENT = "ANTI JOIN retired_units ON unit = symbol || ' | ' || model"
 _CURRENT_SCORES = f"model_scores {_CURRENT}"
+
+
+def _rank(score: str, is_entered: str) -> str:
+    entry = f"CASE WHEN {is_entered} THEN {score} END"
+    order = f"PARTITION BY symbol, side, tail_prob, span, date ORDER BY {entry} NULLS LAST"
+    return f"CASE WHEN {entry} IS NOT NULL THEN rank() OVER ({order}) END::INTEGER"
+
 
 TRAFFIC_LIGHTS = View(
     "traffic_lights",
@@ -94,6 +101,43 @@ PASS_RATES = View(
         AND symbol NOT IN (SELECT symbol FROM books)
     GROUP BY ALL
     """,
+)
+
+ES_ERROR_RANKS = View(
+    "es_error_ranks",
+    "The models ranked by the backtests mae and rmse. Only those with the most days are ranked.",
+    (
+        *(column for column in BACKTESTS.key if column.name != "test"),
+        count("n", "Outcomes scored."),
+        number("mae", "Absolute errors of ES on breach days, averaged over all days."),
+        number("rmse", "Root of the squared errors on breach days, averaged over all days."),
+        count("mae_rank", "1 is the smallest. A model that is never breached comes first."),
+        count("rmse_rank", "The same for rmse."),
+        flag("passes_coverage", "Whether the backtest kupiec passes; NULL if it is not run."),
+        count("passing_mae_rank", "The rank by mae among the models that pass; else NULL."),
+        count("passing_rmse_rank", "The same for rmse."),
+    ),
+    """
+    WITH scores AS (
+        SELECT symbol, model, side, tail_prob, span, date, max(n) AS n,
+               max(statistic) FILTER (test = 'mae') AS mae,
+               max(statistic) FILTER (test = 'rmse') AS rmse,
+               bool_and(verdict = 'pass') FILTER (test = 'kupiec') AS passes
+        FROM backtests ANTI JOIN retired_units ON unit = symbol || ' | ' || model
+        WHERE test IN ('mae', 'rmse', 'kupiec')
+        GROUP BY symbol, model, side, tail_prob, span, date HAVING bool_or(test <> 'kupiec')
+    ), entries AS (
+        SELECT *, n = max(n) OVER (PARTITION BY symbol, side, tail_prob, span, date) AS is_whole
+        FROM scores
+    )
+    SELECT symbol, model, side, tail_prob, span, date, n, mae, rmse, {}, {}, passes, {}, {}
+    FROM entries
+    """.format(
+        _rank("mae", "is_whole"),
+        _rank("rmse", "is_whole"),
+        _rank("mae", "is_whole AND passes"),
+        _rank("rmse", "is_whole AND passes"),
+    ),
 )
 
 BEST_MODELS = View(

@@ -2,7 +2,7 @@
 
 from warehouse.declarations import View, day, flag, number
 from warehouse.tables.common import DATE, MODEL, SIDE, STATUS, SYMBOL, TAIL_PROB
-from warehouse.tables.forecasts import RISK_FORECASTS
+from warehouse.tables.forecasts import RISK_FORECASTS, SIMPLE_FORECASTS
 from warehouse.tables.market_data import MARKETS
 from warehouse.views.market_data import LATELY
 
@@ -80,6 +80,29 @@ def _newest(condition: str) -> str:
         ) = 1
     """
 
+
+SIMPLE_OUTCOMES = View(
+    "simple_outcomes",
+    "Each row of simple_forecasts beside the simple return that followed. Backtests score these.",
+    (
+        *SIMPLE_FORECASTS.key,
+        SIMPLE_FORECASTS["var"],
+        SIMPLE_FORECASTS["es"],
+        day("outcome_date", "The market's next trading day."),
+        number("loss", "The side's loss in simple return."),
+        flag("breach", "Whether the loss exceeded VaR."),
+        STATUS,
+    ),
+    f"""
+    WITH losses AS (
+        SELECT f.*, m.outcome_date, if(f.side = 'long', -1, 1) * r.simple_return AS loss
+        FROM simple_forecasts f JOIN ({OUTCOMES}) m USING (symbol, date)
+        JOIN returns r ON r.symbol = f.symbol AND r.date = m.outcome_date
+    )
+    SELECT symbol, model, side, tail_prob, date, var, es, outcome_date, loss, loss > var, status
+    FROM losses
+    """,
+)
 
 LATEST_RISK = View(
     "latest_risk",
