@@ -25,38 +25,23 @@ def _verdict(reading: StudyReading, period: Period) -> str:
     whole = by_model[by_model["Cases"] == cases]
     scores = whole["Mean FZ0"].drop(in_simple_returns(reading), errors="ignore")
     sentences = [
-        f"From {period.name}, in {counted(cases, 'case')} of a market and a level, "
-        + _on_breaches(whole["Breaches over expected"]),
+        f"The days from {period.name} give {counted(cases, 'case')}, one for each market and level.",
         _on_coverage(whole["Passed"].dropna()),
         _on_scores(scores.dropna().sort_values()),
     ]
     return " ".join(filter(None, sentences))
 
 
-def _extremes(values: pd.Series) -> tuple[str, str]:
-    """The names of those with the lowest value, and of those with the highest."""
-    lowest, highest = (values.index[values == end] for end in (values.min(), values.max()))
-    return listed(lowest, _MOST_NAMED), listed(highest, _MOST_NAMED)
-
-
-def _on_breaches(ratios: pd.Series) -> str:
-    lowest, highest = _extremes(ratios)
-    least = f"VaR is breached {ratios.min():.2f} times as often as promised under {lowest}"
-    if lowest == highest:
-        return f"{least}."
-    return f"{least}, the fewest, and {ratios.max():.2f} times under {highest}, the most."
-
-
 def _on_coverage(passed: pd.Series) -> str:
     if passed.empty:
-        return ""
-    worst, best = _extremes(passed)
-    most = counted(int(passed.max()), "case")
-    if worst == best:
-        return f"Every model passes the tests of coverage in {most}."
+        return "To judge coverage, list kupiec and christoffersen in backtests.tests."
+    most, fewest = int(passed.max()), int(passed.min())
+    if most == fewest:
+        return f"Every model passes the tests of coverage in {counted(most, 'case')}."
+    best, worst = (listed(passed.index[passed == end], _MOST_NAMED) for end in (most, fewest))
     return (
-        f"The tests of coverage are passed most often by {best} ({most}), and least often by "
-        f"{worst} ({passed.min():.0f})."
+        f"The tests of coverage are passed most often by {best} (in {counted(most, 'case')}), and "
+        f"least often by {worst} (in {fewest or 'none'})."
     )
 
 
@@ -67,6 +52,6 @@ def _on_scores(ascending: pd.Series) -> str:
     next_best = listed(f"{name} ({gap:+.3f})" for name, gap in gaps.iloc[1:3].items())
     last = f", and {gaps.index[-1]} is last ({gaps.iloc[-1]:+.3f})" * (len(gaps) > 3)
     return (
-        f"By the joint score of VaR and ES, FZ0, {gaps.index[0]} is best, ahead of "
-        f"{next_best}{last}. These gaps are not tested."
+        f"Among the models in log returns, {gaps.index[0]} has the best joint score of VaR and ES "
+        f"(FZ0), ahead of {next_best}{last}. These gaps are not tested."
     )

@@ -84,7 +84,7 @@ def differences(reading: StudyReading) -> list[str]:
     return [
         f"Our mean VaR is within {_CLOSE:.0%} of the published one in "
         f"{(gaps.abs() <= _CLOSE).sum()} of {counted(len(gaps), 'row')}. It is furthest off for "
-        f"{model} on {market}, by {gaps[market, model]:+.0%}. The number of breaches differs by at "
+        f"{model} on {market}, by {gaps.abs().max():.0%}. The number of breaches differs by at "
         f"most {(ours['Breaches'] - theirs['Breaches']).abs().max():.0f}.",
         "The source uses S&P GSCI spot indices, and the sample has rolled futures. The source also "
         "counts every weekday, with a return of zero on a holiday. Here a holiday has no row, so "

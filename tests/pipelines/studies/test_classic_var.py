@@ -18,6 +18,7 @@ def tiny_sections():
     """The study's own models and tests, on a short window."""
     text = STUDY.settings(False).partition("[operations]")[2].partition("[[markets]]")[0]
     text = re.sub(r"window = \d+", "window = 150", text).replace('"daily"', '"yearly"')
+    text = text.replace("significance = 0.01", "significance = 0.3")
     return "[operations]\nworkers = 1" + text.replace("0.01, 0.025, 0.05", "0.01")
 
 
@@ -45,7 +46,9 @@ def test_the_page_sets_historical_simulation_beside_the_published_row(page):
 def test_the_findings_name_the_best_score_among_the_models_in_log_returns(desk, page):
     sql = f"SELECT arg_min(model, statistic) FROM backtests WHERE test = 'fz0' AND {CASE}"
     [(best,)] = desk.rows(f"{sql} AND model NOT LIKE 'log-%'", LAST)
-    assert f"FZ0, {best} is best" in words(part(page, "question")).split("not tested")[0]
+    assert (
+        f", {best} has the best joint score" in words(part(page, "question")).split("not tested")[0]
+    )
 
 
 @pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])
@@ -75,7 +78,10 @@ def test_ranks_follow_the_errors_and_the_second_leaves_out_those_that_fail(desk,
 
 @pytest.mark.parametrize(
     ("window", "sentence"),
-    [(150, "times as often as promised under hs."), (5000, "These settings gave no results")],
+    [
+        (150, "give 1 case, one for each market and level. To judge coverage, list"),
+        (5000, "These settings gave no results"),
+    ],
 )
 def test_the_page_stands_on_other_settings(tmp_path, window, sentence):
     sections = f"""[operations]\nworkers = 1\ngroups = ["backtests"]
