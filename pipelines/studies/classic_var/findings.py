@@ -25,7 +25,7 @@ def _verdict(reading: StudyReading, period: Period) -> str:
     whole = by_model[by_model["Cases"] == cases]
     scores = whole["Mean FZ0"].drop(in_simple_returns(reading), errors="ignore")
     sentences = [
-        f"The days from {period.name} give {counted(cases, 'case')}, one for each market and level.",
+        f"The days from {period.name} give {counted(cases, 'case')} of a market and a level.",
         _on_coverage(whole["Passed"].dropna()),
         _on_scores(scores.dropna().sort_values()),
     ]

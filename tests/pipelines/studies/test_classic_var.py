@@ -79,7 +79,7 @@ def test_ranks_follow_the_errors_and_the_second_leaves_out_those_that_fail(desk,
 @pytest.mark.parametrize(
     ("window", "sentence"),
     [
-        (150, "give 1 case, one for each market and level. To judge coverage, list"),
+        (150, "give 1 case of a market and a level. To judge coverage, list"),
         (5000, "These settings gave no results"),
     ],
 )
