@@ -33,7 +33,9 @@ def test_mean_losses_are_those_of_the_outcomes_view(built_world):
         SELECT statistic, mean FROM backtests JOIN (
             SELECT symbol, model, side, tail_prob,
                    avg((loss - var) * (breach::INT - tail_prob)) mean
-            FROM forecast_outcomes WHERE outcome_date <= '2020-06-30' GROUP BY ALL
+            FROM (
+                FROM forecast_outcomes WHERE model <> 'log' UNION ALL FROM simple_outcomes
+            ) WHERE outcome_date <= '2020-06-30' GROUP BY ALL
         ) USING (symbol, model, side, tail_prob)
         WHERE test = 'tick_loss' AND span = 'all' AND date = '2020-06-30'
         """
