@@ -35,7 +35,8 @@ _RESULTS = f"""
         SELECT symbol, model, side, tail_prob, count(*) AS days,
             count(*) FILTER (breach) AS breaches, 100 * avg(var) AS var, 100 * avg(es) AS es,
             corr(var, es) AS correlation, min(outcome_date) AS first, max(outcome_date) AS last
-        FROM {SCORED} WHERE outcome_date <= $1 AND side = 'long' AND var IS NOT NULL GROUP BY ALL
+        FROM {SCORED}
+        WHERE outcome_date BETWEEN $4 AND $1 AND side = 'long' AND var IS NOT NULL GROUP BY ALL
     )
     FROM means JOIN tests USING (symbol, model, side, tail_prob)
     LEFT JOIN es_error_ranks USING (symbol, model, side, tail_prob, span, date)
@@ -52,11 +53,12 @@ class Period(NamedTuple):
 
 
 def periods(reading: StudyReading) -> list[Period]:
-    """Those that have results. Each begins at the start."""
+    """Those that have results. Each begins where the backtests do."""
     order = reading.settings.market_symbols, reading.settings.forecasts.models
+    first = reading.settings.backtests.since or reading.settings.start
     found: dict[str, Period] = {}
     for end in sorted({min(SOURCE_END, reading.day), reading.day}):
-        if rows := reading.once(_RESULTS, end, *order):
+        if rows := reading.once(_RESULTS, end, *order, first):
             numbers = dict.fromkeys([*_TESTS, *_ERRORS, "correlation"], float)
             results = pd.DataFrame(rows).astype(numbers)
             name = f"{results['first'].min()} to {results['last'].max()}"

@@ -112,8 +112,9 @@ def paths(reading: StudyReading) -> Section | None:
         return None
     name, end, results = found[0]
     key = ["symbol", "tail_prob", "model"]
-    query = f"FROM {SCORED} WHERE side = 'long' AND outcome_date <= ? ORDER BY outcome_date"
-    records, options = reading.frame(query, end).set_index("outcome_date").groupby(key), {}
+    query = f"FROM {SCORED} WHERE side = 'long' AND outcome_date BETWEEN ? AND ?"
+    days = reading.frame(query, results["first"].min(), end).set_index("outcome_date")
+    records, options = days.sort_index().groupby(key), {}
     for symbol, tail_prob, model in results[key].itertuples(index=False):
         title = f"{symbol} at {confidence(tail_prob)}, {model}"
         options[title] = [_path(title, records.get_group((symbol, tail_prob, model)))]
