@@ -30,7 +30,7 @@ class _Spec:
 def _units(settings: Settings) -> list[Unit[_Spec]]:
     design = settings.backtests.frozen
     tested = FROZEN_BACKTESTS.units(settings) if design.keep_fits else ()
-    scopes = ((unit.scope | {"filter": design.filter}, unit.inputs) for unit in tested)
+    scopes = (({**unit.scope, "filter": design.filter}, unit.inputs) for unit in tested)
     return [Unit(scope, _Spec(settings.start, design), inputs) for scope, inputs in scopes]
 
 

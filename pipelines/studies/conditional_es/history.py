@@ -122,7 +122,7 @@ def shaded(title: str, values: pd.Series, regimes: pd.DataFrame, axis: dict[str,
         for position, edge in enumerate(sorted(edges)):
             style = {"fill": "tozeroy", "fillcolor": colour, "line": line, "hoverinfo": "skip"}
             legend = {"mode": "lines", "legendgroup": name, "showlegend": not position}
-            traces.append(charts.trace(name, edge * regimes[flag], **style, **legend))
+            traces.append(charts.trace(name, edge * regimes[flag]) | style | legend)
     own = {"color": charts.BLUE, "width": 1}
     traces.append(charts.trace(str(values.name), values, mode="lines", line=own))
     return charts.over_time(title, values.index, traces, axis)
