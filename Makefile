@@ -48,7 +48,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.exchange_rates
 	$(BIN)/python -m benchmarks.pipeline
 
-# The figures of docs/headline.md and horizons.md, and those of measurements/books.md on accuracy.
+# The figures on accuracy in docs/measurements: headline.md, horizons.md and books.md.
 # Of risktools only the data files are read.
 bench-accuracy: sample-prices
 	$(call install_with,--no-deps risktools==0.2.8.7)

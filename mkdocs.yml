@@ -56,6 +56,8 @@ nav:
       - how_to/load_statements.md
       - how_to/set_limits.md
       - how_to/held_and_restated.md
+      - how_to/choose_models.md
+      - how_to/backtest_external.md
       - operations.md
       - alerts.md
       - dagster.md
@@ -102,7 +104,21 @@ nav:
           - reference/warehouse.md
           - architecture.md
   - Measurements:
+      - measurements/index.md
       - performance.md
-      - measurements/market_data.md
-      - measurements/books.md
       - measurements/operations.md
+      - measurements/market_data.md
+      - measurements/headline.md
+      - measurements/forecasts.md
+      - measurements/horizons.md
+      - measurements/backtests.md
+      - measurements/combinations.md
+      - measurements/dependence.md
+      - measurements/books.md
+      - measurements/book_models.md
+      - measurements/portfolios.md
+      - measurements/protection.md
+      - measurements/momentum.md
+      - measurements/news.md
+      - measurements/exchange_rates.md
+      - measurements/estimators.md

@@ -96,7 +96,7 @@ def main() -> None:
         if find_spec("skfolio"):
             passed &= compare(panel, dates, "gmes", skfolio_shortfall, 8)
         else:
-            print("gmes is NOT compared: skfolio is not installed. See docs/portfolios.md.")
+            print("gmes is NOT compared without skfolio. See docs/measurements/portfolios.md.")
     raise SystemExit(not passed)
 
 

@@ -57,6 +57,7 @@ def readers_data():
         "es": 0.03 * level,
         "pit": pd.Series(loss).rank().to_numpy() / 501,
         "tailmill": importlib.import_module("tailmill"),
+        "forecasts": pd.DataFrame({"var": 0.02, "es": 0.03}, returns.index[1000:]),
         "prices": prices,
         "closes": garch_prices(1010, 1),
         "scenarios": prices.pct_change().dropna().to_numpy(),

@@ -133,9 +133,9 @@ def _timing(scores: pd.DataFrame) -> list[str]:
         f"The published mean of R1-q2, {theirs['Mean %']}%, lies {errors:.1f} of our standard "
         "errors above ours. Timing may explain it. If the variance ratio's window takes in the "
         "month being traded, the rule bets on a return that it has already seen, and earns about "
-        "as much as was published on prices that are pure noise (docs/momentum.md). That does not "
-        "prove that the source did so, and no data-mining test could detect it. Our windows end "
-        "before the month that a position earns."
+        "as much as was published on prices that are pure noise (docs/measurements/momentum.md). "
+        "That does not prove that the source did so, and no data-mining test could detect it. Our "
+        "windows end before the month that a position earns."
     ]
 
 
