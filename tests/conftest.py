@@ -1,9 +1,12 @@
 import gc
+import json
 import os
 import shutil
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
@@ -14,10 +17,15 @@ gc.set_threshold(50_000)
 
 SLOWEST_FIRST = (
     "tests/assets/test_promises.py",
-    "tests/assets/engine/",
+    # These need no kernel, so the other worker does not compile what the first is compiling.
     "tests/assets/market_data/",
+    "tests/assets/files/",
+    "tests/assets/sources/",
+    "tests/assets/engine/",
+    "tests/test_",
     "tests/pipelines/",
     "tests/release/",
+    "tests/tailmill/",
     "tests/assets/",
 )
 
@@ -79,12 +87,20 @@ def desk(tmp_path):
 
 @pytest.fixture(scope="session")
 def _world_build(tmp_path_factory):
+    """Whichever worker asks first builds it for all."""
     from tests.support import lineage, world
+    from tests.support.projects import Desk
 
-    project = world.lay_out(tmp_path_factory.mktemp("world"))
-    with lineage.recorded_queries() as queries:
-        project.build(world.END)
-    return project, queries
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    folder, recorded = common / "world", common / "world_queries.json"
+    with FileLock(common / "world.lock"):
+        if not recorded.exists():
+            project = world.lay_out(folder)
+            with lineage.recorded_queries() as queries:
+                project.build(world.END)
+            recorded.write_text(json.dumps({name: list(own) for name, own in queries.items()}))
+    return Desk(folder), defaultdict(list, json.loads(recorded.read_text()))
 
 
 @pytest.fixture(scope="session")
