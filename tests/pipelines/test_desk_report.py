@@ -9,7 +9,7 @@ import pytest
 
 from assets.graph import STAGES
 from assets.project import Project
-from pipelines.cli.risk_table import print_risk_table
+from pipelines.cli.risk_table import print_book_risk
 from pipelines.report import write_report
 from pipelines.report.sections import contributions
 from pipelines.words import money
@@ -146,7 +146,7 @@ def test_an_incomplete_figure_says_so_with_its_row_and_remedy(page, name):
 
 
 def test_the_terminals_table_gives_money_and_says_what_is_incomplete(firm, capsys):
-    print_risk_table(Project(firm.folder))
+    print_book_risk(Project(firm.folder))
     printed = capsys.readouterr().out
     [line] = [line.split() for line in printed.splitlines() if line.startswith("FIRM")]
     assert line[1:4] == [TODAY, *map(dollars, risk(firm, "FIRM", TODAY))]
