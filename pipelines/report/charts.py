@@ -15,6 +15,7 @@ from pipelines.report.blocks import Chart
 # Okabe and Ito's palette for colour-blind readers, less its yellow, which is faint on white.
 BLUE, ORANGE, VERMILION, GREY = "#0072b2", "#e69f00", "#d55e00", "#9aa5b1"
 _COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#56b4e9", VERMILION, "#1f2933")
+_BAND = "rgba(0, 114, 178, 0.15)"
 _DASHES = ("solid", "dot", "dash")
 # Both are light enough at every point for black figures.
 _SEQUENTIAL = [[0, "#eef4f9"], [1, "#2388c4"]]
@@ -58,15 +59,26 @@ def line_traces(frame: pd.DataFrame) -> list[Trace]:
     return traces
 
 
+def returns_and_risk(title: str, returns: pd.Series, risk: pd.DataFrame) -> Chart:
+    """A book's returns as dots, with a line for each model's forecast."""
+    dots = trace("Return", returns, mode="markers", marker={"color": GREY, "size": 3})
+    traces = [dots, *line_traces(risk)]
+    return over_time(title, returns.index, traces, axis("Of the book's value", ".2%"), height=400)
+
+
 def curves(
     title: str,
     points: Mapping[str, pd.Series] | pd.DataFrame,
     x_axis: Mapping[str, Any],
     y_axis: Mapping[str, Any],
     mode: str = "lines",
+    band: pd.DataFrame | None = None,
 ) -> Chart:
-    """Each series against its index, which holds numbers. `mode` is Plotly's, such as markers."""
-    data = []
+    """Each series against its index, which holds numbers. `mode` is Plotly's, such as markers.
+
+    The area between the two columns of `band` is shaded.
+    """
+    data = [] if band is None else [_shaded(band.dropna())]
     for position, (name, values) in enumerate(points.items()):
         known = values[np.isfinite(values.to_numpy(float, na_value=np.nan))]
         x, y = ([float(f"{number:.5g}") for number in numbers] for numbers in (known.index, known))
@@ -75,6 +87,12 @@ def curves(
         data.append({"name": label(name), "x": x, "y": y} | style)
     layout = {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True}
     return Chart(title, _packed({"data": data, "layout": layout}), 360)
+
+
+def _shaded(band: pd.DataFrame) -> Trace:
+    outline = pd.concat([band.iloc[:, 0], band.iloc[::-1, 1]]).round(5)
+    style = {"mode": "none", "fill": "toself", "fillcolor": _BAND, "hoverinfo": "skip"}
+    return {"name": "Band", "x": outline.index.tolist(), "y": outline.tolist()} | style
 
 
 def line_style(position: int) -> dict[str, Any]:

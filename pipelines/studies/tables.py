@@ -59,17 +59,42 @@ def beside_published(
     return table(f"{title}: ours (published)", pd.DataFrame(cells, ours.index))
 
 
+def with_p_values(
+    statistics: pd.Series, p_values: pd.Series, significance: float = 0, form: str = ".2f"
+) -> list[Cell]:
+    """Each statistic with its p-value in brackets, and a star where the test rejects."""
+    return [
+        figure(
+            None if pd.isna(statistic) else statistic,
+            form,
+            "" if pd.isna(p) else f"({p:.3f}){'*' * bool(p < significance)}",
+        )
+        for statistic, p in zip(statistics, p_values, strict=True)
+    ]
+
+
+def with_errors(estimates: pd.Series, errors: pd.Series, form: str) -> list[Cell]:
+    """Each estimate with its standard error in brackets."""
+    return [
+        figure(
+            None if pd.isna(value) else value, form, "" if pd.isna(error) else f"({error:{form}})"
+        )
+        for value, error in zip(estimates, errors, strict=True)
+    ]
+
+
 def _form(values: pd.Series, form: str) -> str | None:
     """None for a column that does not hold numbers."""
     if pd.api.types.is_integer_dtype(values):
         return ".0f" if values.between(1900, 2100).all() else ",.0f"
-    return form if pd.api.types.is_float_dtype(values) else None
+    has_figures = any(isinstance(value, Cell) and value.style == "number" for value in values)
+    return form if has_figures or pd.api.types.is_float_dtype(values) else None
 
 
 def _cell(value: Any, form: str | None, is_best: bool) -> Cell:
     if isinstance(value, Cell):
         cell = value
-    elif form is not None:
+    elif form is not None and not isinstance(value, str):
         cell = figure(None if pd.isna(value) else float(value), form)
     elif isinstance(value, pd.Timestamp):
         cell = dated(value.date())

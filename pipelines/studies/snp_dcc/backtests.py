@@ -6,11 +6,11 @@ from itertools import compress
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Note, Section, choose, figure, level, nothing
+from pipelines.report.blocks import Block, Note, Section, choose, level, nothing
 from pipelines.studies.snp_dcc import results
 from pipelines.studies.snp_dcc.results import GAUSSIAN, SNP
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table
+from pipelines.studies.tables import table, with_p_values
 
 _SCORES = {"fz0": "FZ0", "exp": "Exp score", "logistic": "Logistic score"}
 _FALLBACKS = "On a fallback day a fit had failed, and a stand-in such as EWMA served."
@@ -31,20 +31,6 @@ def by_book(
         for book, own in rows.groupby("symbol", sort=False)
     }
     return choose("Book", options, if_none)
-
-
-def with_p_values(
-    statistics: pd.Series, p_values: pd.Series, significance: float = 0, form: str = ".2f"
-) -> list[Cell]:
-    """Each statistic with its p-value in brackets, and a star where the test rejects."""
-    return [
-        figure(
-            None if pd.isna(statistic) else statistic,
-            form,
-            "" if pd.isna(p) else f"({p:.3f}){'*' * bool(p < significance)}",
-        )
-        for statistic, p in zip(statistics, p_values, strict=True)
-    ]
 
 
 def coverage(reading: StudyReading) -> Section:
@@ -79,7 +65,7 @@ def scores(reading: StudyReading) -> Section:
             cells = with_p_values(pairs["statistic"], pairs["p_value"], significance)
             shown = pairs.groupby("model", sort=False)[["mean_score"]].first()
             matrix = pairs.assign(cell=cells).pivot(index="model", columns="rival", values="cell")
-            shown = shown.join(matrix[shown.index].map(_or_blank)).rename_axis("Model")
+            shown = shown.join(matrix[shown.index]).rename_axis("Model")
             shown = shown.rename(columns={"mean_score": "Mean score"})
             best = shown[["Mean score"]].rank(method="min") == 1
             yield from table(f"{_SCORES[str(score)]}: statistic (p-value)", shown, ".4f", best)
@@ -97,10 +83,6 @@ def scores(reading: StudyReading) -> Section:
             "scores in [comparisons].",
         ),
     )
-
-
-def _or_blank(cell: object) -> Cell:
-    return cell if isinstance(cell, Cell) else figure(None)
 
 
 def ratios(reading: StudyReading) -> Section:
@@ -122,7 +104,7 @@ def paths(reading: StudyReading) -> Section:
         wide = own.pivot(index="outcome_date", columns="model")
         order = [model for model in results.models(reading) if model in wide["es"]]
         returns = -wide["loss"].max(axis=1)
-        yield _returns_and_es(returns, -wide["es"][order])
+        yield charts.returns_and_risk("Daily returns and ES", returns, -wide["es"][order])
         for column, title in _LAWS.items():
             # Empty columns keep their place until drawn, so that a model keeps its colour.
             values = wide[column][order]
@@ -135,10 +117,3 @@ def paths(reading: StudyReading) -> Section:
         "Each ES is drawn below zero, on the day that it was forecast for.",
         by_book(reading, results.outcomes(reading), blocks, "No book has a forecast."),
     )
-
-
-def _returns_and_es(returns: pd.Series, es: pd.DataFrame) -> Block:
-    dots = charts.trace("Return", returns, mode="markers", marker={"color": charts.GREY, "size": 3})
-    traces = [dots, *charts.line_traces(es)]
-    axis = charts.axis("Of the book's value", ".2%")
-    return charts.over_time("Daily returns and ES", returns.index, traces, axis, height=400)
