@@ -67,7 +67,7 @@ def _constant(reading: StudyReading) -> Iterator[str]:
     )
     if len(first := of_t.merge(of_t[["pair"]][:1])) > 1:
         each = (f"{figure(row.rho).text} on {row.sample}" for row in first.itertuples())
-        yield f"Its correlation for {first['pair'].iloc[0]} is {listed(each)}."
+        yield f"The t copula's correlation for {first['pair'].iloc[0]} is {listed(each)}."
 
 
 def _moving(reading: StudyReading) -> Iterator[str]:

@@ -17,7 +17,8 @@ groups = ["backtests", "in_sample"]
 [forecasts]
 window = 1000
 tail_probs = [0.01, 0.025, 0.05, 0.1]
-models = ["ewma-normal"]          # of the single markets, which this page does not show
+symbols = ["COMMODITIES"]         # forecasts of single series, which this page does not show
+models = ["ewma-normal"]
 refit = "yearly"
 
 [combinations]
