@@ -25,7 +25,8 @@ class StudentGas:
         # Pairwise correlations need not make a positive definite matrix, and share no nu.
         if (markets := uniforms.shape[1]) != 2:
             raise FitError(f"it is for two markets, not {markets}: use t-copula-dcc")
-        return cls(*fit_dynamic_copula(*uniforms.T, "gas-t", uniform=True))
+        u, v = uniforms.T
+        return cls(*fit_dynamic_copula(u, v, "gas-t", uniform=True))
 
     @property
     def parameters(self) -> dict[str, float]:

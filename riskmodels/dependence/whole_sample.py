@@ -34,13 +34,14 @@ _RANGES = {
 _STEP = 0.01
 
 
-def pits(pair: ResidualPair) -> list[FloatArray]:
+def pits(pair: ResidualPair) -> tuple[FloatArray, FloatArray]:
     """Each market's residuals under a skewed t that is fitted to them as they are paired."""
     paired = checked_pair(*pair.take(slice(None)), MIN_PAIRS)
     # Synchronising adds variance, where the law has a variance of one.
     if pair.closes_first:
         paired = paired[0] / paired[0].std(), paired[1] / paired[1].std()
-    return [SkewedT.fit(z).cdf(z) for z in paired]
+    u, v = (SkewedT.fit(z).cdf(z) for z in paired)
+    return u, v
 
 
 def constant_fits(u: FloatArray, v: FloatArray) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -41,9 +41,9 @@ def margins(reading: StudyReading) -> Section:
         own, tested, fitted = (rows[rows["sample"] == name] for rows in (estimates, tests, fits))
         yield from _returns(series)
         yield from _estimates(own, tested, reading.settings.backtests.significance)
-        for rows in (fitted, tested):
-            for row in rows[rows["status"] != OK].itertuples():
-                yield Note(f"{row.symbol}, {row.model}: {row.status}.")
+        remarks = pd.concat([fitted, tested])[["symbol", "model", "status"]].drop_duplicates()
+        for row in remarks[remarks["status"] != OK].itertuples():
+            yield Note(f"{row.symbol}, {row.model}: {row.status}.")
         yield from reading.caveats.notes(series["symbol"])
 
     return Section(
@@ -134,7 +134,8 @@ def dynamic(reading: StudyReading) -> Section:
     return Section(
         "Moving dependence, in-sample",
         "Each day's copula follows from the days before, under parameters that have seen the whole "
-        "sample. The dependence reverts to rho or theta. Standard errors are naive.",
+        "sample. The dependence reverts to rho or theta. Standard errors are naive. Tail "
+        "dependence is a limit that each family extrapolates, so two can disagree on it entirely.",
         _each(
             results.dynamic_fits(reading),
             ["pair", "sample"],
