@@ -49,9 +49,6 @@ def test_markets_and_books_follow_their_forecasts_and_earn_a_gap(desk):
 
 
 COMPARED = """
-[operations]
-groups = ["protection"]
-workers = 1
 [forecasts]
 window = 100
 tail_probs = [0.025]
@@ -72,9 +69,10 @@ compare = { since = 2019-07-01, until = 2019-08-15 }
 def test_comparisons_are_the_same_by_night_and_keep_to_their_days(tmp_path):
     prices = {name: garch_prices(200, seed, "2019-01-01") for seed, name in enumerate("AB")}
     whole, nightly = (Desk(tmp_path / name).set_up("2019-06-03", prices, COMPARED) for name in "12")
-    whole.build("2019-10-04")
+    stages = ["protection_performance", "protection_comparisons"]
+    whole.build("2019-10-04", only=stages)
     for day in ("2019-08-30", "2019-10-04"):
-        nightly.build(day)
+        nightly.build(day, only=stages)
     for table in ("protection_paths", "protection_comparisons", "protection_densities"):
         query = f"FROM {table} ORDER BY ALL"
         pd.testing.assert_frame_equal(nightly.query(query), whole.query(query))

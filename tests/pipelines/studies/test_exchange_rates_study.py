@@ -1,9 +1,10 @@
 import pytest
 
+from assets.graph import STAGES
 from tests.support.markets import garch_prices
 from tests.support.pages import part, table, words
 from tests.support.projects import Desk
-from tests.support.studies import study_page
+from tests.support.studies import page_of
 
 TINY = """
 [operations]
@@ -26,7 +27,8 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    return study_page("exchange-rates", desk)
+    desk.build(only=[stage.name for stage in STAGES if stage.group == "exchange_rates"])
+    return page_of("exchange-rates", desk)
 
 
 @pytest.fixture(scope="module")
