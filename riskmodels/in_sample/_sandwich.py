@@ -63,11 +63,6 @@ def path_slopes(
     return np.transpose(slopes)[:-1]
 
 
-def quasi_law(parameters: Mapping[str, float], estimated: Sequence[str]) -> Density:
-    """The law whose likelihood a filter's fit has maximised."""
-    return StudentT(parameters["nu"]) if "nu" in estimated else Normal()
-
-
 def filter_influence(z: FloatArray, slopes: FloatArray, law: Density) -> Influence:
     """`law` is that of the quasi-likelihood, and its parameters are the last of `slopes`."""
     scores, information = _derivatives(law, z)
