@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from riskmodels.conventions import OK, FitError, FloatArray, Side, loss_sign
-from riskmodels.distributions import Kernel, Law
+from riskmodels.distributions import Kernel, Law, Normal, StudentT
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.in_sample import _sandwich
 from riskmodels.statuses import ERRORS_AT_BOUND, join_statuses
@@ -57,7 +57,7 @@ def fit_filter(model: VolatilityFilter, history: ReturnHistory) -> SampleFilter:
         estimates = _estimates(fit.parameters)
         return SampleFilter(days, estimates, fit.log_likelihood, fit.status, path_errors)
     slopes = _sandwich.path_slopes(run, fit.parameters, names)[known]
-    quasi_law = _sandwich.quasi_law(fit.parameters, names)
+    quasi_law = StudentT(fit.parameters["nu"]) if "nu" in names else Normal()
     influence = _sandwich.filter_influence(days["z"].to_numpy(), slopes, quasi_law)
     return SampleFilter(
         days,

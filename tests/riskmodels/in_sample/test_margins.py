@@ -7,9 +7,10 @@ from scipy import stats
 
 from riskmodels.conventions import FitError
 from riskmodels.distributions import SkewedT
+from riskmodels.forecasting.filtering import FILTERS
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.in_sample.margins import cramer_von_mises
-from riskmodels.volatility import Ewma, Garch
+from riskmodels.volatility import Garch
 
 LAW = SkewedT(7, -0.1)
 
@@ -47,6 +48,7 @@ def test_a_law_with_two_peaks_is_rejected():
     assert cramer_von_mises(Garch(), SkewedT, history_of(shocks), 19, 0).p_value == 0.05
 
 
-def test_a_filter_without_estimates_has_no_test():
-    with pytest.raises(FitError, match="does not maximise"):
-        cramer_von_mises(Ewma(), SkewedT, simulated(0), 19, 0)
+@pytest.mark.parametrize("name", ["ewma", "tqml"])
+def test_a_filter_that_is_fitted_otherwise_has_no_test(name):
+    with pytest.raises(FitError, match="normal quasi-likelihood"):
+        cramer_von_mises(FILTERS[name], SkewedT, simulated(0), 19, 0)
