@@ -17,7 +17,8 @@ from benchmarks.sample import sample_returns
 from benchmarks.spreads import SPREADS, expiries, settlements
 from riskmodels.books import Book, Method, forecast_book
 from riskmodels.books.daily import ScenarioMethod, forecast_holdings
-from riskmodels.books.holdings import earnings, hold, positions_of
+from riskmodels.books.earnings import earnings
+from riskmodels.books.holdings import hold, positions_of
 from riskmodels.books.prices import MarketPrices, Markets
 from riskmodels.futures.delivery import first_of_month
 from riskmodels.futures.specifications import SPECIFICATIONS

@@ -6,6 +6,7 @@ there is none. To reword a remark, put the new wording first and keep the releas
 """
 
 import re
+from collections.abc import Sequence
 from typing import Final, Literal, NamedTuple
 
 from riskmodels.conventions import OK
@@ -39,18 +40,30 @@ def join_statuses(*statuses: str) -> str:
     return "; ".join(status for status in statuses if status != OK) or OK
 
 
+def remarks_of(status: str) -> list[str]:
+    return [remark for remark in status.split("; ") if remark != OK]
+
+
+def remarks_with(status: str, *codes: str) -> list[str]:
+    return [one for one in remarks_of(status) if any(k.code in codes for k in kinds_of(one))]
+
+
+def as_one_remark(text: str) -> str:
+    """For words that may hold a user's own, in which a semicolon would start another remark."""
+    return text.replace("; ", ", ")
+
+
 def kinds_of(status: str) -> set[StatusKind]:
     return {
         next((kind for pattern, kind in KINDS.items() if pattern.fullmatch(remark)), NOT_COMPUTED)
-        for remark in status.split("; ")
-        if remark != OK
+        for remark in remarks_of(status)
     }
 
 
 def flagged_members(status: str) -> list[str]:
     """The models to whose statuses a combination's refers."""
     opening = SEE_MEMBERS.format("")
-    named = (remark for remark in status.split("; ") if remark.startswith(opening))
+    named = (remark for remark in remarks_of(status) if remark.startswith(opening))
     return [name for remark in named for name in remark.removeprefix(opening).split(", ")]
 
 
@@ -60,7 +73,12 @@ def failed(what: str, error: object, stand_in: str | None = None) -> str:
 
 def incomplete(position: str, reason: str) -> str:
     """One remark, whatever a user's text holds. `reason` follows the name, and gives the remedy."""
-    return _INCOMPLETE.format(position, reason).replace("; ", ", ")
+    return as_one_remark(_INCOMPLETE.format(position, reason))
+
+
+def some_of(names: Sequence[str], most: int = MOST_NAMED, rest: str = " and {} more") -> str:
+    """The first few, and how many others there are."""
+    return ", ".join(names[:most]) + rest.format(len(names) - most) * (len(names) > most)
 
 
 def first_few(faults: list[str]) -> list[str]:
@@ -69,7 +87,7 @@ def first_few(faults: list[str]) -> list[str]:
 
 
 def is_incomplete(status: str) -> bool:
-    return any(kind.code == "incomplete" for kind in kinds_of(status))
+    return bool(remarks_with(status, "incomplete"))
 
 
 # Fits

@@ -18,7 +18,7 @@ from riskmodels.combination import RULES
 from riskmodels.combination.catalogue import model_name
 from riskmodels.combination.learning import CombinationSpec
 from riskmodels.conventions import OK
-from riskmodels.statuses import NO_POSITIONS, join_statuses, kinds_of
+from riskmodels.statuses import NO_POSITIONS, join_statuses, remarks_with
 from warehouse.tables.forecasts import RISK_FORECASTS
 
 _OF_POSITIONS = {"incomplete", "unpriced", "doubtful_price", "fixed_volatility", "no_positions"}
@@ -91,8 +91,7 @@ def _with_remarks_on_positions(job: Job, of_a_member: pd.Series) -> Output:
 
 
 def _on_positions(status: str) -> str:
-    remarks = status.split("; ")
-    return join_statuses(*(r for r in remarks if {k.code for k in kinds_of(r)} & _OF_POSITIONS))
+    return join_statuses(*remarks_with(status, *_OF_POSITIONS))
 
 
 COMBINED_BOOK_FORECASTS = Stage(

@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 
 from riskmodels.books.prices import weekday_numbers
+from riskmodels.statuses import some_of
 
 NOTICE_WEEKDAYS = 5
 _MOST_NAMED = 5
@@ -32,8 +33,7 @@ def _near(held: pd.DataFrame, rule: str, words: str) -> pd.DataFrame:
 
 
 def _first_few(sentences: pd.Series) -> str:
-    more = [f"and so do {len(sentences) - _MOST_NAMED} more"] * (len(sentences) > _MOST_NAMED)
-    return ", ".join([*sentences.iloc[:_MOST_NAMED], *more])
+    return some_of(list(sentences), _MOST_NAMED, ", and so do {} more")
 
 
 def _old(holdings: pd.DataFrame, start: pd.Timestamp) -> pd.DataFrame:

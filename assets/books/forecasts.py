@@ -5,8 +5,9 @@ from functools import partial
 
 import pandas as pd
 
+from assets.books.caveats import read_days, with_caveats
 from assets.books.returns import BOOK_RETURNS
-from assets.books.valuation import Valuation, read_days, with_caveats
+from assets.books.valuation import Valuation
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.settings import Settings
 from assets.settings.books import BookSettings

@@ -10,8 +10,8 @@ from assets.books.reading import BookReader, StoredBook, with_one_reader
 from assets.books.valuation import Valuation, valuation_units
 from assets.engine.stage import Context, Job, Output, Stage, Task
 from assets.market_data.indices import ALL_RETURNS
-from riskmodels.books.daily import incomplete_statuses
 from riskmodels.books.holdings import book_values
+from riskmodels.books.remarks import incomplete_statuses
 from warehouse.tables import books as tables
 
 

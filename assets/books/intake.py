@@ -15,10 +15,10 @@ from assets.books.history import (
     with_delivery,
     with_statements,
 )
+from assets.books.position_rows import refusal_of
 from assets.books.statements.accounts import MISSING
-from assets.books.statements.markets import Markets
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.stated import from_record
-from assets.books.valuing import refusal_of
 from assets.engine.stage import Context
 from assets.errors import SourceError
 from assets.settings.books import BookSettings, Quote
@@ -56,7 +56,7 @@ class BookIntake(NamedTuple):
 
 
 def take_in(
-    context: Context, spec: BookSource, markets: Markets, horizon: date, unsettled: date
+    context: Context, spec: BookSource, markets: KnownMarkets, horizon: date, unsettled: date
 ) -> BookIntake:
     """A file that the settings cannot value is held, and applied if they come to."""
     book, record = spec.book, Record(context.store, spec.book.name, "positions")

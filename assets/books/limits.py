@@ -1,6 +1,5 @@
 """Holds each book against its limits, on each of its days."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,12 +11,7 @@ from assets.books.holdings import BOOK_HOLDINGS
 from assets.books.reading import BookReader, StoredBook, with_one_reader
 from assets.books.scenario_forecasts import SCENARIO_FORECASTS
 from assets.books.scenarios import SCENARIO_RESULTS
-from assets.books.staleness import (
-    books_from_files,
-    read_calendars,
-    read_late_statements,
-    stale_days,
-)
+from assets.books.staleness import StaleDays, books_from_files, read_staleness
 from assets.books.valuation import Valuation
 from assets.engine.stage import (
     Check,
@@ -87,11 +81,10 @@ def _job(context: Context, reader: BookReader, task: Task[_Spec]) -> Job:
     risk, scenarios = (
         store.query(sql, task.symbol, span.first, span.last) for sql in (_RISK, _SCENARIOS)
     )
-    late = read_late_statements(store, task.spec.from_files, span)
-    doubts = partial(stale_days, calendars=read_calendars(store), late_statements=late)
+    stale_days = read_staleness(store, task.spec.from_files, span)
     named = named_markets(unit.spec.limit for unit in task.units)
     book = replace(book, markets=reader.markets_of(book.positions, book.span, 0, named))
-    return partial(_compute, task, book, risk, scenarios, doubts)
+    return partial(_compute, task, book, risk, scenarios, stale_days)
 
 
 def _compute(
@@ -99,11 +92,11 @@ def _compute(
     book: StoredBook,
     risk: pd.DataFrame,
     scenarios: pd.DataFrame,
-    doubts: Callable[[pd.DataFrame], dict[pd.Timestamp, str]],
+    stale_days: StaleDays,
 ) -> Output:
     if (holdings := task.span.clip(book.holdings())).empty:
         return Output()
-    stale = doubts(holdings)
+    stale = stale_days(holdings)
     of_weights = holdings["date"][~holdings["is_money"]].unique()
     stale |= dict.fromkeys(of_weights, incomplete(task.symbol, "has no money. Set its value"))
     holdings = holdings.assign(exposure=holdings["exposure"].where(holdings["is_money"]))

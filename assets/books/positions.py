@@ -8,17 +8,17 @@ from functools import partial
 import pandas as pd
 
 from assets.books.intake import BookSource, origin_of, take_in
+from assets.books.position_rows import Valued, valued
 from assets.books.roll_ups import rolled_up
 from assets.books.settled import first_unsettled
-from assets.books.statements.markets import Markets
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.stated import typed
-from assets.books.valuing import Valued, valued
 from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError, failing_alone
 from assets.market_data.raw_prices import RAW_PRICES, read_horizon
 from assets.settings import Settings
-from assets.settings.books import leaves_of, quotes_of, with_inherited
+from assets.settings.books import leaves_of, with_inherited
 from warehouse.declarations import Table
 from warehouse.record import changed
 from warehouse.span import BEGINNING, Span
@@ -46,7 +46,7 @@ class _Load:
 
 
 def _units(settings: Settings) -> list[Unit[BookSource]]:
-    quotes, books = quotes_of(settings.markets, settings.all_indices), settings.books
+    quotes, books = settings.quotes, settings.books
     return [
         Unit(
             {"symbol": book.name},
@@ -65,7 +65,9 @@ def _units(settings: Settings) -> list[Unit[BookSource]]:
 def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
     horizon = read_horizon(context.store)
     shared = tasks[0].spec
-    markets = Markets(shared.markets, shared.quotes, context.folder, StoredPrices(context.store))
+    markets = KnownMarkets(
+        shared.markets, shared.quotes, context.folder, StoredPrices(context.store)
+    )
     latest = min(horizon, *(task.span.first for task in tasks))
     unsettled = first_unsettled(context, [task.symbol for task in tasks], latest)
     outputs = _outputs(context, tasks, markets, horizon, unsettled)
@@ -81,7 +83,7 @@ def _jobs(context: Context, tasks: Sequence[Task[BookSource]]) -> Iterator[Job]:
 def _outputs(
     context: Context,
     tasks: Sequence[Task[BookSource]],
-    markets: Markets,
+    markets: KnownMarkets,
     horizon: date,
     unsettled: date,
 ) -> dict[str, Output]:
@@ -97,7 +99,7 @@ def _outputs(
 
 
 def _load(
-    context: Context, spec: BookSource, markets: Markets, horizon: date, unsettled: date
+    context: Context, spec: BookSource, markets: KnownMarkets, horizon: date, unsettled: date
 ) -> _Load:
     load, book = _Load(), spec.book
     try:
@@ -120,7 +122,9 @@ def _load(
     return load
 
 
-def _roll_up(spec: BookSource, loads: Mapping[str, _Load], markets: Markets, first: date) -> _Load:
+def _roll_up(
+    spec: BookSource, loads: Mapping[str, _Load], markets: KnownMarkets, first: date
+) -> _Load:
     leaves = {name: loads[name] for name in spec.leaves}
     load = _Load(
         entry={tables.BOOK_MEMBERS: pd.DataFrame({"member": spec.book.includes})}, first=first

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cache, partial
 from typing import TypeVar
 
@@ -55,14 +55,13 @@ class BookReader:
         self._store = store
         self._markets = cache(partial(MarketReader, store))
 
-    def read(
-        self, name: str, rates: Mapping[str, Rate], span: Span, start: date, window: int = 0
-    ) -> StoredBook | None:
-        """None while it has no positions. Contracts reach back far enough for `window` moves."""
-        span = Span(max(span.first - LONGEST_PAUSE, start), span.last)
+    def positions(self, name: str, span: Span) -> pd.DataFrame | None:
         rows = read_positions(self._store, name, span)
-        if rows.empty or span.is_empty:
-            return None
+        return None if rows.empty or span.is_empty else rows
+
+    def priced(
+        self, rows: pd.DataFrame, rates: Mapping[str, Rate], span: Span, window: int = 0
+    ) -> StoredBook:
         positions = with_rates(rows, rates)
         return StoredBook(positions, self.markets_of(positions, span, window), span)
 

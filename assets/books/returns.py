@@ -12,23 +12,28 @@ from assets.engine.stage import Context, Job, Output, Stage, Task
 from assets.market_data.indices import ALL_RETURNS
 from riskmodels.books import Book
 from riskmodels.books.book import outcomes
-from riskmodels.books.holdings import book_values, earnings
+from riskmodels.books.earnings import earnings
+from riskmodels.books.holdings import book_values
 from warehouse.tables import books as tables
 
 
 def _job(context: Context, reader: BookReader, task: Task[Valuation]) -> Job:
-    if (stored := task.spec.read_positions(reader, task.symbol, task.span)) is None:
+    spec, span = task.spec, task.spec.with_eve(task.span)
+    if (positions := reader.positions(task.symbol, span)) is None:
         return Output
-    has_weights = not stored.positions["is_stated"].all()
-    book = task.spec.read(context.store, task.symbol, task.span.last) if has_weights else None
-    return partial(_compute, task, stored, book)
+    is_stated = positions["is_stated"]
+    stored = reader.priced(positions, spec.rates, span) if is_stated.any() else None
+    book = None if is_stated.all() else spec.read(context.store, task.symbol, span.last)
+    return partial(_compute, task, positions, stored, book)
 
 
-def _compute(task: Task[Valuation], stored: StoredBook, book: Book | None) -> Output:
-    parts = [_of_statements(stored)] if stored.positions["is_stated"].any() else []
+def _compute(
+    task: Task[Valuation], positions: pd.DataFrame, stored: StoredBook | None, book: Book | None
+) -> Output:
+    parts = [] if stored is None else [_of_statements(stored)]
     if book is not None:
         rows = outcomes(list(book.baskets(task.spec.first_close(task.span), task.span.last)))
-        parts += [_of_weights(rows, stored.positions)] if len(rows) else []
+        parts += [_of_weights(rows, positions)] if len(rows) else []
     if not parts:
         return Output()
     # Weights that wait out a holiday can end on the same day as the statement that follows them.

@@ -5,9 +5,9 @@ from datetime import date
 
 import pandas as pd
 
-from assets.books.statements.markets import Markets
+from assets.books.position_rows import Valued, netted
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.stated import typed
-from assets.books.valuing import Valued, netted
 from assets.errors import SourceError
 from assets.settings.books import BookSettings
 from riskmodels.conventions import OK
@@ -15,7 +15,7 @@ from warehouse.tables.books import BOOK_STATEMENTS
 
 
 def rolled_up(
-    book: BookSettings, leaves: Mapping[str, Valued], markets: Markets, first: date
+    book: BookSettings, leaves: Mapping[str, Valued], markets: KnownMarkets, first: date
 ) -> Valued:
     """From the last date before `first` on. `book` has the currency and rates that it inherits."""
     currency = book.currency or next(iter(leaves.values())).currency

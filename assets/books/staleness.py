@@ -1,6 +1,7 @@
 """The days on which a book's figures rest on old prices or an old statement."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,12 @@ from assets.quality.calendars import is_trading_day
 from assets.settings import Settings
 from assets.settings.books import BookSettings, leaves_of
 from riskmodels.books.book import INVERSE, OLDEST
-from riskmodels.statuses import MOST_NAMED, STALE_FIGURE, join_statuses
+from riskmodels.statuses import STALE_FIGURE, as_one_remark, join_statuses, some_of
 from warehouse.span import Span
 from warehouse.store import Store
+
+StaleDays = Callable[[pd.DataFrame], dict[pd.Timestamp, str]]
+"""From a book's holdings to the status of each such day."""
 
 # A statement is due each day once one of the five before it was replaced after a single day.
 _LATE_STATEMENTS = """
@@ -40,20 +44,20 @@ def books_from_files(book: BookSettings, settings: Settings) -> tuple[str, ...]:
     return tuple(leaf.name for leaf in leaves_of(book, settings.books) if leaf.path)
 
 
-def read_late_statements(store: Store, books: Sequence[str], span: Span) -> pd.Series:
-    """By date, in words."""
-    rows = store.query(_LATE_STATEMENTS, list(books) or [""], span.first, span.last)
-    return rows.set_index("date")["cause"]
+def read_staleness(store: Store, books: Sequence[str], span: Span) -> StaleDays:
+    """`books` are those that `books_from_files` gives."""
+    late = store.query(_LATE_STATEMENTS, list(books) or [""], span.first, span.last)
+    return partial(
+        _stale_days,
+        calendars=store.query(_CALENDARS).set_index("symbol"),
+        late_statements=late.set_index("date")["cause"],
+    )
 
 
-def read_calendars(store: Store) -> pd.DataFrame:
-    return store.query(_CALENDARS).set_index("symbol")
-
-
-def stale_days(
+def _stale_days(
     holdings: pd.DataFrame, calendars: pd.DataFrame, late_statements: pd.Series
 ) -> dict[pd.Timestamp, str]:
-    """The status of each such day. A holiday in a market's calendar leaves no price stale."""
+    """A holiday in a market's calendar leaves no price stale."""
     old = holdings[holdings["is_priced"] & holdings["is_open"] & (holdings["days_old"] > 0)]
     closed = np.maximum(
         _days_closed(old["member"], old["date"], calendars),
@@ -61,11 +65,10 @@ def stale_days(
     )
     causes = {day: [cause] for day, cause in late_statements.items()}
     for day, names in old[old["days_old"] > closed].groupby("date")["instrument"]:
-        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-        named = ", ".join(names.iloc[:MOST_NAMED]) + more
+        named = some_of(list(names))
         causes.setdefault(day, []).append(f"the day's price or rate is missing for {named}")
     return {
-        day: join_statuses(*(STALE_FIGURE.format(cause.replace("; ", ", ")) for cause in own))
+        day: join_statuses(*(as_one_remark(STALE_FIGURE.format(cause)) for cause in own))
         for day, own in causes.items()
     }
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import pandas as pd
 
+from assets.books.caveats import read_days, with_caveats
 from assets.books.forecasts import BookSpec
 from assets.books.returns import BOOK_RETURNS
-from assets.books.valuation import read_days, with_caveats
 from assets.engine.cadence import whole_months
 from assets.engine.stage import Context, Job, Output, Stage, Task, Unit, per_task
 from assets.settings import Settings

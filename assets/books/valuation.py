@@ -4,22 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import pandas as pd
-
 from assets.books.positions import BOOK_POSITIONS
 from assets.books.reading import BookReader, StoredBook
 from assets.engine.stage import Unit
 from assets.market_data.indices import returns_of
 from assets.market_data.reading import read_panel
 from assets.settings import Settings
-from assets.settings.books import BookSettings, markets_of, quotes_of, with_inherited
+from assets.settings.books import BookSettings, markets_of, with_inherited
 from riskmodels.books import Book, Rate
+from riskmodels.books.holdings import LONGEST_PAUSE
 from riskmodels.books.rolling import LOOK_BACK
-from riskmodels.conventions import OK
-from riskmodels.statuses import NO_POSITIONS, NOT_OUTRIGHT, is_incomplete, join_statuses
 from warehouse.span import Span
 from warehouse.store import Store
-from warehouse.tables.books import BOOK_VALUES
 
 # Lots change their weight daily. A day with spreads or options has none that says anything.
 _WEIGHTS = """
@@ -48,7 +44,7 @@ class Valuation:
 
     @classmethod
     def of(cls, settings: Settings, book: BookSettings) -> "Valuation":
-        quotes = quotes_of(settings.markets, settings.all_indices)
+        quotes = settings.quotes
         book = with_inherited(book, settings.books, quotes)
         return cls(settings.start, book.conversions({s: quotes[s] for s in _scope(settings, book)}))
 
@@ -66,7 +62,14 @@ class Valuation:
     def read_positions(
         self, reader: BookReader, name: str, span: Span, window: int = 0
     ) -> StoredBook | None:
-        return reader.read(name, self.rates, span, self.start, window)
+        """None while it has no positions. Contracts reach back far enough for `window` moves."""
+        span = self.with_eve(span)
+        rows = reader.positions(name, span)
+        return None if rows is None else reader.priced(rows, self.rates, span, window)
+
+    def with_eve(self, span: Span) -> Span:
+        """From early enough to take in the book's day before the first one."""
+        return Span(max(span.first - LONGEST_PAUSE, self.start), span.last)
 
     def first_close(self, span: Span) -> date:
         """The earliest close whose outcome may fall in the span."""
@@ -79,44 +82,11 @@ def _scope(settings: Settings, book: BookSettings) -> Sequence[str]:
     return settings.symbols if markets is None else markets
 
 
-def _rates(settings: Settings, book: BookSettings) -> list[str]:
-    quotes = quotes_of(settings.markets, settings.all_indices)
-    return with_inherited(book, settings.books, quotes).rate_symbols
-
-
 def valuation_units(settings: Settings) -> list[Unit[Valuation]]:
-    return [
-        Unit(
-            {"symbol": book.name},
-            Valuation.of(settings, book),
-            [
-                (BOOK_POSITIONS.name, book.name),
-                *returns_of(settings, sorted({*_scope(settings, book), *_rates(settings, book)})),
-            ],
-        )
-        for book in settings.books
-    ]
-
-
-def read_days(store: Store, name: str, span: Span) -> pd.DataFrame:
-    return store.read(BOOK_VALUES, span, symbol=name).set_index("date")
-
-
-def with_caveats(figures: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
-    """Figures made from weights, on the book's own days, saying what the weights leave out."""
-    if figures.empty:
-        return figures
-    is_empty = figures["status"] == NO_POSITIONS
-    figures = figures[~is_empty | figures["date"].isin(days.index)]
-    own = days.reindex(figures["date"]).fillna({"status": OK, "is_outright": True})
-    statuses = [
-        join_statuses(caveat, _cause(status, caveat) if is_outright else NOT_OUTRIGHT)
-        for status, caveat, is_outright in zip(
-            figures["status"], own["status"], own["is_outright"], strict=True
-        )
-    ]
-    return figures.assign(status=statuses)
-
-
-def _cause(status: str, caveat: str) -> str:
-    return OK if status == NO_POSITIONS and is_incomplete(caveat) else status
+    units = []
+    for book in settings.books:
+        rates = with_inherited(book, settings.books, settings.quotes).rate_symbols
+        prices = returns_of(settings, sorted({*_scope(settings, book), *rates}))
+        inputs = [(BOOK_POSITIONS.name, book.name), *prices]
+        units.append(Unit({"symbol": book.name}, Valuation.of(settings, book), inputs))
+    return units

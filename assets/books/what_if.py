@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,19 +10,14 @@ import pandas as pd
 
 from assets.books.reading import BookReader, StoredBook, read_positions, with_rates
 from assets.books.scenario_inputs import read_scenarios, scenario_method
-from assets.books.staleness import (
-    books_from_files,
-    read_calendars,
-    read_late_statements,
-    stale_days,
-)
-from assets.books.statements.markets import Markets
+from assets.books.staleness import books_from_files, read_staleness
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.resolving import Resolver
 from assets.books.trades import MOST_TRADES, Trade, reason_of, with_row_for, with_trades
 from assets.errors import UserError, did_you_mean
 from assets.settings import Settings
-from assets.settings.books import BookSettings, quotes_of, with_inherited
+from assets.settings.books import BookSettings, with_inherited
 from assets.settings.limits import limits_of
 from assets.settings.scenarios import scenarios_of
 from riskmodels.books.daily import forecast_holdings
@@ -74,8 +68,7 @@ def what_if(
         raise UserError(f'A what-if is made by headline. Add "headline" to the models of {name}.')
     if len(trades) > MOST_TRADES:
         raise UserError(f"{len(trades):,} trades are given; give at most {MOST_TRADES:,}.")
-    quotes = quotes_of(settings.markets, settings.all_indices)
-    markets = Markets(settings.markets, quotes, folder, StoredPrices(store))
+    markets = KnownMarkets(settings.markets, settings.quotes, folder, StoredPrices(store))
     shared = settings, store, BookReader(store), markets
     book = _LatestBook(books[name], *shared)
     if hedge is not None:
@@ -115,7 +108,7 @@ class _LatestBook:
         settings: Settings,
         store: Store,
         reader: BookReader,
-        markets: Markets,
+        markets: KnownMarkets,
     ) -> None:
         [(day, self.currency, self._behind)] = store.query(_LATEST, book.name).to_numpy()
         if pd.isna(day):
@@ -125,16 +118,12 @@ class _LatestBook:
         self._method = scenario_method(settings, book)
         self._limits = limits_of(settings).get(book.name, [])
         self._has_headline = HEADLINE in book.models
-        late = read_late_statements(
-            store, books_from_files(book, settings), Span(self.day, self.day)
-        )
-        self._stale_days = partial(
-            stale_days, calendars=read_calendars(store), late_statements=late
-        )
+        self._span = Span(self.day, self.day)
+        self._stale_days = read_staleness(store, books_from_files(book, settings), self._span)
         book = with_inherited(book, settings.books, markets.quotes)
         self._rates = book.conversions(markets.quotes)
         self._resolver = Resolver(book, markets, self.currency, settings.start)
-        self._positions = read_positions(store, book.name, Span(self.day, self.day))
+        self._positions = read_positions(store, book.name, self._span)
         if not self._positions["is_money"].all():
             raise UserError(f"{book.name} has weights, and a trade is in money. Set its value.")
 
@@ -199,12 +188,11 @@ class _LatestBook:
         return {day: join_statuses(self._stale_days(holdings).get(day, OK), behind)}
 
     def _stored(self, rows: pd.DataFrame) -> StoredBook:
-        span = Span(self.day, self.day)
         positions = with_rates(rows.assign(date=rows["date"].min()), self._rates)
         markets = self._reader.markets_of(
-            positions, span, self._method.window, named_markets(self._limits)
+            positions, self._span, self._method.window, named_markets(self._limits)
         )
-        return StoredBook(positions, markets, span)
+        return StoredBook(positions, markets, self._span)
 
     def _holdings(self, book: StoredBook, traded: Sequence[str]) -> pd.DataFrame:
         holdings = hold_each_weekday(book.positions, book.markets, self.day, self.day)

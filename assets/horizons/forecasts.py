@@ -12,7 +12,7 @@ from assets.horizons.gains import GainsSource
 from assets.settings import Settings
 from riskmodels.horizons.rolling import PastGains, scale_forecasts
 from riskmodels.horizons.scaling import WEEK
-from riskmodels.statuses import FIXED_VOLATILITY, OPTIONS_SCALED, join_statuses
+from riskmodels.statuses import FIXED_VOLATILITY, OPTIONS_SCALED, join_statuses, remarks_of
 from warehouse.span import Span
 from warehouse.tables.forecasts import RISK_FORECASTS
 from warehouse.tables.horizons import HORIZON_FORECASTS as TABLE
@@ -65,7 +65,7 @@ def _compute(spec: _Spec, one_day: pd.DataFrame, past_gains: PastGains) -> Outpu
 
 def _with_caveat(status: str) -> str:
     """The loss of an option does not grow with the horizon as that of its future does."""
-    has_options = FIXED_VOLATILITY in status.split("; ")
+    has_options = FIXED_VOLATILITY in remarks_of(status)
     return join_statuses(status, OPTIONS_SCALED) if has_options else status
 
 

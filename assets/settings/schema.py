@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from assets.settings.backtests import Backtests
 from assets.settings.book_models import combinations_of, require_book_models
-from assets.settings.books import MOST_BOOKS, BookSettings, check_books, quotes_of
+from assets.settings.books import MOST_BOOKS, BookSettings, Quote, check_books, quotes_of
 from assets.settings.combinations import Combinations
 from assets.settings.comparisons import Comparisons
 from assets.settings.dependence import Dependence
@@ -68,6 +68,10 @@ class Settings(Section):
         return (*(i for i in default_indices(self.markets) if i.symbol not in own), *self.indices)
 
     @cached_property
+    def quotes(self) -> dict[str, Quote]:
+        return quotes_of(self.markets, self.all_indices)
+
+    @cached_property
     def market_symbols(self) -> tuple[str, ...]:
         return tuple(market.symbol for market in self.markets)
 
@@ -110,7 +114,7 @@ class Settings(Section):
         markets = set(self.forecast_symbols) & set(self.market_symbols)
         self.combinations.check_against(self.forecasts.models, markets)
         self.comparisons.levels(self.forecasts.tail_probs)
-        check_books(self.books, quotes_of(self.markets, self.all_indices), [*self.symbols, *cash])
+        check_books(self.books, self.quotes, [*self.symbols, *cash])
         for book in self.books:
             require_book_models(self, book)
             combinations_of(self, book)

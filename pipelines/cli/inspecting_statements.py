@@ -9,7 +9,7 @@ from typing import Any
 
 from assets.books.delivery import of_accounts, options_of
 from assets.books.statements.folders import statement_files
-from assets.books.statements.markets import Markets
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.prices import PreviewedPrices
 from assets.books.statements.reading import Statement, read_statement
 from assets.books.statements.resolving import Position, Resolver
@@ -75,7 +75,7 @@ def inspect_statement(
         listed = settings.markets if settings else ()
         quotes = quotes_of(listed, settings.all_indices if settings else ())
         prices = PreviewedPrices(store, listed, project.folder)
-        markets = Markets(listed, quotes, project.folder, prices)
+        markets = KnownMarkets(listed, quotes, project.folder, prices)
         rows = sorted(_rows(statement, book, markets), key=lambda row: row["line"])
     if style is Format.CSV:
         print_rows(_NAMES, [[row.get(name) for name in _NAMES] for row in rows], style)
@@ -89,7 +89,9 @@ def inspect_statement(
             print(f"{key} = {json.dumps(value, ensure_ascii=False)}")
 
 
-def _rows(statement: Statement, book: BookSettings, markets: Markets) -> Iterator[dict[str, Any]]:
+def _rows(
+    statement: Statement, book: BookSettings, markets: KnownMarkets
+) -> Iterator[dict[str, Any]]:
     for line, (text, reason) in statement.aside.items():
         yield {"line": line, "instrument": text[:_LONGEST_TEXT], "reading": f"set aside: {reason}"}
     own = of_accounts(book, list(statement.rows.values()))

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from riskmodels.books.daily import ScenarioMethod
+from riskmodels.books.earnings import carried
 from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import DayRisk
-from riskmodels.books.holdings import carried
 from riskmodels.books.prices import Markets
 from riskmodels.conventions import FitError, FloatArray
 from riskmodels.frames import long_frame
@@ -23,8 +23,10 @@ from riskmodels.statuses import (
     NO_ES_TODAY,
     NO_POSITIONS,
     NOT_SPLIT,
-    is_incomplete,
+    as_one_remark,
     join_statuses,
+    remarks_of,
+    remarks_with,
 )
 
 CAUSES = ("prices", "volatility and dependence", "trades")
@@ -73,9 +75,9 @@ def es_changes(
 
 
 def _figures(risk: pd.DataFrame, method: ScenarioMethod) -> list[_Figure]:
-    remarks = {status: status.split("; ") for status in risk["status"].unique()}
-    is_flat = risk["status"].map({status: NO_POSITIONS in own for status, own in remarks.items()})
-    lacking = {status: list(filter(is_incomplete, own)) for status, own in remarks.items()}
+    statuses = risk["status"].unique()
+    is_flat = risk["status"].map({one: NO_POSITIONS in remarks_of(one) for one in statuses})
+    lacking = {status: remarks_with(status, "incomplete") for status in statuses}
     es = risk.assign(es=risk["es"].mask(is_flat, 0.0)).pivot(index="date", columns="tail_prob")
     return [
         _Figure(day, amounts, lacking[status])
@@ -100,7 +102,7 @@ def _split(
             if step.is_traded:
                 renewed = _es(step.exposures, markets, method, after.day)
     except FitError as error:
-        repriced, failure = np.nan * repriced, NOT_SPLIT.format(error).replace("; ", ", ")
+        repriced, failure = np.nan * repriced, as_one_remark(NOT_SPLIT.format(error))
     changes = np.diff([before.es, repriced, renewed, after.es], axis=0)
     changes[:, np.isnan(changes).any(axis=0)] = np.nan
     remarks = list(dict.fromkeys([*after.incomplete, *before.incomplete, *filter(None, [failure])]))

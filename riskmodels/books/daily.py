@@ -1,7 +1,7 @@
 """The scenario models walked through a book's days. Each day stands alone, so nothing is refitted
 when the holdings change."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import time
 from typing import NamedTuple
@@ -11,26 +11,16 @@ import pandas as pd
 
 from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import HEADLINE, DayRisk
-from riskmodels.books.prices import Markets, weekday_numbers
-from riskmodels.books.scenarios import FEWEST_MOVES, ScenarioSet, scenario_set
+from riskmodels.books.prices import Markets, weekday_number
+from riskmodels.books.remarks import holding_statuses, scenario_remarks, with_cause
+from riskmodels.books.scenarios import Factor, ScenarioSet, scenario_set
 from riskmodels.conventions import DEFAULT_TAIL_PROBS, OK, FitError, FloatArray
 from riskmodels.forecasting.variants import Variant, find_variant
 from riskmodels.statuses import (
-    FILLED_IN,
-    FIXED_VOLATILITY,
-    MOST_NAMED,
     NO_POSITIONS,
     NOT_A_LOSS,
-    STRAY_PRICE,
-    UNPRICED,
-    first_few,
-    incomplete,
-    is_incomplete,
     join_statuses,
 )
-
-# Fewer filled days than this share are routine, such as the rolls of a spliced series.
-_ROUTINE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -46,10 +36,10 @@ class ScenarioMethod:
         """Raises `FitError` for a book with nothing priced, or with too short a history."""
         if not exposures.factors:
             raise FitError(NO_POSITIONS)
-        [weekday] = weekday_numbers(np.array([day.to_datetime64()]))
-        return scenario_set(
-            markets, list(exposures.factors), weekday, self.window, self.closes, self.roots
-        )
+        return self.of_factors(markets, weekday_number(day), exposures.factors)
+
+    def of_factors(self, markets: Markets, weekday: int, factors: Iterable[Factor]) -> ScenarioSet:
+        return scenario_set(markets, list(factors), weekday, self.window, self.closes, self.roots)
 
 
 class HoldingForecasts(NamedTuple):
@@ -97,42 +87,6 @@ def forecast_holdings(
     return _frames(found, holdings, np.array(method.tail_probs))
 
 
-def incomplete_statuses(holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
-    """By day, the positions that its figures lack or misjudge."""
-    faults = holdings[holdings["status"] != OK].groupby("date")["status"]
-    found = {day: join_statuses(*first_few(list(own))) for day, own in faults}
-    return dict.fromkeys(holdings["date"].unique(), OK) | found
-
-
-def holding_statuses(holdings: pd.DataFrame) -> dict[pd.Timestamp, str]:
-    """By day, all that a figure must say of its positions."""
-    remarks = {day: [status] for day, status in incomplete_statuses(holdings).items()}
-    held = holdings[holdings["is_priced"] & holdings["is_open"]]
-    for words, has_it in ((UNPRICED, held["days_old"] > 0), (STRAY_PRICE, held["is_stray"])):
-        for day, names in held[has_it].groupby("date")["instrument"]:
-            more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
-            named = ", ".join([*names.iloc[:MOST_NAMED], *more])
-            remarks[day].append(words.format(named.replace("; ", ", ")))
-    for day in held["date"][held["option_type"].notna()].unique():
-        remarks[day].append(FIXED_VOLATILITY)
-    return {day: join_statuses(*own) for day, own in remarks.items()}
-
-
-def scenario_remarks(exposures: Exposures, scenarios: ScenarioSet) -> tuple[str, str]:
-    """On the factors that are left out, and on those that are largely filled in."""
-    window, held, fewest = len(scenarios.dates), exposures.factors, dict[str, int]()
-    unmeasured = []
-    for factor, moves in zip(scenarios.factors, scenarios.own_moves.tolist(), strict=True):
-        if factor in held and moves < FEWEST_MOVES:
-            name = f"{factor.market} {factor.contract or ''}".strip()
-            reason = f"has {moves} usable moves, and needs {FEWEST_MOVES}. Add its earlier prices"
-            unmeasured.append(incomplete(name, reason))
-        elif factor in held and moves < (1 - _ROUTINE_SHARE) * window:
-            fewest[factor.market] = min(moves, fewest.get(factor.market, window))
-    young = [FILLED_IN.format(market, moves, window) for market, moves in fewest.items()]
-    return join_statuses(*first_few(unmeasured)), join_statuses(*young[:MOST_NAMED])
-
-
 def _forecast_day(
     day: pd.Timestamp,
     exposures: Exposures,
@@ -146,7 +100,7 @@ def _forecast_day(
     try:
         scenarios = method.scenarios(exposures, markets, day)
     except FitError as error:
-        yield from (_Forecast(m, day, _with_cause(status, error), nothing) for m in models)
+        yield from (_Forecast(m, day, with_cause(status, str(error)), nothing) for m in models)
         return
     unmeasured, young = scenario_remarks(exposures, scenarios)
     status = join_statuses(unmeasured, status, young)
@@ -155,7 +109,7 @@ def _forecast_day(
         try:
             risk = today.by(variant)
         except FitError as error:
-            yield _Forecast(model, day, _with_cause(status, error), nothing)
+            yield _Forecast(model, day, with_cause(status, str(error)), nothing)
             continue
         var, es = risk.losses
         losses = np.where((var > 0) & (es >= var) & np.isfinite(es), risk.losses, np.nan)
@@ -163,12 +117,6 @@ def _forecast_day(
         yield _Forecast(
             model, day, join_statuses(status, risk.status), losses, risk.pit, exposures.rows, parts
         )
-
-
-def _with_cause(status: str, error: FitError) -> str:
-    """A book whose positions cannot be priced is not one without positions."""
-    is_unpriced = str(error) == NO_POSITIONS and is_incomplete(status)
-    return status if is_unpriced else join_statuses(status, str(error))
 
 
 def _frames(

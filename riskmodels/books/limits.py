@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from riskmodels.books.prices import SERIES, Markets
+from riskmodels.books.remarks import incomplete_statuses
 from riskmodels.books.targets import Target
 from riskmodels.conventions import OK
 from riskmodels.statuses import (
@@ -17,10 +18,12 @@ from riskmodels.statuses import (
     NO_POSITIONS,
     OVER_LIMIT,
     STRAY_PRICE,
+    as_one_remark,
     first_few,
     incomplete,
     join_statuses,
     kinds_of,
+    remarks_of,
 )
 
 Measure = Literal["var", "es", "scenario_loss", "lots", "notional"]
@@ -100,7 +103,7 @@ def _judged(limit: Limit, usage: pd.DataFrame, doubts: pd.Series) -> pd.DataFram
 @lru_cache(maxsize=1024)
 def _faults(status: str, doubts: str, is_missing: bool) -> str:
     """The remarks that cast doubt on a figure. Where it is missing, any of them may say why."""
-    remarks = status.split("; ") if is_missing else _grave(status)
+    remarks = remarks_of(status) if is_missing else _grave(status)
     return join_statuses(NO_FIGURE if is_missing else OK, *remarks, doubts)
 
 
@@ -108,7 +111,7 @@ def _grave(status: str) -> list[str]:
     """A forecast that is repeated from an earlier day stands, but no limit may rest on it."""
     return [
         remark
-        for remark in status.split("; ")
+        for remark in remarks_of(status)
         if any(kind.severity != "info" or kind.code == "stale_returns" for kind in kinds_of(remark))
     ]
 
@@ -136,7 +139,7 @@ def _of_scenarios(limit: Limit, figures: Figures, days: pd.DatetimeIndex) -> pd.
     remarks: dict[pd.Timestamp, dict[str, str]] = {}
     for day, name, status in zip(rows["date"], rows["scenario"], rows["status"], strict=True):
         for remark in grave[status]:
-            remarks.setdefault(day, {}).setdefault(remark, f"{name.replace('; ', ', ')}: {remark}")
+            remarks.setdefault(day, {}).setdefault(remark, as_one_remark(f"{name}: {remark}"))
     statuses = {day: join_statuses(*first_few([*own.values()])) for day, own in remarks.items()}
     used = (0 - worst["pnl_amount"]).clip(lower=0)
     return worst.assign(used=used, status=[statuses.get(day, OK) for day in worst.index])
@@ -162,8 +165,7 @@ def _of_positions(limit: Limit, figures: Figures, days: pd.DatetimeIndex) -> pd.
         sizes = _standard_lots(rows, limit.lot_sizes)
         status = _flagged(status, rows, is_counted & sizes.isna(), "is not given in lots")
     net = sizes.where(is_counted).groupby(rows["date"]).sum().reindex(days, fill_value=0.0)
-    faults = status[status != OK].groupby(rows["date"])
-    statuses = {day: join_statuses(*first_few(list(own))) for day, own in faults}
+    statuses = incomplete_statuses(rows.assign(status=status))
     slips = {day: target.status_on(day.date(), figures.markets or {}) for day in days}
     remarks = [join_statuses(slips[day], statuses.get(day, OK)) for day in days]
     return pd.DataFrame({"used": net.abs(), "status": remarks})

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -29,6 +30,10 @@ def weekday_numbers(dates: pd.Index | pd.Series | np.ndarray) -> IntArray:
     """Weekdays since 1970, so that a difference counts weekdays. A weekend counts as its Friday."""
     days = np.asarray(dates).astype("datetime64[D]")
     return np.busday_count(_FIRST_WEEKDAY, np.busday_offset(days, 0, roll="backward"))
+
+
+def weekday_number(day: date) -> int:
+    return int(weekday_numbers(np.array([np.datetime64(day)]))[0])
 
 
 def weekday_dates(numbers: IntArray) -> pd.DatetimeIndex:

@@ -7,14 +7,15 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from riskmodels.books.daily import ScenarioMethod, holding_statuses
+from riskmodels.books.daily import ScenarioMethod
 from riskmodels.books.episodes import Replay
 from riskmodels.books.exposures import Exposures
-from riskmodels.books.prices import SERIES, Markets, weekday_numbers
-from riskmodels.books.scenarios import Factor, ScenarioSet, scenario_set
+from riskmodels.books.prices import SERIES, Markets, weekday_number
+from riskmodels.books.remarks import holding_statuses
+from riskmodels.books.scenarios import Factor
 from riskmodels.books.shocks import Outcome, Shock, Today
 from riskmodels.conventions import FloatArray
-from riskmodels.statuses import FIXED_VOLATILITY, is_incomplete, join_statuses
+from riskmodels.statuses import FIXED_VOLATILITY, is_incomplete, join_statuses, remarks_of
 
 
 def scenario_gains(
@@ -29,7 +30,7 @@ def scenario_gains(
     """
     statuses, rows = holding_statuses(holdings), []
     for day, exposures, today in _days(holdings, markets, method):
-        places, of_holdings = _places(today), statuses[day].split("; ")
+        places, of_holdings = _places(today), remarks_of(statuses[day])
         is_flat = not (exposures.factors or is_incomplete(statuses[day]))
         for name, scenario in scenarios.items():
             if isinstance(scenario, Shock):
@@ -58,15 +59,9 @@ def _days(
         for column in np.unique(exposures.columns[follows_series[exposures.rows]]):
             factor = exposures.price_factors[column]
             followed[factor] = Factor(factor.market)
-        [weekday] = weekday_numbers(np.array([day.to_datetime64()]))
-        sets = cache(partial(_scenario_set, markets, weekday, method))
+        weekday = weekday_number(day)
+        sets = cache(partial(method.of_factors, markets, weekday))
         yield day, exposures, Today(day.date(), weekday, markets, followed, sets)
-
-
-def _scenario_set(
-    markets: Markets, weekday: int, method: ScenarioMethod, factors: frozenset[Factor]
-) -> ScenarioSet:
-    return scenario_set(markets, list(factors), weekday, method.window, method.closes, method.roots)
 
 
 def _places(today: Today) -> dict[Factor, int]:

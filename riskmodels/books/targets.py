@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
-from riskmodels.books.prices import OLDEST_WEEKDAYS, SERIES, Markets, weekday_numbers
+from riskmodels.books.prices import (
+    OLDEST_WEEKDAYS,
+    SERIES,
+    Markets,
+    weekday_number,
+)
 from riskmodels.conventions import OK
 from riskmodels.futures.expiry import MONTH_CODES
 from riskmodels.statuses import UNKNOWN_CONTRACT, incomplete
@@ -33,8 +36,8 @@ class Target:
         """A mistyped or expired month would move and use nothing, and only the prices can tell."""
         if self.contract == SERIES or self.market not in markets:
             return OK
-        [weekday], own = weekday_numbers(np.array([day])), self.contract_on(day)
-        listed = markets[self.market].listed(weekday, OLDEST_WEEKDAYS).tolist()
+        own = self.contract_on(day)
+        listed = markets[self.market].listed(weekday_number(day), OLDEST_WEEKDAYS).tolist()
         if not listed or own in listed:
             return OK
         year, month = divmod(min(listed, key=lambda other: _distance(own, other)), 100)

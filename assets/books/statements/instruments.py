@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from assets.books.statements.codes import Code, exchange_root, parse_code, parse_month_cell
-from assets.books.statements.markets import Listed, Markets
+from assets.books.statements.markets import KnownMarkets, Listed
 from assets.books.statements.stated import Stated
 from assets.errors import did_you_mean
 from assets.settings.markets import DEFAULT_CURRENCY
@@ -55,7 +55,7 @@ class Instrument(NamedTuple):
         return " ".join(map(str, filter(None, parts)))
 
 
-def identify(row: Stated, markets: Markets) -> Instrument:
+def identify(row: Stated, markets: KnownMarkets) -> Instrument:
     own = _own_code(row, markets)
     month = parse_month_cell(row.month) if row.month else Code()
     described, under = (parse_code(text or "") for text in (row.description, row.underlying))
@@ -93,7 +93,7 @@ def identify(row: Stated, markets: Markets) -> Instrument:
     return one._replace(problem=_market_problem(one, own, found, markets))
 
 
-def _own_code(row: Stated, markets: Markets) -> Code:
+def _own_code(row: Stated, markets: KnownMarkets) -> Code:
     """A symbol of the settings stands for its market, however much it looks like a contract."""
     code = parse_code(row.name)
     is_a_contract = row.size is None and exchange_root(code)
@@ -102,7 +102,9 @@ def _own_code(row: Stated, markets: Markets) -> Code:
     return code
 
 
-def _candidates(row: Stated, codes: list[Code], is_option: bool, markets: Markets) -> list[Listed]:
+def _candidates(
+    row: Stated, codes: list[Code], is_option: bool, markets: KnownMarkets
+) -> list[Listed]:
     if row.name in markets.listed:
         return [markets.listed[row.name]]
     by_root = row.kind != "share"
@@ -164,7 +166,7 @@ def _title(
     market: Listed | None,
     root: str | None,
     contract: int | None,
-    markets: Markets,
+    markets: KnownMarkets,
 ) -> str:
     code = root or (market.root if market else own.root)
     if market and not contract:
@@ -178,7 +180,7 @@ def _title(
 
 
 def _market_problem(
-    one: Instrument, own: Code, found: list[Listed], markets: Markets
+    one: Instrument, own: Code, found: list[Listed], markets: KnownMarkets
 ) -> str | None:
     market, word = one.market, one.root or own.root or one.title
     if not markets.listed:  # A statement is being looked at without a project.

@@ -43,7 +43,7 @@ class Listed:
         return self.market.multiplier if self.market else None
 
 
-class Markets:
+class KnownMarkets:
     """Prices are read when first asked for."""
 
     def __init__(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from assets.books.position_files import read_by_column
+from assets.books.statements.by_column import read_by_column
 from assets.books.statements.cells import Cells, read_cells
 from assets.books.statements.codes import parse_code
 from assets.books.statements.columns import Columns, find_columns, meaning_with

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from assets.books.statements import units
 from assets.books.statements.accounts import MISSING
 from assets.books.statements.instruments import Instrument, identify
-from assets.books.statements.markets import Listed, Markets
+from assets.books.statements.markets import KnownMarkets, Listed
 from assets.books.statements.stated import FLAT, Stated
 from assets.books.statements.units import UnpricedError
 from assets.settings.books import BookSettings
@@ -44,19 +44,21 @@ class Position(NamedTuple):
     """That of its worth and its amount."""
 
 
-NO_POSITIONS = Position(FLAT, basis="amount", amount=0.0, worth=0.0)
+FLAT_POSITION = Position(FLAT, basis="amount", amount=0.0, worth=0.0)
 
 
 class Resolver:
     """For one book. `resolve(Stated("CLZ4", day, lots=-10))` gives a trade's row."""
 
-    def __init__(self, book: BookSettings, markets: Markets, currency: str, start: date) -> None:
+    def __init__(
+        self, book: BookSettings, markets: KnownMarkets, currency: str, start: date
+    ) -> None:
         self.book, self.markets, self.currency, self._start = book, markets, currency, start
         self._instruments: dict[tuple[Any, ...], Instrument] = {}
 
     @classmethod
     def of(
-        cls, book: BookSettings, markets: Markets, rows: Sequence[Stated], start: date
+        cls, book: BookSettings, markets: KnownMarkets, rows: Sequence[Stated], start: date
     ) -> "Resolver":
         """A book with no currency and no rates is in that of the first markets that it held."""
         resolver = cls(book, markets, book.currency or DEFAULT_CURRENCY, start)
@@ -99,7 +101,7 @@ class Resolver:
 
     def resolve(self, row: Stated) -> Position:
         if row.name == FLAT:
-            return NO_POSITIONS
+            return FLAT_POSITION
         if row.name.startswith(MISSING):
             reason = "is missing. Add it or, if the account is flat, give it a row of 0"
             return _unpriced(Position(row.name), row, reason)

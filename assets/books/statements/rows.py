@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from assets.books.statements.codes import exchange_root, parse_code
 from assets.books.statements.columns import Columns
 from assets.books.statements.headers import CURRENCIES, SIZES
-from assets.books.statements.sections import Cells, account_in, heads_positions
+from assets.books.statements.sections import account_in, heads_positions
 from assets.books.statements.words import CASH, OF_ALL, TOTAL, kind_of, side_headed_by
 from assets.files import Sheet
+from assets.files.headers import Row
 from assets.files.numbers import is_blank, looks_numeric
 
 _STARRED = re.compile(r"[\d,]+ ?\*+")
@@ -31,7 +32,7 @@ class Sorted:
 
 
 def sort_rows(
-    sheet: Sheet, columns: Columns, lines: Mapping[int, Cells], markets: Collection[str]
+    sheet: Sheet, columns: Columns, lines: Mapping[int, Row], markets: Collection[str]
 ) -> Sorted:
     """A market may be called TOTAL or CASH, so `markets` are never set aside."""
     result, context = Sorted(), dict[str, str]()
@@ -101,7 +102,7 @@ def _of_all(labels: dict[int, str], names: dict[int, str]) -> set[int]:
 
 
 def require_aligned(
-    sheet: Sheet, columns: Columns, header: Cells, lines: Mapping[int, Cells], separator: str
+    sheet: Sheet, columns: Columns, header: Row, lines: Mapping[int, Row], separator: str
 ) -> None:
     """A cell too many or too few moves numbers into the wrong columns."""
     width = max(at for at, label in enumerate(header) if label) + 1
@@ -145,7 +146,7 @@ def _is_cash(name: str, kind: str, columns: Columns) -> bool:
     return is_fund or not re.fullmatch(r"[\w.=^]+", name)
 
 
-def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bool:
+def _is_remark(name: str, filled: Row, columns: Columns, is_short: bool) -> bool:
     """A row with no size is a remark, unless it could be a position whose size was left out."""
     if not name:
         return len(filled) <= 2 or not any(map(looks_numeric, filled))
@@ -158,7 +159,7 @@ def _is_remark(name: str, filled: Cells, columns: Columns, is_short: bool) -> bo
     return is_short and is_wording and len(filled) == 2
 
 
-def _under_heading(context: dict[str, str], filled: Cells) -> dict[str, str]:
+def _under_heading(context: dict[str, str], filled: Row) -> dict[str, str]:
     text = filled[0]
     if _OTHER_ROWS.fullmatch(text):
         return context | {"business": text}

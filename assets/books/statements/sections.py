@@ -9,10 +9,9 @@ from assets.books.statements.headers import NAMES, SIZES, read_heading
 from assets.books.statements.words import TOTAL, side_headed_by
 from assets.files import names
 from assets.files.grid import Grid
+from assets.files.headers import Row
 from assets.files.numbers import looks_numeric
 from assets.files.spellings import is_date
-
-Cells = list[str]
 
 _BARE_VALUE = ("market_value", 1)
 _POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contracts)|^post$")
@@ -35,11 +34,11 @@ _ACCOUNT = re.compile(
 @dataclass
 class Section:
     header_line: int
-    header: Cells
+    header: Row
     title: str
     account: str | None
     """The one named last above it."""
-    rows: dict[int, Cells] = field(default_factory=dict)
+    rows: dict[int, Row] = field(default_factory=dict)
     holds_positions: bool = False
     side: str | None = None
     """By one of its titles."""
@@ -47,7 +46,7 @@ class Section:
 
 def split_sections(
     grid: Grid, meaning_of: Callable[[str], str | None]
-) -> tuple[list[Section], dict[int, Cells]]:
+) -> tuple[list[Section], dict[int, Row]]:
     """The tables, and the lines outside those of positions."""
     lines = _lines(grid)
     sections: list[Section] = []
@@ -69,12 +68,12 @@ def split_sections(
     return sections, outside
 
 
-def account_in(cells: Cells) -> str | None:
+def account_in(cells: Row) -> str | None:
     found = _ACCOUNT.search(" ".join(filter(None, cells)))
     return found and (found[1] or found[2])
 
 
-def _lines(grid: Grid) -> dict[int, Cells]:
+def _lines(grid: Grid) -> dict[int, Row]:
     rows = grid.cells.to_numpy(dtype=object, na_value=None).tolist()
     return {
         int(line): [cell for cell in row if cell is not None]
@@ -82,19 +81,19 @@ def _lines(grid: Grid) -> dict[int, Cells]:
     }
 
 
-def _is_wording(cells: Cells) -> bool:
+def _is_wording(cells: Row) -> bool:
     filled = [cell for cell in cells if cell]
     return len(filled) > 1 and not any(looks_numeric(cell) or is_date(cell) for cell in filled)
 
 
-def _tag(cells: Cells) -> str | None:
+def _tag(cells: Row) -> str | None:
     """Some brokers start each line with its table's name and the word Header or Data."""
     marks = [cell.casefold() for cell in cells[:2]]
     return cells[1 - marks.index("header")] if "header" in marks and len(cells) > 2 else None
 
 
 def _starts_another_table(
-    line: int, cells: Cells, lines: dict[int, Cells], last: Section | None
+    line: int, cells: Row, lines: dict[int, Row], last: Section | None
 ) -> bool:
     """A row of words alone may also be a position whose number is spoilt."""
     if _tag(cells):
@@ -106,13 +105,13 @@ def _starts_another_table(
     return follows_a_break and (known > 1 or len(cells) != len(last.header))
 
 
-def _title(line: int, cells: Cells, lines: dict[int, Cells]) -> str:
+def _title(line: int, cells: Row, lines: dict[int, Row]) -> str:
     above = (list(filter(None, lines.get(line - back, ()))) for back in (1, 2))
     nearest = next((one for one in above if one and re.search(r"\w", one[0])), [])
     return _tag(cells) or (_unspaced(nearest[0]) if len(nearest) == 1 else "")
 
 
-def _side_above(line: int, lines: dict[int, Cells]) -> str | None:
+def _side_above(line: int, lines: dict[int, Row]) -> str | None:
     above = (list(filter(None, lines.get(line - back, ()))) for back in range(1, 5))
     titles = takewhile(lambda cells: len(cells) < 2, above)
     return next(filter(None, (side_headed_by(_unspaced("".join(one))) for one in titles)), None)
@@ -141,9 +140,7 @@ def _is_other_business(
     return bool(is_named or any(map(_OF_A_TRADE.search, section.header)))
 
 
-def _name_accounts(
-    sections: list[Section], lines: dict[int, Cells], outside: dict[int, Cells]
-) -> None:
+def _name_accounts(sections: list[Section], lines: dict[int, Row], outside: dict[int, Row]) -> None:
     def named() -> Iterator[tuple[int, str]]:
         for line, cells in lines.items():
             filled = sum(map(bool, cells))

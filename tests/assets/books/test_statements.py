@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 from assets.books.delivery import deliver
+from assets.books.position_rows import valued
 from assets.books.roll_ups import rolled_up
-from assets.books.statements.markets import Markets
+from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.resolving import Resolver
 from assets.books.statements.stated import Stated, as_frame, as_rows
-from assets.books.valuing import valued
 from assets.errors import SourceError
 from assets.settings.books import BookSettings, quotes_of
 from assets.settings.markets import Market
@@ -55,7 +55,7 @@ def markets():
         Market(**{"symbol": symbol, "source": "file", "path": "p.csv"} | keys)
         for symbol, (_, keys) in MARKETS.items()
     ]
-    return Markets(listed, quotes_of(listed, ()), None, Prices(None))
+    return KnownMarkets(listed, quotes_of(listed, ()), None, Prices(None))
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskmodels.books.holdings import book_values, earnings, hold
+from riskmodels.books.earnings import earnings
+from riskmodels.books.holdings import book_values, hold
 from riskmodels.books.prices import MarketPrices
 from riskmodels.futures.options import CALL, Option
 from tests.support.curves import positions

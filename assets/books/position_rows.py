@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from assets.books.statements.accounts import with_missing_accounts
-from assets.books.statements.markets import Markets
-from assets.books.statements.resolving import NO_POSITIONS, Position, Resolver
+from assets.books.statements.markets import KnownMarkets
+from assets.books.statements.resolving import FLAT_POSITION, Position, Resolver
 from assets.books.statements.stated import Stated, as_rows, typed
 from assets.errors import SourceError
 from assets.settings.books import BookSettings, Sizes
@@ -42,7 +42,7 @@ class _Days(NamedTuple):
 
 
 def refusal_of(
-    served: pd.DataFrame, book: BookSettings, markets: Markets, start: date, is_whole: bool
+    served: pd.DataFrame, book: BookSettings, markets: KnownMarkets, start: date, is_whole: bool
 ) -> str | None:
     """Why weights or amounts cannot be taken. `is_whole` says that each date is the whole book."""
     days = _by_day(
@@ -64,7 +64,7 @@ def refusal_of(
     return None
 
 
-def valued(history: pd.DataFrame, book: BookSettings, markets: Markets, start: date) -> Valued:
+def valued(history: pd.DataFrame, book: BookSettings, markets: KnownMarkets, start: date) -> Valued:
     days = _in_use(_by_day(history, book, markets, start, is_history=True), start)
     stated = dict(_stated(days))
     plain = {day: sizes for day, sizes in days.plain.items() if day not in stated}
@@ -85,7 +85,7 @@ def valued(history: pd.DataFrame, book: BookSettings, markets: Markets, start: d
 
 
 def netted(
-    statements: pd.DataFrame, book: BookSettings, currency: str, markets: Markets
+    statements: pd.DataFrame, book: BookSettings, currency: str, markets: KnownMarkets
 ) -> pd.DataFrame:
     """Rows for book_positions: each market's worth on the day, where all of it is known."""
     rows = statements.dropna(subset="member")
@@ -112,7 +112,7 @@ def _with_flat_days(rows: pd.DataFrame, statements: pd.DataFrame) -> pd.DataFram
 
 
 def _exchange_rates(
-    rows: pd.DataFrame, rates: Mapping[str, str], home: str, markets: Markets
+    rows: pd.DataFrame, rates: Mapping[str, str], home: str, markets: KnownMarkets
 ) -> pd.Series:
     factors = pd.Series(1.0, rows.index)
     foreign = rows[rows["currency"].notna() & (rows["currency"] != home)]
@@ -126,7 +126,7 @@ def _exchange_rates(
 def _by_day(
     history: pd.DataFrame,
     book: BookSettings,
-    markets: Markets,
+    markets: KnownMarkets,
     start: date,
     is_history: bool = False,
 ) -> _Days:
@@ -166,12 +166,12 @@ def _stated(days: _Days) -> Iterator[tuple[date, list[Position]]]:
         if day in days.plain and not is_kept:
             continue
         given = {position.instrument: position for position in days.resolver.resolve_all(rows)}
-        given.pop(NO_POSITIONS.instrument, None)
+        given.pop(FLAT_POSITION.instrument, None)
         whole = (held | given) if is_kept else given
         held = {name: one for name, one in whole.items() if not _is_flat(one)}
         if has_begun:
             shown = [one for name, one in whole.items() if one.basis or name in held]
-            yield day, shown or [NO_POSITIONS]
+            yield day, shown or [FLAT_POSITION]
 
 
 def _is_flat(position: Position) -> bool:
