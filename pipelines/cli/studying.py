@@ -81,9 +81,15 @@ def _run_study(name: str, project: Project, is_full: bool) -> None:
 
     study = find_study(name)
     say(f"Running {set_up(project, name, is_full)}, in {project.settings_file}.")
-    building.backfill(project.folder)
+    stop = None
+    try:
+        building.backfill(project.folder)
+    except typer.Exit as failed_source:  # The run has published, so the old page is out of date.
+        stop = failed_source
     page, findings = write_page(project, name)
     print(f"\n{study.question}", *findings, f"The study: {page}", sep="\n\n")
+    if stop:
+        raise stop
 
 
 def _compare_estimators(

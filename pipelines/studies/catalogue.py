@@ -1,12 +1,11 @@
 """The studies by name. Each is the `STUDY` of the module of that name."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from assets.errors import UserError, did_you_mean
 from pipelines.studies.study import Study
 
-_ALL = (
+NAMES = (
     "estimators",
     "conditional-es",
     "momentum",
@@ -19,7 +18,6 @@ _ALL = (
     "news",
     "exchange-rates",
 )
-NAMES = tuple(name for name in _ALL if find_spec(f"{__package__}.{name.replace('-', '_')}"))
 
 
 def find_study(name: str) -> Study:

@@ -6,6 +6,7 @@ from pathlib import Path
 from assets.project import Project, without_secrets
 from assets.published import open_published
 from pipelines import health
+from pipelines.health.sources import source_failures
 from pipelines.report.blocks import Block, Cell, Items, Note, Section
 from pipelines.report.contents import origin
 from pipelines.report.page import render
@@ -27,7 +28,8 @@ def write_page(project: Project, name: str) -> tuple[Path, Sequence[str]]:
     with open_published(project) as warehouse:
         reading = StudyReading(project, warehouse)
         findings = study.findings(reading) or ["These settings gave no results to compare."]
-        warnings = [Cell("Read first", text, zone="amber") for text in study.warnings(reading)]
+        doubts = [*source_failures(warehouse), *study.warnings(reading)]
+        warnings = [Cell("Read first", text, zone="amber") for text in doubts]
         contents = {
             "title": study.title,
             "project": project.folder.name,

@@ -57,12 +57,15 @@ def test_another_studys_folder_is_refused_until_its_first_line_goes(tmp_path):
     assert set_up(project, "estimators", is_full=False) is Design.QUICK
 
 
-def test_the_command_writes_a_page_that_draws_and_prints_whole(tailmill, tmp_path, request):
+def test_the_page_draws_prints_whole_and_names_a_failed_source(tailmill, tmp_path, request):
     sections = "[operations]\ngroups = ['estimators']\nworkers = 1\n"
     sections += "[[estimators]]\nname = 'few'\nsamples = 5"
-    Desk(tmp_path).set_up("2020-01-02", {"X": garch_prices(30, 1, "2020-01-02")}, sections)
+    prices = dict.fromkeys(["X", "LOST"], garch_prices(30, 1, "2020-01-02"))
+    Desk(tmp_path).set_up("2020-01-02", prices, sections)
+    (tmp_path / "LOST.csv").unlink()
     code, output, _ = tailmill("study", "estimators", "--project", tmp_path)
-    assert code == 0
+    assert code == 1
+    assert "LOST failed to load" in (tmp_path / "study.html").read_text(encoding="utf-8")
     assert "has the smallest mean absolute error" in output
     # Only now, since Dagster cannot run inside the browser's event loop.
     page = request.getfixturevalue("visit")(tmp_path / "study.html")
