@@ -1,8 +1,12 @@
 """Loads every source and stores what is new or changed."""
 
+import pickle
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
+from tempfile import SpooledTemporaryFile
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -25,6 +29,7 @@ from warehouse.tables.record import DELIVERIES, SERVED_CONTRACT_PRICES, SERVED_P
 
 _DAY = timedelta(days=1)
 _OVER_A_MONTH = timedelta(days=40)
+_BYTES_IN_MEMORY = 64 * 2**20
 
 
 def _units(settings: Settings) -> list[Unit[Market]]:
@@ -33,11 +38,27 @@ def _units(settings: Settings) -> list[Unit[Market]]:
 
 
 def _jobs(context: Context, tasks: Sequence[Task[Market]]) -> Iterator[Job]:
-    intakes = [_take_in(context, task) for task in tasks]
-    of_markets = [i for t, i in zip(tasks, intakes, strict=True) if not isinstance(t.spec, Cash)]
-    horizon = _horizon(of_markets, max(task.through for task in tasks))
-    for task, intake in zip(tasks, intakes, strict=True):
-        yield _reconcile(context, task, intake, horizon)
+    """No market can be stored before all are read, since the furthest sets the horizon."""
+    wanted, reaches = max(task.through for task in tasks), []
+    with SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=context.folder) as waiting:
+        for task in tasks:
+            intake = _take_in(context, task)
+            pickle.dump(_as_data(intake), waiting)
+            if not isinstance(task.spec, Cash):
+                reaches.append(_Reach.of(intake, wanted))
+        horizon = _horizon(reaches, wanted)
+        waiting.seek(0)
+        for task in tasks:
+            yield _reconcile(context, task, pickle.load(waiting), horizon)
+
+
+def _as_data(intake: Intake) -> Intake:
+    """Without the source's functions, which have done their work."""
+    if (served := intake.delivery) is None:
+        return intake
+    return replace(
+        intake, delivery=Delivery(served.prices, served.basis, served.caveat, served.tables)
+    )
 
 
 def _take_in(context: Context, task: Task[Market]) -> Intake:
@@ -60,12 +81,24 @@ def _take_in(context: Context, task: Task[Market]) -> Intake:
         return without_delivery(context, market, in_use, str(error))
 
 
-def _horizon(intakes: Sequence[Intake], wanted: date) -> date:
+class _Reach(NamedTuple):
+    last_priced: pd.Timestamp | None
+    failure: str | None
+    """Set only for a market that has nothing at all."""
+
+    @classmethod
+    def of(cls, intake: Intake, wanted: date) -> "_Reach":
+        if intake.delivery is None and intake.history.empty:
+            return cls(None, str(intake.failure))
+        priced = Span(last=wanted).clip(intake.history.dropna(subset="close"))
+        return cls(priced["date"].max() if len(priced) else None, None)
+
+
+def _horizon(reaches: Sequence[_Reach], wanted: date) -> date:
     """The last weekday to build. No month end is passed before some market has got there."""
-    if all(intake.delivery is None and intake.history.empty for intake in intakes):
-        raise UserError("\n".join(dict.fromkeys(str(intake.failure) for intake in intakes)))
-    priced = [Span(last=wanted).clip(i.history.dropna(subset="close")) for i in intakes]
-    latest = max((rows["date"].max() for rows in priced if len(rows)), default=wanted)
+    if all(reach.failure for reach in reaches):
+        raise UserError("\n".join(dict.fromkeys(str(reach.failure) for reach in reaches)))
+    latest = max(filter(None, (reach.last_priced for reach in reaches)), default=wanted)
     return pd.offsets.BDay().rollback(pd.Timestamp(latest)).date()
 
 

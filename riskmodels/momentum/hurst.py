@@ -101,7 +101,7 @@ def _wavelet(returns: FloatArray) -> FloatArray:
         logs.append(np.log(np.mean((late - early) ** 2, axis=-1)) - bias)
         weights.append(1 / polygamma(1, pairs / 2))
         smooth = (early + late) / math.sqrt(2)
-    octaves = math.log(2) * np.arange(len(logs))
+    octaves = np.arange(len(logs), dtype=np.float64) * math.log(2)
     return (_slope(np.column_stack(logs), octaves, np.array(weights)) + 1) / 2
 
 

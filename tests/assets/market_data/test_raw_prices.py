@@ -105,3 +105,16 @@ def test_removing_the_market_that_led_equals_a_fresh_build(desk, tmp_path):
     for project in (desk, fresh):
         project.set_up("2019-06-03", {"A": prices["A"]}, sections).build(only="backtests")
     assert_same_contents(desk.contents(), fresh.contents())
+
+
+def test_deliveries_that_wait_on_disk_give_the_same_rows_and_leave_no_file(desk, monkeypatch):
+    prices = {"EARLY": garch_prices(40, 1), "LATE": garch_prices(60, 2)}
+    in_memory = desk.set_up("2019-01-02", prices).copy_to(desk.folder.with_name("other"))
+    in_memory.build(only="raw_prices")
+    monkeypatch.setattr("assets.market_data.raw_prices._BYTES_IN_MEMORY", 1)
+    desk.build(only="raw_prices")
+    for table in ("raw_prices", "source_status", "coverage"):
+        assert desk.rows(f"FROM {table} ORDER BY ALL") == in_memory.rows(
+            f"FROM {table} ORDER BY ALL"
+        )
+    assert {p.name for p in desk.folder.iterdir()} == {p.name for p in in_memory.folder.iterdir()}
