@@ -14,7 +14,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from assets.exchange_rates.example import CURRENCIES
-from benchmarks.pipeline import query, tailmill, write_project
+from benchmarks.commands import Checkout, query, write_project
 from riskmodels.exchange_rates import Block, forecast_exchange_rate, score_forecasts
 from riskmodels.exchange_rates.window import FORMS
 
@@ -44,7 +44,7 @@ def speed(scratch: Path, fred_md: Path | None) -> None:
     project = write_project(scratch / "speed", head, markets)
     command, fitted = ("backfill", "--select", "exchange_rates", "--project", project), 0
     for name, end in (("25 years", "2025-12-30"), ("a month end", "2025-12-31")):
-        cost = tailmill(*command, "--end", end)
+        cost = Checkout().tailmill(*command, "--end", end)
         [(rows,)] = query(project, "SELECT count(forecast) FROM exchange_rate_forecasts")
         print(f"{name}, {rows - fitted:,} forecasts: {cost}")
         fitted = rows

@@ -16,7 +16,7 @@ import pandas as pd
 
 import warehouse
 from assets.news import example
-from benchmarks.pipeline import tailmill
+from benchmarks.commands import Checkout
 from riskmodels.inference import regress
 from riskmodels.news import INDICATORS, NewsStudy, Sorting, daily_totals, simulate_news
 from riskmodels.news.evaluation import factor_hurdles
@@ -42,12 +42,12 @@ def scale(is_daily: bool = False) -> None:
     with tempfile.TemporaryDirectory() as name:
         write_project(folder := Path(name), is_daily)
         command = ("backfill", "--project", folder, "--select", "news")
-        print(f"Backfill: {tailmill(*command)}")
+        print(f"Backfill: {Checkout().tailmill(*command)}")
         with warehouse.connect(folder) as built:
             for table in ("served_news", "served_stock_prices", "news_indicators"):
                 print(f"{table}: {built.table(table).shape[0]:,} rows")
         print(f"Warehouse: {(folder / 'warehouse.duckdb').stat().st_size / 1e9:.2f} GB")
-        print(f"A run with nothing new: {tailmill(*command)}")
+        print(f"A run with nothing new: {Checkout().tailmill(*command)}")
 
 
 def trial(signal: Signal, seed: int, slip: int = 0) -> dict[str, float]:
