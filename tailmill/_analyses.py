@@ -7,6 +7,7 @@ from datetime import date
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from tailmill._arguments import by_name, day, level, levels, number, require_known, several
 from tailmill._errors import TailmillError, plain_errors
 from tailmill._forecasts import BookForecast, Forecast
 from tailmill._research import Copula, Momentum, Portfolio
@@ -54,9 +55,10 @@ def forecast(
     Raises:
         TailmillError: A `ValueError` that says what to pass instead.
     """
-    chosen = {"window": window, "refit": refit, "models": _several(models)}
+    require_known(forecast, market)
+    chosen = {"window": window, "refit": refit, "models": several(models)}
     sections = {
-        "forecasts": chosen | {"tail_probs": _several(tail_probs)},
+        "forecasts": chosen | {"tail_probs": levels(tail_probs)},
         "combinations": {"rules": []},
     }
     return Forecast(_analysis(prices, returns, simple_returns, market, lambda _: sections, start))
@@ -67,8 +69,8 @@ def book(
     *,
     returns: Returns | None = None,
     simple_returns: Returns | None = None,
-    amounts: Mapping[str, float] | None = None,
-    weights: Mapping[str, float] | None = None,
+    amounts: Mapping[str, float] | pd.Series | None = None,
+    weights: Mapping[str, float] | pd.Series | None = None,
     value: float | None = None,
     models: str | Sequence[str] = "headline",
     window: int = 1000,
@@ -87,15 +89,20 @@ def book(
         value: What VaR and ES are fractions of. By default the gross amount.
         start: The first date with results. By default a year before the last price.
     """
+    require_known(book, market)
     if (amounts is None) == (weights is None):
         raise TailmillError("Pass amounts= or weights=, as in amounts={'GOLD': 1e6, 'WTI': -5e5}.")
-    held = {"weights": dict(weights)} if weights is not None else {"amounts": dict(amounts or {})}
-    sections = {
-        "forecasts": {"window": window, "tail_probs": _several(tail_probs), "models": ["hs"]},
-        "books": [{"name": _BOOK, "value": value, "models": _several(models), **held}],
-    }
+    held = _positions("amounts", amounts) if weights is None else _positions("weights", weights)
+
+    def sections(symbols: Sequence[str]) -> dict[str, Any]:
+        name = f"whole {_BOOK}" if _BOOK in symbols else _BOOK
+        return {
+            "forecasts": {"window": window, "tail_probs": levels(tail_probs), "models": ["hs"]},
+            "books": [{"name": name, "value": value, "models": several(models), **held}],
+        }
+
     return BookForecast(
-        _analysis(prices, returns, simple_returns, market, lambda _: sections, start, _A_YEAR)
+        _analysis(prices, returns, simple_returns, market, sections, start, _A_YEAR)
     )
 
 
@@ -113,6 +120,7 @@ def copula(
     The arguments are those of `forecast`. By default `start` is a year before the last price. It
     needs twice `window` days: one window to fit each market's volatility, and one of residuals.
     """
+    require_known(copula, market)
     sections = {
         "forecasts": {"window": window, "models": ["garch-fhs"]},
         "dependence": {"window": window, "pairs": "all"},
@@ -147,7 +155,11 @@ def portfolio(
         max_weight: The most that one market may have.
         max_turnover: The most that one rebalance may buy plus sell.
     """
-    chosen = {"strategies": _several(strategies), "window": window, "tail_prob": tail_prob}
+    require_known(portfolio, market)
+    for name, given, most in (("max_weight", max_weight, 1), ("max_turnover", max_turnover, 2)):
+        if given is not None and number(given, name) > most:
+            raise TailmillError(f"{name}={given} limits nothing. Write 0.25 for 25%.")
+    chosen = {"strategies": several(strategies), "window": window, "tail_prob": level(tail_prob)}
     chosen |= {"name": "portfolio", "max_weight": max_weight, "max_turnover": max_turnover}
 
     def sections(symbols: Sequence[str]) -> dict[str, Any]:
@@ -170,6 +182,7 @@ def momentum(
 
     The arguments are those of `forecast`.
     """
+    require_known(momentum, market)
     return Momentum(
         _of_several(_analysis(prices, returns, simple_returns, market, lambda _: {}, start))
     )
@@ -195,14 +208,18 @@ def _analysis(
 
     given = {"prices": prices, "returns": returns, "simple_returns": simple_returns}
     with plain_errors():
-        return Analysis(given, market, sections, start, weekdays)
+        return Analysis(given, market, sections, day(start, "start"), weekdays)
+
+
+def _positions(argument: str, given: Any) -> dict[str, dict[str, float]]:
+    named = by_name(given, argument)
+    sizes = {name: number(size, f"{argument}[{name!r}]") for name, size in named.items()}
+    if not any(sizes.values()):
+        raise TailmillError(f"{argument} holds nothing. Pass a position that is not zero.")
+    return {argument: sizes}
 
 
 def _of_several(analysis: Analysis) -> Analysis:
     if len(analysis.symbols) < 2:
         raise TailmillError("This needs several markets. Pass a frame with a column for each.")
     return analysis
-
-
-def _several(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else list(given)

@@ -11,12 +11,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tailmill._arguments import by_name, day, level, number
 from tailmill._errors import TailmillError, plain_errors
+from tailmill._queries import answer
 from tailmill._result import Shown, without_routine
 
 if TYPE_CHECKING:
     import pandas as pd
     from duckdb import DuckDBPyConnection
+
+    from assets.books.trades import Trade
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +70,10 @@ class Desk:
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
         from assets.project import Project
 
+        if folder is not None and (file := Path(folder).expanduser()).is_file():
+            raise TailmillError(
+                f"{file} is a file. Pass the project's folder, {str(file.parent)!r}."
+            )
         self._project = Project.find(None if folder is None else Path(folder))
         if not self._project.warehouse_file.exists():
             with plain_errors():
@@ -79,7 +87,7 @@ class Desk:
     def sql(self, query: str, *parameters: Any) -> pd.DataFrame:
         """Query the warehouse, read-only. `parameters` fill the query's question marks."""
         with self._published() as warehouse:
-            return warehouse.execute(query, parameters).df()
+            return answer(warehouse, query, parameters)
 
     def what_if(
         self,
@@ -105,17 +113,20 @@ class Desk:
         from assets.settings import parse_settings
         from warehouse.store import Store
 
-        if not (lots or amounts or hedge):
+        trades = _trades({} if lots is None else lots, {} if amounts is None else amounts)
+        if not (hedge is None or isinstance(hedge, str)):
+            raise TailmillError(f"hedge is {hedge!r}. Pass one contract, as in hedge='CLZ4'.")
+        if not (trades or hedge):
             raise TailmillError("Pass a trade, as in lots={'CLZ4': -10}, or amounts= or hedge=.")
-        trades = [Trade(name, float(size), "amount") for name, size in (amounts or {}).items()]
-        for name, given in (lots or {}).items():
-            size, mark = given if isinstance(given, tuple) else (given, None)
-            trades.append(Trade(name, float(size), "lots", mark))
+        if tail_prob is not None and not hedge:
+            raise TailmillError(
+                "tail_prob is the level to hedge. Pass hedge= too, or leave it out."
+            )
         with self._published() as warehouse:
             project, wanted = self._project, Trade(hedge, 1) if hedge else None
             settings = parse_settings(project.read_settings_text(), project.settings_file)
             found = what_if(
-                settings, self.folder, Store(warehouse), book, trades, wanted, tail_prob
+                settings, self.folder, Store(warehouse), book, trades, wanted, level(tail_prob)
             )
         hedge_lots = None if found.hedge is None else int(found.hedge.size)
         limits = found.limits.reset_index(drop=True)
@@ -132,7 +143,7 @@ class Desk:
         from pipelines import launch
 
         with self._running():
-            launch.nightly(self._project, _day(date))
+            launch.nightly(self._project, day(date, "date"))
         return self.status()
 
     def backfill(
@@ -149,7 +160,7 @@ class Desk:
 
         with self._running():
             chosen = [groups] if isinstance(groups, str) else groups
-            launch.backfill(self._project, _day(start), _day(end), chosen)
+            launch.backfill(self._project, day(start, "start"), day(end, "end"), chosen)
         return self.status()
 
     def status(self) -> Status:
@@ -171,7 +182,7 @@ class Desk:
         from pipelines.report import write_report
 
         with plain_errors():
-            return write_report(self._project, _day(date))
+            return write_report(self._project, day(date, "date"))
 
     def __repr__(self) -> str:
         return f"tailmill.open({str(self.folder)!r})"
@@ -201,8 +212,16 @@ def open(folder: str | PathLike[str] | None = None) -> Desk:
     return Desk(folder)
 
 
-def _day(given: date | str | None) -> date | None:
-    try:
-        return None if given is None else date.fromisoformat(str(given)[:10])
-    except ValueError:
-        raise TailmillError(f"{given!r} is no date. Write it as '2024-01-31'.") from None
+def _trades(lots: Any, amounts: Any) -> list[Trade]:
+    from assets.books.trades import Trade
+
+    trades = [
+        Trade(name, number(size, f"amounts[{name!r}]"), "amount")
+        for name, size in by_name(amounts, "amounts").items()
+    ]
+    for name, given in by_name(lots, "lots").items():
+        has_mark = isinstance(given, tuple | list) and len(given) == 2
+        mark = number(given[1], f"The premium of {name}") if has_mark else None
+        size = number(given[0] if has_mark else given, f"lots[{name!r}]")
+        trades.append(Trade(name, size, "lots", mark))
+    return trades

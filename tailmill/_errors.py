@@ -1,9 +1,15 @@
 """The one error that a caller can mend."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from assets.errors import UserError
+
+_FLAGS_AS_CALLS = {
+    "name another project folder with --project": "pass another folder to tailmill.open",
+    r"( Add that column\.)? (A trade .*) --lots '(.+)=(\S+)@(.+)'": r" \2 lots={'\3': (\4, \5)}",
+}
 
 
 class TailmillError(ValueError):
@@ -19,4 +25,7 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except (UserError, WarehouseError, duckdb.Error) as error:
-        raise TailmillError(str(error)) from None
+        message = str(error)
+        for flag, call in _FLAGS_AS_CALLS.items():
+            message = re.sub(flag, call, message)
+        raise TailmillError(message) from None

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+from tailmill._arguments import level
 from tailmill._errors import TailmillError
-from tailmill._result import Result, too_short, without_routine
+from tailmill._result import Result, without_routine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,7 @@ _OWN = "WHERE list_contains($1, symbol)"
 _NEWEST = "QUALIFY date = max(date) OVER (PARTITION BY symbol)"
 _ORDER = "ORDER BY list_position($1, symbol), model, side, tail_prob, date"
 _MOST_PANELS = 12
+_NO_OUTCOME = "Too few forecasts have an outcome yet. Pass a longer history, or an earlier start=."
 
 
 class Forecast(Result):
@@ -54,7 +56,7 @@ class Forecast(Result):
         if span not in ("all", "250d"):
             raise TailmillError(f"span is {span!r}. Pass 'all' or '250d'.")
         self._build("backtests")
-        return self.sql(
+        tests = self.sql(
             f"""
             SELECT symbol, side, tail_prob, model, n, breaches, fallback_days, repeated_days,
                 status, statistic, test, p_value, verdict
@@ -63,6 +65,9 @@ class Forecast(Result):
             self._symbols,
             span,
         )
+        if tests.empty:
+            raise TailmillError(_NO_OUTCOME)
+        return tests
 
     def plot(
         self,
@@ -86,14 +91,14 @@ class Forecast(Result):
         latest, rows = self.latest, self.outcomes
         if tail_prob is None:
             tail_prob = min(latest["tail_prob"], key=lambda p: abs(p - REGULATORY_TAIL_PROB))
-        wanted = {"symbol": symbol, "side": side, "tail_prob": tail_prob, "model": model}
+        wanted = {"symbol": symbol, "side": side, "tail_prob": level(tail_prob), "model": model}
         for column, value in wanted.items():
             if value is not None:
                 if value not in (known := latest[column].unique().tolist()):
                     raise TailmillError(f"There is no {column} {value!r}. Choose from {known}.")
                 rows = rows[rows[column] == value]
         if rows.empty:
-            raise TailmillError("No forecast has an outcome yet. Pass a longer history.")
+            raise TailmillError(_NO_OUTCOME)
         groups = list(rows.groupby(["symbol", "model"], sort=False))
         title = f"{risk_name('var', tail_prob)} and ES, {side}"
         title += f": the first {_MOST_PANELS} of {len(groups)}" * (len(groups) > _MOST_PANELS)
@@ -112,11 +117,21 @@ class Forecast(Result):
         if missing := [one for one in self._symbols if one not in set(forecast["symbol"])]:
             statuses = self.latest.loc[self.latest["symbol"].isin(missing), ["symbol", "status"]]
             said = [f"{symbol}: {status}." for symbol, status in statuses.drop_duplicates().values]
-            raise too_short([*said, *self._analysis.gaps()])
+            raise self._too_short(*said)
 
     def _parts(self) -> list[str | pd.DataFrame]:
         heading = "VaR and ES for the next trading day, as fractions: 0.02 is a loss of 2%."
-        return [heading, without_routine(self.latest), *self._remarks()]
+        table = without_routine(self.latest).dropna(axis=1, how="all")
+        return [heading, table, *self._behind(), *self._remarks()]
+
+    def _behind(self) -> list[str]:
+        """A market ends early, or its last price was withheld."""
+        last, newest = self._analysis.last_date, self.latest.groupby("symbol")["date"].max()
+        return [
+            f"The forecast for {', '.join(own.index)} is from {day:%Y-%m-%d}, though the dates run "
+            f"to {last:%Y-%m-%d}."
+            for day, own in newest[newest < last].groupby(newest)
+        ]
 
 
 class BookForecast(Forecast):

@@ -95,6 +95,7 @@ class Portfolio(Result):
         return [
             f"Weights set on {latest['date'].max():%Y-%m-%d}.",
             weights.rename_axis(columns=None).reset_index(),
+            *_without_a_row(self._analysis.symbols, latest),
             *(f"{strategy}: {status}." for strategy, status in doubts.to_numpy()),
             *self._remarks(),
         ]
@@ -145,6 +146,7 @@ class Momentum(Result):
             f"Signals on {latest['date'].max():%Y-%m-%d}: 1 is long, and -1 is short. "
             f".latest has all {latest['strategy'].nunique()} strategies.",
             signals.rename_axis(columns=None).reset_index(),
+            *_without_a_row(self._analysis.symbols, latest),
             *self._remarks(),
         ]
 
@@ -152,3 +154,8 @@ class Momentum(Result):
         if self.latest.empty:
             reasons = " ".join(self._analysis.gaps())
             raise TailmillError(f"Pass more markets, or more months of prices. {reasons}".strip())
+
+
+def _without_a_row(symbols: list[str], latest: pd.DataFrame) -> list[str]:
+    absent = ", ".join(sorted(set(symbols) - set(latest["symbol"])))
+    return [f"Left out, for too short a history or no recent price: {absent}."] * bool(absent)

@@ -1,6 +1,6 @@
 """A project in memory: some prices, a few settings, and the stages that are asked for."""
 
-import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -19,12 +19,16 @@ from assets.settings.markets import Market
 from pipelines import health
 from pipelines.health.sources import source_failures
 from pipelines.notebook.inputs import MarketEntry, PriceFiles
+from pipelines.notebook.wording import about_arguments
 from riskmodels.series.slips import look_like_returns
 
 Sections = Callable[[Sequence[str]], Mapping[str, Any]]
 """Gives the sections of the settings, from the markets' symbols."""
 
-_OWN_KEYS = {"symbol", "source", "path", "ticker"}
+_CAVEATS = """
+    SELECT string_agg(symbol, ', ' ORDER BY symbol), caveat FROM markets
+    WHERE caveat IS NOT NULL AND list_contains(?, symbol) GROUP BY caveat ORDER BY ALL
+"""
 
 
 class Analysis:
@@ -38,45 +42,42 @@ class Analysis:
         given: Mapping[str, Any],
         options: Mapping[str, Any],
         sections: Sections,
-        start: date | str | None = None,
+        start: date | None = None,
         weekdays: int | None = None,
     ) -> None:
-        _require_known(options)
         with TemporaryDirectory(prefix="tailmill-") as scratch:
             folder = Path(scratch).resolve()
+            files = PriceFiles(folder, options)
             try:
-                markets = _markets(given, PriceFiles(folder, options))
+                markets = _markets(given, files)
                 first, last = _dates(markets)
+                self.last_date = pd.offsets.BDay().rollback(last)
                 if weekdays is not None:
                     first = max(first, last - pd.offsets.BDay(weekdays))
                 self.symbols: list[str] = [market["symbol"] for market in markets]
                 chosen = {"start": _start(start, first, last), "markets": markets}
                 self.settings = settings_from({**chosen, **sections(self.symbols)})
                 self._run = MemoryRun(STAGES, self.settings, folder, last.date())
+                self.warehouse = self._run.warehouse
                 self._run.build("returns")
-                for failure in source_failures(self._run.warehouse):
+                for failure in source_failures(self.warehouse):
                     raise UserError(failure)
             except ValidationError as error:
-                raise UserError(explained(error, options)) from None
+                raise UserError(about_arguments(explained(error, options))) from None
             except UserError as error:
-                own_file = re.escape(str(folder)) + r".\d+\.csv"
-                raise UserError(re.sub(own_file, "prices", str(error))) from None
+                raise UserError(about_arguments(str(error), files.origins)) from None
 
     def build(self, stage: str) -> None:
         self._run.build(stage)
 
-    def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
-        return self._run.warehouse.execute(query, parameters).df()
-
     def gaps(self) -> list[str]:
         """Why some results are missing, as sentences."""
-        return health.units_without_results(self._run.warehouse)
+        return [about_arguments(gap) for gap in health.units_without_results(self.warehouse)]
 
-
-def _require_known(options: Mapping[str, Any]) -> None:
-    for key in options:
-        if key in _OWN_KEYS or key not in Market.model_fields:
-            raise TypeError(f"unexpected keyword argument {key!r}")
+    def caveats(self) -> list[str]:
+        """Standing warnings about the prices, each with the markets that it is true of."""
+        found = self.warehouse.execute(_CAVEATS, [self.symbols]).fetchall()
+        return [f"{symbols}: {about_arguments(caveat)}" for symbols, caveat in found]
 
 
 def _markets(given: Mapping[str, Any], files: PriceFiles) -> list[MarketEntry]:
@@ -87,34 +88,39 @@ def _markets(given: Mapping[str, Any], files: PriceFiles) -> list[MarketEntry]:
     if name == "prices":
         markets = list(files.of_prices(values))
     else:
-        markets = list(files.of_returns(values, are_simple=name == "simple_returns"))
+        markets = list(files.of_returns(values, name))
     if not markets:
         raise UserError(f"{name} is empty. Pass a Series or a frame with a row for each day.")
+    for symbol, times in Counter(market["symbol"] for market in markets).items():
+        if times > 1:
+            raise UserError(f"{name} has {times} markets named {symbol!r}. Give each its own name.")
     return markets
 
 
 def _dates(markets: Sequence[MarketEntry]) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and the last. Rows dated in the future are not loaded."""
+    tomorrow = pd.Timestamp.now("UTC").tz_localize(None) + pd.Timedelta(days=1)
     ends = []
     for market in map(Market.model_validate, markets):
         prices = read_prices(str(market.path), market, market.ticker, market.symbol).prices
         if look_like_returns(prices["close"].to_numpy(float)):
             raise UserError(
                 f"The prices of {market.symbol} look like returns. Pass log returns as returns=, "
-                "or simple ones as simple_returns=, in fractions."
+                "or simple ones as simple_returns=, in fractions. If they are the prices of a "
+                "pegged market, pass simple_returns=prices.pct_change()."
             )
-        ends += [prices["date"].min(), prices["date"].max()]
+        days = prices["date"][prices["date"] <= tomorrow]
+        if days.empty:
+            raise UserError(f"The dates of {market.symbol} are all in the future. Correct them.")
+        ends += [days.min(), days.max()]
     return min(ends), max(ends)
 
 
-def _start(start: date | str | None, first: pd.Timestamp, last: pd.Timestamp) -> date:
+def _start(start: date | None, first: pd.Timestamp, last: pd.Timestamp) -> date:
     if start is None:
         return first.date()
-    try:
-        day = date.fromisoformat(str(start)[:10])
-    except ValueError:
-        raise UserError(f"start={start!r} is no date. Write it as '2024-01-31'.") from None
-    if day > last.date():
+    if start > last.date():
         raise UserError(
-            f"start is {day}, and the prices end on {last.date()}. Pass an earlier one."
+            f"start is {start}, and the prices end on {last.date()}. Pass an earlier one."
         )
-    return day
+    return start

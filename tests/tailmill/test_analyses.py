@@ -40,7 +40,7 @@ def assert_as_stored(found, stored):
 
 
 def test_a_book_has_a_projects_figures_and_parts_that_add_up(project):
-    book = tailmill.book(PRICES, amounts=AMOUNTS, window=100, start="2020-07-01")
+    book = tailmill.book(PRICES, amounts=pd.Series(AMOUNTS), window=100, start="2020-07-01")
     stored = project.query("SELECT 'long' AS side, * FROM book_risk ORDER BY tail_prob")
     assert_as_stored(book.latest, stored)
     parts = book.contributions.groupby("tail_prob")["contribution_amount"].sum()
@@ -59,7 +59,9 @@ def test_a_copula_has_a_projects_fits(project):
 
 
 def test_a_portfolio_has_a_projects_weights(project):
-    portfolio = tailmill.portfolio(PRICES, strategies="gmes", window=100, start=START)
+    prices = PRICES.assign(YOUNG=PRICES["A"][-30:])
+    portfolio = tailmill.portfolio(prices, strategies="gmes", window=100, start=START)
+    assert "no recent price: YOUNG" in repr(portfolio)
     assert_as_stored(portfolio.history, project.query("FROM portfolio_weights ORDER BY ALL"))
     assert portfolio.latest["weight"].sum() == pytest.approx(1)
     [record] = portfolio.backtest().itertuples()
@@ -82,6 +84,9 @@ def test_momentum_has_a_projects_signals(project):
         (tailmill.book, ["A"], {}, "Pass amounts= or weights="),
         (tailmill.book, ["A"], {"amounts": {"AA": 1}}, "did you mean 'A'"),
         (tailmill.book, ["A"], {"amounts": {"A": 1}}, "shorter window="),
+        (tailmill.book, ["A"], {"weights": [1.0]}, "a dict or a Series"),
+        (tailmill.book, ["A"], {"amounts": {"A": 0}}, "not zero"),
+        (tailmill.portfolio, ["A", "B"], {"max_weight": 40}, "0.25 for 25%"),
         (tailmill.copula, ["A"], {}, "several markets"),
         (tailmill.portfolio, ["A", "B"], {}, "shorter window="),
         (tailmill.portfolio, ["A", "B"], {"tail_prob": 0.9}, "write 0.025"),

@@ -39,6 +39,11 @@ def test_a_desk_does_what_the_commands_do_even_inside_a_notebooks_loop(desk, tai
         found.risk.assign(hedge_lots=found.hedge_lots), rows, check_dtype=False
     )
     assert "state_after" in repr(found)
+    with pytest.raises(library.TailmillError, match=r"lots=\{'CLZ4 76 C': \(10, 1.25\)\}"):
+        opened.what_if("ENERGY", lots=pd.Series({"CLZ4 76 C": 10}))
+    for slip in ({"lots": -10}, {"lots": {"CLZ4": "ten"}}, {"hedge": ["CLZ4"]}):
+        with pytest.raises(library.TailmillError, match="Pass"):
+            opened.what_if("ENERGY", **slip)
     assert opened.report().name == "report.html"
 
     (desk.folder / "prices" / "gold.csv").unlink()
@@ -48,7 +53,7 @@ def test_a_desk_does_what_the_commands_do_even_inside_a_notebooks_loop(desk, tai
 
 
 def test_a_folder_that_is_no_project_is_refused(tmp_path):
-    with pytest.raises(ValueError, match="tailmill init"):
+    with pytest.raises(ValueError, match=r"tailmill init.*tailmill\.open"):
         library.open(tmp_path)
 
 

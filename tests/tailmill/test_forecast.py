@@ -93,6 +93,27 @@ def test_each_market_of_a_frame_keeps_its_name(result, prices, symbols):
     assert "<b>" not in found._repr_html_() + found.plot().layout.annotations[1].text
 
 
+def test_a_printed_result_hides_no_doubt():
+    prices = {"GOLD": CLOSES.rename("GC=F"), "EARLY": CLOSES[:-3], "LAST": CLOSES.copy()}
+    prices["LAST"].iloc[-1] = -1
+    levels = [np.float32(0.01), 1 - 0.975, 0.05, 0.1, 0.2]
+    found = tailmill.forecast(prices, models="hs", window=100, tail_probs=levels)
+    assert set(found.latest["tail_prob"]) == {0.01, 0.025, 0.05, 0.1, 0.2}
+    assert "GOLD: Unadjusted splice" in repr(found)
+    assert f"EARLY is from {CLOSES.index[-4]:%Y-%m-%d}" in repr(found)
+    assert "24 of 30 rows are shown.\nLAST: the day's return is not usable." in repr(found)
+
+
+def test_a_misspelt_argument_is_named():
+    with pytest.raises(TypeError, match=r"no argument 'model'\. Did you mean models="):
+        tailmill.forecast(CLOSES, model="hs")
+
+
+def test_a_query_takes_what_comes_out_of_a_frame(result):
+    days = result.history["date"].to_numpy()
+    assert len(result.sql("FROM prices WHERE date >= ? LIMIT ?", days[-1], np.int64(3))) == 1
+
+
 def test_a_file_is_named_after_itself(result, tmp_path):
     CLOSES.rename("Close").rename_axis("Date").to_csv(tmp_path / "GOLD.csv")
     pd.testing.assert_frame_equal(
@@ -129,6 +150,12 @@ def test_the_plot_marks_the_returns_beyond_var(result):
         ({"prices": CLOSES, "start": "2030-01-01"}, "earlier"),
         ({"prices": CLOSES, "timezone": "Mars"}, "Asia/Tokyo"),
         ({"prices": "no-such.csv"}, "no-such.csv"),
+        ({"prices": CLOSES, "window": 10}, "^window should be"),
+        ({"prices": CLOSES > 100}, r"^prices\['GOLD'\]: 'True' .* make it NaN"),
+        ({"prices": CLOSES.tz_localize("Asia/Tokyo").tz_convert("UTC")}, "Set timezone= to"),
+        ({"prices": CLOSES.shift(70 * 364, "D")}, "in the future"),
+        ({"prices": CLOSES - CLOSES.median(), **SMALL}, "pass its legs"),
+        ({"returns": pd.concat([RETURNS.rename("Close")] * 2, axis=1)}, "its own name"),
     ],
 )
 def test_a_slip_says_what_to_pass(arguments, remedy):
