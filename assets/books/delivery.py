@@ -13,7 +13,7 @@ from assets.books.statements.reading import read_statement
 from assets.books.statements.rows import could_be_set_aside
 from assets.books.statements.stated import FLAT, MOST_POSITIONS, Stated, as_frame
 from assets.errors import SourceError
-from assets.files.sheet import listing
+from assets.files.messages import listing
 from assets.settings.books import ALWAYS, BookSettings, StatementOptions
 from assets.settings.file_options import FileOptions
 from warehouse.span import BEGINNING

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assets.errors import UserError
-from riskmodels.futures.expiry import MONTH_CODES, last_trade_date, shift_business_days
+from riskmodels.futures.expiry import last_trade_date, month_code, shift_business_days
 from riskmodels.futures.options import CALL, Option
 
 _LISTED = 8
@@ -190,7 +190,7 @@ def _last_trade(month: pd.Period) -> pd.Timestamp:
 
 
 def _code(month: pd.Period) -> str:
-    return f"CL{MONTH_CODES[month.month - 1]}{month.year}"
+    return f"CL{month_code(100 * month.year + month.month)}"
 
 
 def _write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:

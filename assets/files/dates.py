@@ -30,6 +30,13 @@ class Dates:
     """Such as "dmy"."""
     style: str
 
+    def times_of_day(self) -> pd.Series:
+        """Since midnight, as written. NaT for a clock that is no time."""
+        clocks = self.clocks.replace("", "00:00")
+        distinct = clocks.drop_duplicates()
+        times = pd.to_datetime("2000-01-01 " + distinct, format="mixed", errors="coerce")
+        return clocks.map((times - times.dt.normalize()).set_axis(distinct))
+
 
 def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
     if options.allows_months and _names_no_day(cells, options.date_format):

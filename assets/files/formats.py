@@ -4,11 +4,14 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from assets.errors import SourceError
 from assets.files import grid
 from assets.files.delimited import read_delimited
 from assets.files.grid import Grid, UnreadableError, require_within_limits
@@ -27,6 +30,22 @@ _FOREIGN = {
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
     b"ARROW1": "a Feather file",
 }
+
+
+@contextmanager
+def opening(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SourceError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def file_version(path: Path) -> tuple[int, ...]:
+    about = path.stat()
+    if not path.is_file():
+        raise SourceError(f"{path} is not a file. Give the path of one file.")
+    # A copying tool may keep the time of modification, but cannot keep that of the last change.
+    return about.st_ino, about.st_size, about.st_mtime_ns, about.st_ctime_ns
 
 
 def read_grid(path: Path, options: FileOptions, head_only: bool, of_prices: bool) -> Grid:

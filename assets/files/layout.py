@@ -13,6 +13,7 @@ import pandas as pd
 from assets.files import months, names
 from assets.files.grid import Grid, UnreadableError
 from assets.files.headers import Row, name_columns
+from assets.files.messages import ADD_CELLS, COPY_AGAIN, QUOTE_CELLS, misaligned
 from assets.files.numbers import looks_numeric
 from assets.files.sections import later_section, require_one_series, sectioned_error
 from assets.files.spellings import EPOCH, SERIAL, is_date, is_month
@@ -204,14 +205,11 @@ def _require_aligned(body: pd.DataFrame, last_named: int, declared: int, grid: G
         if section := later_section(body, declared):
             raise sectioned_error(section)
         line = faulty.idxmax()
-        remedy = "Add what is missing" if short[line] else "Quote any value that holds a separator"
+        remedy = ADD_CELLS if short[line] else QUOTE_CELLS
         if short[line] and line == grid.unended_line:
-            remedy = "It has no line end either, so the copy seems cut off. Copy the file again"
-        raise UnreadableError(
-            f"{separator.join(body.loc[line].dropna())[:80]!r} has {counts[line]} cells under "
-            f"{last_named + 1} column names. {remedy}.",
-            line,
-        )
+            remedy = COPY_AGAIN
+        cells = list(body.loc[line].dropna())
+        raise UnreadableError(misaligned(cells, separator, last_named + 1, remedy), line)
 
 
 def _distinct(labels: list[str]) -> list[str]:

@@ -9,7 +9,8 @@ from functools import lru_cache
 import pandas as pd
 
 from assets.files import names
-from assets.files.sheet import Sheet, listing
+from assets.files.messages import listing
+from assets.files.sheet import Sheet
 
 
 @dataclass(frozen=True, eq=False)

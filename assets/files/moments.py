@@ -39,13 +39,9 @@ def _iso(cells: pd.Series, zone: str | None) -> pd.DataFrame:
 
 
 def _moments(texts: pd.Series, dates: Dates) -> pd.DataFrame:
-    clocks = dates.clocks.replace("", "00:00").drop_duplicates()
-    times = pd.to_datetime("2000-01-01 " + clocks, format="mixed", errors="coerce")
-    for line in times.index[times.isna()][:1]:
+    since_midnight = dates.times_of_day()
+    for line in since_midnight.index[since_midnight.isna()][:1]:
         raise UnreadableError(f"{texts[line]!r} is no time. Mend the line.", line)
-    since_midnight = dates.clocks.replace("", "00:00").map(
-        (times - times.dt.normalize()).set_axis(clocks)
-    )
     instants = dates.instants.dt.tz_localize(None)
     is_utc = instants.notna() & (since_midnight > pd.Timedelta(0))
     # No zone is further ahead than this, so a zoned midnight never moves to an earlier date.

@@ -15,9 +15,14 @@ from pyarrow import csv as arrow_csv
 
 from assets.errors import SourceError
 from assets.files.delimited import ASSUMED_ENCODING, numbered_rows, read_delimited
+from assets.files.formats import opening
 from assets.files.grid import Grid, UnreadableError, collect_cells
 from assets.files.layout import find_table
-from assets.files.sheet import Sheet, located_error, opening, read_sheet
+from assets.files.messages import (
+    located_error,
+    misaligned,
+)
+from assets.files.sheet import Sheet, read_sheet
 from assets.settings.file_options import FileOptions
 
 _MOST_BYTES_WHOLE = 8 * 2**20
@@ -125,11 +130,8 @@ def _cells(lines: str, first: int, separator: str, width: int) -> pd.DataFrame:
     cells = collect_cells(numbered_rows(io.StringIO(lines), separator, first))
     counts = cells.notna().sum(axis=1)
     for line in counts.index[counts != width][:1]:
-        raise UnreadableError(
-            f"{separator.join(cells.loc[line].dropna())[:80]!r} has {counts[line]} cells under "
-            f"{width} column names. Mend or delete the line.",
-            line,
-        )
+        own = list(cells.loc[line].dropna())
+        raise UnreadableError(misaligned(own, separator, width, "Mend or delete the line"), line)
     return cells.reindex(columns=range(width)).astype("str")
 
 

@@ -12,7 +12,8 @@ from assets.files import names
 from assets.files.endings import UnendedLine, unended_lines
 from assets.files.intraday import MOST_BARS_A_DAY, intraday_error, read_daily_sheet
 from assets.files.markets import Place, find_markets
-from assets.files.sheet import Sheet, listing
+from assets.files.messages import listing
+from assets.files.sheet import Sheet
 from assets.settings.file_options import NO_OPTIONS, FileOptions, PriceOptions
 
 _RANGE = ("open", "high", "low")

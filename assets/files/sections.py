@@ -23,7 +23,7 @@ def require_one_series(body: pd.DataFrame, key: int, header: list[str]) -> None:
     labels = body[key].fillna("")
     is_heading = labels.str.casefold().eq(header[key].casefold()) & labels.ne("")
     for at in is_heading.to_numpy().nonzero()[0].tolist():
-        if at and len(title := _filled(body.iloc[at - 1])) == 1 and _is_wording(title):
+        if at and len(title := _filled(body.iloc[at - 1])) == 1 and is_wording(title):
             raise sectioned_error(body.index[at - 1])
         row = _filled(body.iloc[at])
         if any(map(names.field_of, row)) and row != [cell for cell in header if cell]:
@@ -37,7 +37,7 @@ def later_section(body: pd.DataFrame, width: int) -> int | None:
     for line, cells in rows[rows.notna().sum(axis=1) != width].iterrows():
         row = _filled(cells)
         if len(row) > 1 and (
-            _is_wording(row) or (follows_a_gap[line] and not any(map(is_date, row)))
+            is_wording(row) or (follows_a_gap[line] and not any(map(is_date, row)))
         ):
             return int(line)
     return None
@@ -47,5 +47,5 @@ def _filled(row: pd.Series) -> list[str]:
     return [cell for cell in row.dropna() if cell]
 
 
-def _is_wording(row: list[str]) -> bool:
+def is_wording(row: list[str]) -> bool:
     return not any(looks_numeric(cell) or is_date(cell) for cell in row)

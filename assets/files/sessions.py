@@ -34,9 +34,7 @@ def session_days(texts: pd.Series, stamps: Dates, options: PriceOptions) -> pd.S
 
 
 def _wall_clock(stamps: Dates, zone: str | None) -> pd.Series:
-    clocks = stamps.clocks.replace("", "00:00")
-    times = pd.to_datetime("2000-01-01 " + clocks, format="mixed", errors="coerce")
-    local = stamps.days + (times - pd.Timestamp("2000-01-01"))
+    local = stamps.days + stamps.times_of_day()
     if zone is not None:
         local = stamps.instants.dt.tz_convert(zone).dt.tz_localize(None).fillna(local)
     return local

@@ -1,7 +1,7 @@
 """Any supported file as one header and its rows."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -12,10 +12,10 @@ import pandas as pd
 from assets.errors import SourceError
 from assets.files import months, names
 from assets.files.dates import Dates, parse_dates
-from assets.files.delimited import ASSUMED_ENCODING
-from assets.files.formats import read_grid
+from assets.files.formats import file_version, opening, read_grid
 from assets.files.grid import Grid, UnreadableError
 from assets.files.layout import Layout, find_table, named_cells
+from assets.files.messages import listing, located_error
 from assets.files.moments import parse_moments
 from assets.files.numbers import decimal_marks, is_blank, looks_numeric, parse_numbers
 from assets.files.quotes import parse_fractions, without_marks
@@ -247,15 +247,6 @@ def table_of(
     return Sheet(path, options, found=(grid, layout))
 
 
-def located_error(
-    path: Path, facts: Mapping[str, str], problem: str, line: int | None
-) -> SourceError:
-    unit = "line" if facts.get("Format", "text").startswith("text") else "row"
-    if facts.get("Encoding") == ASSUMED_ENCODING and not problem.isascii():
-        problem += " The file is not UTF-8: if this text is garbled, set encoding."
-    return SourceError(f"{path}{'' if line is None else f', {unit} {line}'}: {problem}")
-
-
 def _crosses_a_thousand(cells: pd.Series) -> bool:
     """As 987 followed by 1.002 may."""
     return all(cells.str.fullmatch(shape).any() for shape in (r"\d{3}", r"\d\.\d{3}"))
@@ -270,11 +261,6 @@ def _kind(cells: pd.Series) -> str:
         if 2 * sum(map(test, sample)) > len(sample):
             return kind
     return "text"
-
-
-def listing(items: Sequence[object], most: int = 12) -> str:
-    shown = ", ".join(repr(item) if isinstance(item, str) else str(item) for item in items[:most])
-    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def read_sheet(
@@ -292,22 +278,6 @@ def read_sheet(
     reading = kind(**options.model_dump(include=shared))
     with opening(path):
         return _read(path, reading, head_only, of_prices, file_version(path))
-
-
-@contextmanager
-def opening(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise SourceError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-
-
-def file_version(path: Path) -> tuple[int, ...]:
-    about = path.stat()
-    if not path.is_file():
-        raise SourceError(f"{path} is not a file. Give the path of one file.")
-    # A copying tool may keep the time of modification, but cannot keep that of the last change.
-    return about.st_ino, about.st_size, about.st_mtime_ns, about.st_ctime_ns
 
 
 @lru_cache(maxsize=16)

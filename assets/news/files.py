@@ -10,8 +10,8 @@ import pandas as pd
 
 from assets.files import Sheet, names
 from assets.files.markets import find_columns
+from assets.files.messages import listing
 from assets.files.parts import read_parts
-from assets.files.sheet import listing
 from assets.news.events import Clock
 from assets.settings.file_options import FileOptions
 from assets.settings.news import News, StockFile

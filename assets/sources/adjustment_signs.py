@@ -59,12 +59,12 @@ def adjustment_shown(adjusted: pd.Series, raw: pd.Series) -> Literal["difference
     gap = adjusted - raw
     by_ratio = gap.shift() * raw.pct_change()
     # A move that rounding could hide tells nothing.
-    telling = by_ratio.abs() > 2 * max(_last_place(adjusted), FLOAT32_NOISE * raw.abs().max())
+    telling = by_ratio.abs() > 2 * max(_rounding_step(adjusted), FLOAT32_NOISE * raw.abs().max())
     moved, missed = gap.diff()[telling].abs(), (gap.diff() - by_ratio)[telling].abs()
     if (_CLEARLY_BETTER * moved < missed).mean() > 0.5:
         return "difference"
     return "ratio" if (2 * missed < moved).sum() > max(2, 0.8 * len(moved)) else None
 
 
-def _last_place(closes: pd.Series) -> float:
+def _rounding_step(closes: pd.Series) -> float:
     return next((10.0**-n for n in range(7) if closes.round(n).equals(closes)), 0.0)

@@ -10,7 +10,7 @@ from riskmodels.books.prices import (
     weekday_number,
 )
 from riskmodels.conventions import OK
-from riskmodels.futures.expiry import MONTH_CODES
+from riskmodels.futures.expiry import month_code
 from riskmodels.statuses import UNKNOWN_CONTRACT, incomplete
 
 DECADE = 1000
@@ -40,9 +40,8 @@ class Target:
         listed = markets[self.market].listed(weekday_number(day), OLDEST_WEEKDAYS).tolist()
         if not listed or own in listed:
             return OK
-        year, month = divmod(min(listed, key=lambda other: _distance(own, other)), 100)
-        nearest = f"{self.market} {MONTH_CODES[month - 1]}{year}"
-        return incomplete(self.name, f"{UNKNOWN_CONTRACT} '{nearest}'")
+        nearest = month_code(min(listed, key=lambda other: _distance(own, other)))
+        return incomplete(self.name, f"{UNKNOWN_CONTRACT} '{self.market} {nearest}'")
 
 
 def _distance(one: int, other: int) -> tuple[bool, int]:

@@ -204,3 +204,8 @@ def _rule_of(root: str) -> ExpiryRule:
     if root not in EXPIRY_RULES:
         raise ValueError(f"No expiry rule for {root!r}. Use one of {', '.join(EXPIRY_RULES)}.")
     return EXPIRY_RULES[root]
+
+
+def month_code(contract: int) -> str:
+    """Z2024 for 202412."""
+    return f"{MONTH_CODES[contract % 100 - 1]}{contract // 100}"

@@ -17,7 +17,7 @@ from assets.books.statements.contents import (
 from assets.books.statements.dating import settle_date
 from assets.books.statements.headers import NAMES, SIZES, read_heading
 from assets.files import Sheet, names
-from assets.files.sheet import listing
+from assets.files.messages import listing
 from assets.settings.books import StatementOptions
 
 _MAY_REPEAT = ("trade", "kind", "description", "detail", "ignored")

@@ -6,7 +6,7 @@ from assets.books.statements.contents import Found, values_of
 from assets.books.statements.headers import read_heading
 from assets.errors import SourceError
 from assets.files import Sheet, names
-from assets.files.sheet import listing
+from assets.files.messages import listing
 
 _OF_THE_CONTRACT = ("notice", "fnd", "roll", "settle", "due", "until", "maturity", "expir")
 _CLOCK = r"[ T]\d\d?:\d\d.*"

@@ -12,7 +12,7 @@ import pandas as pd
 from assets.books.statements.reading import read_statement
 from assets.books.statements.stated import Stated
 from assets.errors import SourceError
-from assets.files.sheet import file_version, opening
+from assets.files.formats import file_version, opening
 from assets.settings.books import StatementOptions
 
 MOST_FILES = 50_000

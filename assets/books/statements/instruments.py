@@ -9,7 +9,7 @@ from assets.books.statements.stated import Stated
 from assets.errors import did_you_mean
 from assets.settings.markets import DEFAULT_CURRENCY
 from assets.sources.contracts.names import NAME_EXAMPLES, ContractName
-from riskmodels.futures.expiry import MONTH_CODES
+from riskmodels.futures.expiry import month_code
 from riskmodels.futures.specifications import (
     SPECIFICATIONS,
     contract_expiring,
@@ -173,7 +173,7 @@ def _title(
         return market.symbol if root in (None, market.root, market.symbol) else f"{root}"
     if not contract:
         return " ".join((code if own.option_type and code else row.name).split())
-    month = f"{MONTH_CODES[contract % 100 - 1]}{contract // 100}"
+    month = month_code(contract)
     if market and (not code or markets.named(code) not in ([market], [])):
         return f"{market.symbol} {code if code != market.root else ''}{month}"
     return f"{code or ''}{'' if (code or '').isalnum() else ' '}{month}".strip()

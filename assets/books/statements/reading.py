@@ -19,9 +19,13 @@ from assets.books.statements.sections import Section, lists_positions, split_sec
 from assets.books.statements.stated import FLAT, Stated
 from assets.books.statements.sums import restated, sums_among
 from assets.files import Sheet, read_sheet
-from assets.files.formats import read_grid
+from assets.files.formats import file_version, opening, read_grid
 from assets.files.grid import Grid, UnreadableError
-from assets.files.sheet import file_version, located_error, opening, table_of
+from assets.files.messages import (
+    line_word,
+    located_error,
+)
+from assets.files.sheet import table_of
 from assets.settings.books import StatementOptions
 from assets.settings.file_options import FileOptions
 from warehouse.span import BEGINNING
@@ -65,7 +69,7 @@ def _read(
         statement = _Reading(path, options, grid, is_in_folder).statement()
     except UnreadableError as error:
         raise located_error(path, facts, str(error), error.line) from error
-    word = "line" if facts["Format"].startswith("text") else "row"
+    word = line_word(facts)
     for key, row in statement.rows.items():
         statement.rows[key] = row._replace(place=f"{path.name}, {word} {key[0]}")
     return statement

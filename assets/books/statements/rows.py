@@ -11,6 +11,7 @@ from assets.books.statements.sections import account_in, heads_positions
 from assets.books.statements.words import CASH, OF_ALL, TOTAL, kind_of, side_headed_by
 from assets.files import Sheet
 from assets.files.headers import Row
+from assets.files.messages import ADD_CELLS, COPY_AGAIN, QUOTE_CELLS, misaligned
 from assets.files.numbers import is_blank, looks_numeric
 
 _STARRED = re.compile(r"[\d,]+ ?\*+")
@@ -114,15 +115,13 @@ def require_aligned(
         is_cut = line in short[-1:] and line == sheet.unended_line
         remedy = None
         if separator == "," and any(cell[:1].isdigit() for cell in cells[width:]):
-            remedy = "Quote any value that holds a separator"
+            remedy = QUOTE_CELLS
         elif is_cut:
-            remedy = "It has no line end either, so the copy seems cut off. Copy the file again"
+            remedy = COPY_AGAIN
         elif not may_be_short:
-            remedy = "Add what is missing"
+            remedy = ADD_CELLS
         if remedy:
-            text = separator.join(cells)[:80]
-            problem = f"{text!r} has {len(cells)} cells under {width} column names. {remedy}."
-            raise sheet.error(problem, line)
+            raise sheet.error(misaligned(cells, separator, width, remedy), line)
 
 
 def _cells(sheet: Sheet, columns: Columns, meaning: str) -> dict[int, str]:

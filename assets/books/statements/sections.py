@@ -10,8 +10,7 @@ from assets.books.statements.words import TOTAL, side_headed_by
 from assets.files import names
 from assets.files.grid import Grid
 from assets.files.headers import Row
-from assets.files.numbers import looks_numeric
-from assets.files.spellings import is_date
+from assets.files.sections import is_wording
 
 _BARE_VALUE = ("market_value", 1)
 _POSITIONS = re.compile(r"(?i)position|holding|portfolio|open (?:trades|contracts)|^post$")
@@ -51,7 +50,7 @@ def split_sections(
     lines = _lines(grid)
     sections: list[Section] = []
     for line, cells in lines.items():
-        meanings = set(map(meaning_of, filter(None, cells))) if _is_wording(cells) else set()
+        meanings = set(map(meaning_of, filter(None, cells))) if _could_be_header(cells) else set()
         is_of_positions = bool(meanings & set(NAMES) and meanings & set(SIZES))
         last = sections[-1] if sections else None
         if is_of_positions or (meanings and _starts_another_table(line, cells, lines, last)):
@@ -81,9 +80,9 @@ def _lines(grid: Grid) -> dict[int, Row]:
     }
 
 
-def _is_wording(cells: Row) -> bool:
+def _could_be_header(cells: Row) -> bool:
     filled = [cell for cell in cells if cell]
-    return len(filled) > 1 and not any(looks_numeric(cell) or is_date(cell) for cell in filled)
+    return len(filled) > 1 and is_wording(filled)
 
 
 def _tag(cells: Row) -> str | None:
@@ -155,7 +154,7 @@ def _name_accounts(sections: list[Section], lines: dict[int, Row], outside: dict
 
 def lists_positions(grid: Grid) -> bool:
     """Whether a file of unknown purpose has a table of positions, and not one of prices."""
-    for cells in filter(_is_wording, _lines(grid).values()):
+    for cells in filter(_could_be_header, _lines(grid).values()):
         headings = [read_heading(cell) for cell in cells if cell]
         meanings = {one.meaning for one in headings if (one.meaning, one.rank) != _BARE_VALUE}
         fields = {names.field_of(cell) for cell in cells if cell}

@@ -11,8 +11,8 @@ import pandas as pd
 from assets.errors import SourceError, did_you_mean
 from assets.files.endings import UnendedLine, unended_lines
 from assets.files.intraday import read_daily_sheet
+from assets.files.messages import listing as in_words
 from assets.files.prices import read_rows, require_daily, require_one_bar_a_day
-from assets.files.sheet import listing as in_words
 from assets.settings.markets import Market
 from assets.sources.contracts.listings import Listing, Quoted, list_contracts
 from assets.sources.contracts.names import MONTHS_TRADED_PAST_DELIVERY, parse_name
