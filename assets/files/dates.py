@@ -62,9 +62,14 @@ def parse_dates(cells: pd.Series, options: FileOptions) -> Dates:
         pd.Series(days[run].astype("datetime64[us]"), index=cells.index),
         pd.Series(clocks[run], index=cells.index),
         pd.Series(instants[run], index=cells.index),
-        "".join(re.findall("%([dmy])", (options.date_format or "").lower())) or order,
+        order_of(options.date_format or "") or order,
         options.date_format or _describe(texts.iloc[0], order),
     )
+
+
+def order_of(date_format: str) -> str:
+    """Such as "dmy". %M is the minute, and no month."""
+    return "".join(re.findall("%([dmyY])", date_format)).lower()
 
 
 def _parse_iso(cells: pd.Series) -> Dates | None:

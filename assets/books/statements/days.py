@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import pandas as pd
 
-from assets.files.dates import parse_dates
+from assets.files.dates import order_of, parse_dates
 from assets.files.grid import UnreadableError
 from assets.files.spellings import is_date, spell
 from assets.settings.file_options import NO_OPTIONS
@@ -65,7 +65,7 @@ def parse_day(
     if date_format:
         with suppress(ValueError):
             return datetime.strptime(text, date_format).date()
-        order = "".join(re.findall("%([dmy])", date_format.lower()))
+        order = order_of(date_format)
     days = _readings(text)
     if len(set(days.values())) == 1:
         return next(iter(days.values()))

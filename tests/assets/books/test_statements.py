@@ -252,6 +252,12 @@ def test_a_doubtful_file_is_refused_and_the_remedy_works(read, text, words, reme
     assert remedy is None or 7 in [row.lots for row in read(text, **remedy)[0]]
 
 
+def test_a_date_format_with_minutes_also_orders_the_expiries(read):
+    text = "Date,Symbol,Expiry,Lots / 01/10/2024 17:30,CL,11/12/2024,7"
+    [row], _ = read(text, date_format="%d/%m/%Y %H:%M")
+    assert (row.date, row.expiry) == (date(2024, 10, 1), date(2024, 12, 11))
+
+
 def test_a_statement_has_a_limit(read, monkeypatch):
     monkeypatch.setattr("assets.books.delivery.MOST_POSITIONS", 1)
     with pytest.raises(SourceError, match="2 positions on one date, and a book takes 1"):

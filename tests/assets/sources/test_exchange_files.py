@@ -188,6 +188,11 @@ def test_the_only_product_does_not_stand_in_for_the_one_asked_for(load):
         load(LAYOUTS["month and year"][0], ticker="NG")
 
 
+def test_a_date_format_with_minutes_also_orders_the_expiries(load):
+    text = "Date,Expiry,Close\n04/10/2024 14:30,11/12/2024,72\n04/10/2024 14:30,10/01/2025,71.5\n"
+    assert closes(load(text, date_format="%d/%m/%Y %H:%M")) == CURVE
+
+
 def test_a_month_that_cannot_be_read_is_named(load):
     text = "Date,Symbol,MMY,Settle\n@,CL,winter,72\n"
     with pytest.raises(SourceError, match="line 2: 'winter' in column 'MMY' names no delivery"):
