@@ -14,11 +14,12 @@ from assets.books.settled import first_unsettled
 from assets.books.statements.markets import KnownMarkets
 from assets.books.statements.prices import StoredPrices
 from assets.books.statements.stated import typed
-from assets.engine.stage import Check, CheckResult, Context, Job, Output, Stage, Task, Unit
+from assets.engine.stage import Context, Job, Output, Stage, Task, Unit
 from assets.errors import SourceError, failing_alone
 from assets.market_data.raw_prices import RAW_PRICES, read_horizon
 from assets.settings import Settings
 from assets.settings.books import leaves_of, with_inherited
+from assets.sources.status import none_failed, status_row
 from warehouse.declarations import Table
 from warehouse.record import changed
 from warehouse.span import BEGINNING, Span
@@ -148,12 +149,9 @@ def _roll_up(
 def _reconcile(store: Store, task: Task[BookSource], load: _Load, horizon: date) -> Output:
     book = task.spec.book
     market = {"name": book.name, "source": "book", "basis": "simple returns of its positions"}
-    status = {"origin": origin_of(book), "due_date": horizon, "is_held": False}
-    status |= {"failure": load.failure, "last_price_date": load.latest, "days_late": load.days_late}
-    rows = {
-        table: pd.DataFrame([dict.fromkeys(table.column_names) | known])
-        for table, known in ((MARKETS, market | {"caveat": load.caveat}), (SOURCE_STATUS, status))
-    }
+    market_row = dict.fromkeys(MARKETS.column_names) | market | {"caveat": load.caveat}
+    status = status_row(origin_of(book), horizon, load.failure, load.latest, load.days_late)
+    rows = {MARKETS: pd.DataFrame([market_row]), SOURCE_STATUS: status}
     rows |= {tables.BOOK_MEMBERS: pd.DataFrame({"member": []})} | dict(load.entry)
     compared = Span(load.first if load.valued else BEGINNING)
     stored = {
@@ -190,14 +188,6 @@ def _can_be_valued(positions: pd.DataFrame, statements: pd.DataFrame, spec: Book
     return not (positions.empty and statements.empty)
 
 
-def _books_are_loaded(store: Store, span: Span) -> CheckResult:
-    refused = store.query(
-        "SELECT symbol FROM source_status JOIN markets USING (symbol) "
-        "WHERE source = 'book' AND failure IS NOT NULL ORDER BY symbol"
-    )
-    return CheckResult(refused.empty, {"books": ", ".join(refused["symbol"]) or "none"})
-
-
 BOOK_POSITIONS = Stage(
     description="Each book's positions, from the settings, its statements or the books below it.",
     tables=(
@@ -215,5 +205,12 @@ BOOK_POSITIONS = Stage(
     is_source=True,
     units=_units,
     jobs=_jobs,
-    checks=(Check("books_are_loaded", "No book's positions were refused.", _books_are_loaded),),
+    checks=(
+        none_failed(
+            "books_are_loaded",
+            "No book's positions were refused.",
+            "books",
+            "symbol IN (SELECT symbol FROM markets WHERE source = 'book')",
+        ),
+    ),
 )

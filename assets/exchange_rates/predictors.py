@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from assets.engine.stage import (
-    Check,
-    CheckResult,
     Context,
     Job,
     Output,
@@ -25,11 +23,11 @@ from assets.series.history import NO_VINTAGE, latest_codes
 from assets.series.intake import SeriesRecord, digest_of, origin_of
 from assets.settings import Settings
 from assets.settings.exchange_rates import Predictors, matches
+from assets.sources.status import none_failed, status_row
 from riskmodels.exchange_rates.transforms import Vintage, releases
 from riskmodels.walk_forward import month_end_of, month_ends
 from warehouse.declarations import Table
 from warehouse.span import Span
-from warehouse.store import Store
 from warehouse.tables import exchange_rates as tables
 from warehouse.tables.market_data import SOURCE_STATUS
 from warehouse.tables.record import DELIVERIES, SERVED_SERIES
@@ -65,9 +63,7 @@ def _job(context: Context, task: Task[Predictors]) -> Job:
 
 
 def _status(block: Predictors, horizon: date, failure: str | None) -> dict[Table, pd.DataFrame]:
-    row = {"origin": f"predictors: {block.path}", "due_date": horizon, "failure": failure}
-    blank = dict.fromkeys(SOURCE_STATUS.column_names) | {"days_late": 0, "is_held": False}
-    return {SOURCE_STATUS: pd.DataFrame([blank | row])}
+    return {SOURCE_STATUS: status_row(f"predictors: {block.path}", horizon, failure)}
 
 
 def _codes(block: Predictors, given: pd.Series) -> pd.Series:
@@ -106,14 +102,6 @@ def _first_change(stored: pd.DataFrame, known: pd.DataFrame) -> date:
     return changed.min().date() if len(changed) else date.max
 
 
-def _predictors_are_loaded(store: Store, span: Span) -> CheckResult:
-    refused = store.query(
-        "SELECT symbol FROM source_status "
-        "WHERE starts_with(origin, 'predictors: ') AND failure IS NOT NULL ORDER BY symbol"
-    )
-    return CheckResult(refused.empty, {"predictors": ", ".join(refused["symbol"]) or "none"})
-
-
 EXCHANGE_RATE_PREDICTORS = Stage(
     description="Each file's predictors, transformed, and dated when they are known.",
     tables=(tables.EXCHANGE_RATE_PREDICTORS, SOURCE_STATUS, DELIVERIES, SERVED_SERIES),
@@ -121,5 +109,12 @@ EXCHANGE_RATE_PREDICTORS = Stage(
     is_source=True,
     units=_units,
     jobs=per_task(_job),
-    checks=(Check("predictors_are_loaded", "No file was refused.", _predictors_are_loaded),),
+    checks=(
+        none_failed(
+            "predictors_are_loaded",
+            "No file was refused.",
+            "predictors",
+            "starts_with(origin, 'predictors: ')",
+        ),
+    ),
 )

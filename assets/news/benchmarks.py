@@ -9,8 +9,8 @@ import pandas as pd
 
 from assets.engine.stage import Stage, Unit, UnitRef, per_task, unit_name
 from assets.market_data.indices import ALL_RETURNS, returns_of
-from assets.momentum.factors import factor_file_job, read_factors
 from assets.news.stocks import NEWS_STOCKS
+from assets.series.factors import factor_file_job, read_factors
 from assets.settings import Settings
 from assets.settings.momentum import FactorSeries
 from assets.settings.news import News

@@ -6,8 +6,6 @@ from functools import partial
 import pandas as pd
 
 from assets.engine.stage import (
-    Check,
-    CheckResult,
     Context,
     Job,
     Output,
@@ -22,6 +20,7 @@ from assets.news.events import Clock
 from assets.news.intake import HeldError, origin_of, take_in_feed, take_in_prices
 from assets.settings import Settings
 from assets.settings.news import News, StockFile
+from assets.sources.status import none_failed, status_row
 from riskmodels.conventions import QUIET_DAYS
 from riskmodels.walk_forward import month_ends
 from warehouse.news_record import in_use
@@ -61,18 +60,12 @@ def _job(context: Context, task: Task[_File]) -> Job:
         "caveat": " ".join(filter(None, [getattr(file, "caveat", None), remark])) or None,
         "last_waiting_date": _last_waiting(days, horizon, task.through),
     }
-    status = {
-        "origin": origin_of(file),
-        "due_date": horizon,
-        "last_price_date": within["date"].max(),
-        "days_late": 0,
-        "failure": failure and str(failure),
-        "is_held": isinstance(failure, HeldError),
-    }
+    why, is_held = str(failure) if failure else None, isinstance(failure, HeldError)
+    status = status_row(origin_of(file), horizon, why, within["date"].max(), is_held=is_held)
     rows = {
         tables.NEWS_DAYS: within,
         tables.NEWS_SOURCES: pd.DataFrame([about]),
-        SOURCE_STATUS: pd.DataFrame([status]),
+        SOURCE_STATUS: status,
     }
     return partial(Output, rows, span=span)
 
@@ -137,14 +130,6 @@ def _last_waiting(days: pd.DataFrame, horizon: date, wanted: date) -> date | Non
     return last if is_held_back else None
 
 
-def _files_are_loaded(store: Store, span: Span) -> CheckResult:
-    refused = store.query(
-        """SELECT symbol FROM source_status SEMI JOIN news_sources USING (symbol)
-        WHERE failure IS NOT NULL ORDER BY symbol"""
-    )
-    return CheckResult(refused.empty, {"files": ", ".join(refused["symbol"]) or "none"})
-
-
 NEWS_DAYS = Stage(
     description="The news feed and its stocks' prices, entered in the record and counted by day.",
     tables=(
@@ -159,5 +144,12 @@ NEWS_DAYS = Stage(
     is_source=True,
     units=_units,
     jobs=per_task(_job),
-    checks=(Check("news_is_loaded", "Neither file was refused or held.", _files_are_loaded),),
+    checks=(
+        none_failed(
+            "news_is_loaded",
+            "Neither file was refused or held.",
+            "files",
+            "symbol IN (SELECT symbol FROM news_sources)",
+        ),
+    ),
 )
