@@ -5,11 +5,14 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from assets.errors import UserError
 from assets.written_addresses import hide_addresses
 from warehouse.connection import PUBLISHED_NAME
+
+if TYPE_CHECKING:
+    from assets.settings import Settings
 
 PROJECT_VARIABLE = "TAILMILL_PROJECT"
 
@@ -48,6 +51,11 @@ class Project:
     def undelivered_file(self) -> Path:
         """Present while an alert has not reached one of its addresses."""
         return self.state_folder / "undelivered_alerts.json"
+
+    def read_settings(self) -> "Settings":
+        from assets.settings import parse_settings  # It loads every model.
+
+        return parse_settings(self.read_settings_text(), self.settings_file)
 
     def read_settings_text(self) -> str:
         try:

@@ -11,7 +11,6 @@ import dagster as dg
 
 from assets.errors import UserError
 from assets.project import PROJECT_VARIABLE, Project
-from assets.settings import parse_settings
 from assets.settings.operations import Operations
 from assets.settings.salvage import salvage_schedule
 from pipelines.wiring import build_definitions
@@ -26,7 +25,7 @@ def defs() -> dg.Definitions:
     for project in candidates:
         if project.settings_file.exists():
             try:
-                settings = parse_settings(project.read_settings_text(), project.settings_file)
+                settings = project.read_settings()
             except UserError:
                 # Each run loads this anew. It must get as far as its first step, which alerts.
                 return build_definitions(project, *salvage_schedule(project))

@@ -13,7 +13,7 @@ from assets.errors import UserError, did_you_mean
 from assets.graph import STAGES
 from assets.groups import GROUPS
 from assets.project import Project
-from assets.settings import Settings, parse_settings
+from assets.settings import Settings
 from pipelines.after_run import FlagError, watch_run
 from pipelines.dagster_home import open_instance
 from pipelines.event_log import EventLog
@@ -32,7 +32,7 @@ def backfill(
     """Build up to `end`. Rows from `start` on are recomputed; earlier ones only where missing."""
     with watch_run(project, (progress or Progress()).note):
         _require_groups(groups)
-        settings = _settings(project)
+        settings = project.read_settings()
         selection = asset_keys(with_upstream(STAGES, groups)) or chosen_assets(settings.operations)
         tags = _range_tags(settings, start, end)
         _execute(project, settings, BACKFILL_JOB, progress, tags=tags, asset_selection=selection)
@@ -41,7 +41,7 @@ def backfill(
 def nightly(project: Project, day: date | None = None, progress: Progress | None = None) -> None:
     """Catch up every missing or restated day to `day`, by default today."""
     with watch_run(project, (progress or Progress()).note):
-        settings = _settings(project)
+        settings = project.read_settings()
         key = _last_partition(settings, day).isoformat()
         chosen = chosen_assets(settings.operations)
         _execute(
@@ -67,10 +67,6 @@ def _range_tags(settings: Settings, start: date | None, end: date | None) -> dic
     if end is None:
         tags[OPEN_ENDED_TAG] = "true"
     return tags
-
-
-def _settings(project: Project) -> Settings:
-    return parse_settings(project.read_settings_text(), project.settings_file)
 
 
 def _last_partition(settings: Settings, end: date | None) -> date:

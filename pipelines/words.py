@@ -43,6 +43,14 @@ def used_and_allowed(used: float, allowed: float, measure: str, currency: str) -
     return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
 
 
+def limit_use(share: float | None, used: float, allowed: float, measure: str, currency: str) -> str:
+    """Such as "$1.2m against a limit of $1m (120%)"."""
+    if share is None:
+        return "unknown"
+    figure, limit = used_and_allowed(used, allowed, measure, currency)
+    return f"{figure} against a limit of {limit} ({share_used(share)})"
+
+
 def share_used(share: float) -> str:
     """Reads 100% only at the limit itself."""
     whole = round(100 * share)

@@ -110,7 +110,6 @@ class Desk:
         """
         from assets.books.trades import Trade
         from assets.books.what_if import what_if
-        from assets.settings import parse_settings
         from warehouse.store import Store
 
         trades = _trades({} if lots is None else lots, {} if amounts is None else amounts)
@@ -124,7 +123,7 @@ class Desk:
             )
         with self._published() as warehouse:
             project, wanted = self._project, Trade(hedge, 1) if hedge else None
-            settings = parse_settings(project.read_settings_text(), project.settings_file)
+            settings = project.read_settings()
             found = what_if(
                 settings, self.folder, Store(warehouse), book, trades, wanted, level(tail_prob)
             )
@@ -172,10 +171,9 @@ class Desk:
         project = self._project
         with self._published() as warehouse:
             Snapshots(project.folder, project.state_folder).require_sound()
-            attention = health.needing_attention(project, warehouse, health.failed_run(project))
-            attention += undelivered_lines(read_undelivered(project))
-            [(through,)] = warehouse.sql("SELECT max(through_date) FROM coverage").fetchall()
-            return Status(through, attention, not health.is_failing(attention, warehouse))
+            standing = health.standing(project, warehouse, health.failed_run(project))
+        standing = standing.with_faults(undelivered_lines(read_undelivered(project)))
+        return Status(standing.through, standing.attention, not standing.is_failing)
 
     def report(self, date: date | str | None = None) -> Path:
         """Write the morning report, by default for the latest date, and give its path."""

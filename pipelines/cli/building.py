@@ -58,14 +58,13 @@ def nightly(
 
 def _conclude(project: Project, verbose: bool) -> None:
     with open_published(project) as warehouse:
-        [(through,)] = warehouse.sql("SELECT max(through_date) FROM coverage").fetchall()
         if verbose:
             for line in health.units_without_results(warehouse):
                 say(line)
-        attention = health.needing_attention(project, warehouse)
+        standing = health.standing(project, warehouse)
         failures = source_failures(warehouse)
-    attention += [f"Alerts are not reaching operations.{key}." for key in read_undelivered(project)]
-    say(verdict(attention))
-    say(f"Published {project.warehouse_file}, through {through}.")
+    unsent = [f"Alerts are not reaching operations.{key}." for key in read_undelivered(project)]
+    say(verdict(standing.with_faults(unsent).attention))
+    say(f"Published {project.warehouse_file}, through {standing.through}.")
     if failures:
         raise typer.Exit(1)

@@ -1,7 +1,5 @@
 """Shows how a file of prices or positions would be read, before it goes into a project."""
 
-import json
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from assets.errors import UserError
+from pipelines.cli.inspection_output import (
+    columns_used,
+    print_edges,
+    print_facts,
+    print_market_entry,
+    print_prices,
+)
 from pipelines.cli.options import ProjectOption
 from pipelines.cli.output import Format, print_rows
 
@@ -17,9 +22,6 @@ if TYPE_CHECKING:
 
     from assets.files import PriceFile
     from assets.settings.markets import Market
-    from assets.sources.contracts.listings import Listing
-
-_EDGE_ROWS = 3
 
 
 class InspectionFormat(StrEnum):
@@ -64,7 +66,7 @@ def inspect(
     from assets.files.intraday import read_daily_sheet
     from assets.settings.markets import Market
     from assets.sources.contracts.tables import is_held_table
-    from pipelines.cli.inspecting_contracts import find_contracts
+    from pipelines.cli.inspecting_contracts import find_contracts, inspect_contracts
 
     flags = {
         "column": column,
@@ -92,19 +94,19 @@ def inspect(
         return
     is_held = not file.is_dir() and is_held_table(read_daily_sheet(file, market))
     if not (is_held or adjusted) and (listings := find_contracts(file, market)):
-        _inspect_contracts(file, listings, market, flags, view)
+        inspect_contracts(file, listings, market, flags, Format(view))
         return
     markets = (
         [read_prices(file, market, ticker)] if ticker else [*read_markets(file, market).values()]
     )
     if view is InspectionFormat.CSV:
-        _print_prices(markets)
+        _print_csv(markets)
         return
     _print_report(markets)
     picked = markets[0].ticker if ticker or len(markets) > 1 else None
     if not is_held:
         flags["adjusted"] = _adjustment(file, markets[0], market)
-    _print_entry(file, "contracts" if is_held else "file", {"ticker": picked, **flags})
+    print_market_entry(file, "contracts" if is_held else "file", {"ticker": picked, **flags})
 
 
 def _inspect_positions(
@@ -133,30 +135,6 @@ def _inspect_positions(
     return True
 
 
-def _inspect_contracts(
-    path: Path,
-    listings: "list[Listing]",
-    market: "Market",
-    flags: dict[str, str | None],
-    view: InspectionFormat,
-) -> None:
-    from assets.sources.contracts.reading import set_aside
-    from pipelines.cli.inspecting_contracts import print_products, read_product
-
-    found = read_product(listings, market, path)
-    rows = found.rows.sort_values(["contract", "date"], kind="stable", ignore_index=True)
-    rows = rows[["label", *rows.columns.drop(["label", "contract"]), "contract"]]
-    rows = rows.rename(columns={"label": "ticker"})
-    if view is InspectionFormat.CSV:
-        _print_frame(rows, Format.CSV)
-        return
-    aside = {"Rows set aside": counts} if (counts := set_aside(listings)) else {}
-    _print_facts(listings[0].sheet.facts | aside, found.columns)
-    print_products(listings, market)
-    _print_edges(rows, found.product)
-    _print_entry(path, "contracts", {"ticker": found.product, **flags})
-
-
 def _adjustment(path: Path, read: "PriceFile", market: "Market") -> str | None:
     """As given, or as the file shows it. What a run would say of it is printed."""
     from assets.sources.adjustment_signs import adjustment_shown, check_for_adjustment
@@ -175,54 +153,27 @@ def _adjustment(path: Path, read: "PriceFile", market: "Market") -> str | None:
     return market.adjusted
 
 
-def _print_prices(markets: "list[PriceFile]") -> None:
+def _print_csv(markets: "list[PriceFile]") -> None:
     import pandas as pd
 
     if len(markets) == 1:
-        _print_frame(markets[0].prices, Format.CSV)
+        print_prices(markets[0].prices, Format.CSV)
     else:
         stacked = pd.concat({market.ticker: market.prices for market in markets}, names=["ticker"])
-        _print_frame(stacked.reset_index("ticker"), Format.CSV)
-
-
-def _print_frame(prices: "pd.DataFrame", style: Format) -> None:
-    cells = prices.assign(date=prices["date"].dt.date).astype(object).where(prices.notna(), None)
-    print_rows(list(cells.columns), cells.itertuples(index=False), style)
+        print_prices(stacked.reset_index("ticker"), Format.CSV)
 
 
 def _print_report(markets: "list[PriceFile]") -> None:
     first = markets[0]
-    _print_facts(first.facts, first.columns)
+    print_facts(first.facts | {"Columns": columns_used(first.columns)})
     print_rows(
         ["market", "first", "last", "rows", "blank", "repeated dates", "weekend", "not positive"],
         [[market.ticker or "(unnamed)", *_counts(market.prices)] for market in markets],
     )
-    _print_edges(first.prices, first.ticker if len(markets) > 1 else None)
-
-
-def _print_facts(facts: dict[str, str], columns: dict[str, str]) -> None:
-    used = ", ".join(f"{field} = {name!r}" for field, name in columns.items())
-    for title, fact in (facts | {"Columns": used}).items():
-        print(f"{title:<17}{fact}")
-    print()
-
-
-def _print_edges(prices: "pd.DataFrame", name: str | None) -> None:
-    print(f"\nFirst and last rows{f' of {name}' if name else ''}")
-    _print_frame(prices.drop(prices.index[_EDGE_ROWS:-_EDGE_ROWS]), Format.TABLE)
+    print_edges(first.prices, first.ticker if len(markets) > 1 else None)
 
 
 def _counts(prices: "pd.DataFrame") -> list[Any]:
     days, closes = prices["date"], prices["close"]
     doubts = (closes.isna(), days.duplicated(), days.dt.day_of_week > 4, closes <= 0)
     return [days.min().date(), days.max().date(), len(days), *(int(rows.sum()) for rows in doubts)]
-
-
-def _print_entry(file: Path, source: str, settings: dict[str, str | None]) -> None:
-    name = settings["ticker"] or file.name.split(".")[0]
-    symbol = "_".join(re.findall(r"[^\W_]+", name.upper().removesuffix("=F"))[:3]) or "MARKET"
-    entry = {"symbol": symbol, "source": source, "path": file.as_posix(), **settings}
-    print("\n# For tailmill.toml. A relative path starts at the project folder.\n[[markets]]")
-    for key, value in entry.items():
-        if value is not None:
-            print(f"{key} = {json.dumps(value, ensure_ascii=False)}")

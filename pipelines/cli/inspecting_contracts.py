@@ -14,9 +14,17 @@ from assets.sources.contracts.reading import (
     identify,
     list_path,
     read_contracts,
+    set_aside,
     wished_product,
 )
-from pipelines.cli.output import print_rows
+from pipelines.cli.inspection_output import (
+    columns_used,
+    print_edges,
+    print_facts,
+    print_market_entry,
+    print_prices,
+)
+from pipelines.cli.output import Format, print_rows
 
 _MONTHS_SHOWN = 6
 
@@ -39,7 +47,24 @@ def find_contracts(path: Path, market: Market) -> list[Listing]:
     return [] if not outrights or is_stray or is_splice else [listing]
 
 
-def describe_products(listings: Sequence[Listing], market: Market) -> pd.DataFrame:
+def inspect_contracts(
+    path: Path, listings: list[Listing], market: Market, flags: dict[str, str | None], style: Format
+) -> None:
+    found = _read_product(listings, market, path)
+    rows = found.rows.sort_values(["contract", "date"], kind="stable", ignore_index=True)
+    rows = rows[["label", *rows.columns.drop(["label", "contract"]), "contract"]]
+    rows = rows.rename(columns={"label": "ticker"})
+    if style is Format.CSV:
+        print_prices(rows, style)
+        return
+    aside = {"Rows set aside": counts} if (counts := set_aside(listings)) else {}
+    print_facts(listings[0].sheet.facts | aside | {"Columns": columns_used(found.columns)})
+    _print_products(listings, market)
+    print_edges(rows, found.product)
+    print_market_entry(path, "contracts", {"ticker": found.product, **flags})
+
+
+def _describe_products(listings: Sequence[Listing], market: Market) -> pd.DataFrame:
     """A row for each product, or the one asked for; the most priced first. No price is read."""
     wish = wished_product(market, listings)
 
@@ -65,16 +90,16 @@ def _months(contracts: pd.Series) -> str:
     return f"{' '.join(months[: _MONTHS_SHOWN - 1])} ... {months[-1]} ({len(months)})"
 
 
-def read_product(listings: Sequence[Listing], market: Market, path: Path) -> Contracts:
+def _read_product(listings: Sequence[Listing], market: Market, path: Path) -> Contracts:
     """The one asked for, or else the one with the most prices."""
     if not (market.ticker or market.contract_root):
-        products = describe_products(listings, market).index
+        products = _describe_products(listings, market).index
         market = market.model_copy(update={"ticker": next(filter(None, products), None)})
     return read_contracts(listings, market, path)
 
 
-def print_products(listings: Sequence[Listing], market: Market) -> None:
-    products = describe_products(listings, market)
+def _print_products(listings: Sequence[Listing], market: Market) -> None:
+    products = _describe_products(listings, market)
     print_rows(
         ["product", "first", "last", "prices", "delivery months"],
         [

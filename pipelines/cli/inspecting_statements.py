@@ -1,6 +1,5 @@
 """Shows how a statement of positions would be read and priced, row by row."""
 
-import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import date
@@ -17,8 +16,9 @@ from assets.books.statements.stated import Stated
 from assets.errors import UserError, did_you_mean
 from assets.project import Project
 from assets.published import open_published
-from assets.settings import Settings, parse_settings
-from assets.settings.books import BookSettings, quotes_of
+from assets.settings import Settings
+from assets.settings.books import BookSettings
+from pipelines.cli.inspection_output import columns_used, print_entry, print_facts
 from pipelines.cli.output import Format, print_rows
 from riskmodels.conventions import OK
 from riskmodels.futures.specifications import SPECIFICATIONS
@@ -33,7 +33,7 @@ _LONGEST_TEXT = 60
 def find_settings(project: Project, is_required: bool) -> Settings | None:
     if not (is_required or project.settings_file.exists()):
         return None
-    return parse_settings(project.read_settings_text(), project.settings_file)
+    return project.read_settings()
 
 
 def book_for(
@@ -73,7 +73,7 @@ def inspect_statement(
         has_run = settings is not None and project.warehouse_file.exists()
         store = Store(stack.enter_context(open_published(project))) if has_run else None
         listed = settings.markets if settings else ()
-        quotes = quotes_of(listed, settings.all_indices if settings else ())
+        quotes = settings.quotes if settings else {}
         prices = PreviewedPrices(store, listed, project.folder)
         markets = KnownMarkets(listed, quotes, project.folder, prices)
         rows = sorted(_rows(statement, book, markets), key=lambda row: row["line"])
@@ -84,9 +84,7 @@ def inspect_statement(
     if settings is None:
         print("\nThere is no project here, so no market, price or unit was checked. See --project.")
     if is_new:
-        print("\n# For tailmill.toml. A relative path starts at the project folder.\n[[books]]")
-        for key, value in ({"name": book.name, "path": book.path} | flags).items():
-            print(f"{key} = {json.dumps(value, ensure_ascii=False)}")
+        print_entry("books", {"name": book.name, "path": book.path} | flags)
 
 
 def _rows(
@@ -133,15 +131,12 @@ def _read_as(row: Stated, resolver: Resolver) -> tuple[Position, str]:
 
 
 def _print_report(path: Path, statement: Statement, rows: list[dict[str, Any]]) -> None:
-    used = ", ".join(f"{meaning} = {name!r}" for meaning, name in statement.columns.items())
+    used = columns_used(statement.columns)
     days = sorted({row.date for row in statement.rows.values()} - {BEGINNING})
     dated = " to ".join(map(str, dict.fromkeys(days[:1] + days[-1:])))
     facts = {"File": path, **statement.facts, "Columns": used or "one for each market"}
     facts |= {"Not used": ", ".join(map(repr, statement.unused)), "Date": dated or "none"}
-    for title, fact in facts.items():
-        if fact:
-            print(f"{title:<17}{fact}")
-    print()
+    print_facts({title: fact for title, fact in facts.items() if fact})
     names = [name for name in _NAMES if any(row.get(name) is not None for row in rows)]
     print_rows(names, [[_shown(row.get(name)) for name in names] for row in rows])
 

@@ -28,13 +28,12 @@ def _variants(folder: Path | None) -> dict[str, str]:
     """Faulty settings do not stop the list, which may be what is needed to mend them."""
     from assets.errors import UserError
     from assets.project import Project
-    from assets.settings import parse_settings
 
     project = Project.find(folder)
     if folder is None and not project.settings_file.exists():
         return {}
     try:
-        settings = parse_settings(project.read_settings_text(), project.settings_file)
+        settings = project.read_settings()
     except UserError as error:
         say(f"The project's variants are not listed. {error}")
         return {}

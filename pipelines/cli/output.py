@@ -9,10 +9,13 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from assets.engine.progress import Progress
 from warehouse.export import FORMULA_STARTS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -30,10 +33,10 @@ def say(message: str) -> None:
 
 
 def verdict(attention: Sequence[str]) -> str:
-    return listed("Needs attention", attention) if attention else "Nothing needs attention."
+    return bulleted("Needs attention", attention) if attention else "Nothing needs attention."
 
 
-def listed(title: str, lines: Sequence[str]) -> str:
+def bulleted(title: str, lines: Sequence[str]) -> str:
     return "\n".join([title, *(f"- {line}" for line in lines)])
 
 
@@ -43,6 +46,11 @@ def print_rows(
     {Format.TABLE: _print_table, Format.CSV: _print_csv, Format.JSON: _print_json}[style](
         names, rows
     )
+
+
+def print_frame(frame: "pd.DataFrame", style: Format = Format.TABLE) -> None:
+    cells = frame.astype(object).where(frame.notna(), None)
+    print_rows(list(frame.columns), cells.itertuples(index=False), style)
 
 
 def _print_table(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -15,7 +15,7 @@ from pipelines import health
 from pipelines.alerts.delivery import deliver
 from pipelines.alerts.undelivered import read_undelivered, undelivered_lines
 from pipelines.cli.options import ProjectOption
-from pipelines.cli.output import Format, listed, print_rows, verdict
+from pipelines.cli.output import Format, bulleted, print_rows, verdict
 from pipelines.health.overviews import OVERVIEWS
 from warehouse import WarehouseError, connect
 from warehouse.snapshots import Snapshots
@@ -42,9 +42,10 @@ def status(
         problems += _undelivered(project, problems, published=False, send=alert)
         raise UserError("\n".join(problems)) from None
     with open_published(project) as warehouse:
-        attention = health.needing_attention(project, warehouse, failures)
-        attention += _undelivered(project, attention, published=not failures, send=alert)
-        print(verdict(attention), health.summary(warehouse), sep="\n\n")
+        standing = health.standing(project, warehouse, failures)
+        unsent = _undelivered(project, standing.attention, published=not failures, send=alert)
+        standing = standing.with_faults(unsent)
+        print(verdict(standing.attention), health.summary(warehouse), sep="\n\n")
         _print_list("Notes", health.notes(warehouse))
         for title, query in OVERVIEWS.items():
             result = warehouse.sql(query)
@@ -52,7 +53,7 @@ def status(
                 print(f"\n{title}")
                 print_rows(result.columns, rows)
         _print_list("Skipped", health.units_without_results(warehouse))
-        if health.is_failing(attention, warehouse):
+        if standing.is_failing:
             raise typer.Exit(1)
 
 
@@ -87,4 +88,4 @@ def _stream(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple]:
 
 def _print_list(title: str, lines: list[str]) -> None:
     if lines:
-        print(f"\n{listed(title, lines)}")
+        print(f"\n{bulleted(title, lines)}")

@@ -10,7 +10,7 @@ from pipelines.words import money, risk_name
 from riskmodels.conventions import REGULATORY_TAIL_PROB
 
 if TYPE_CHECKING:
-    from pipelines.report.firm import Book
+    from pipelines.report.firm import BookFigures
     from pipelines.report.reading import Reading
 
 _MARKETS = """
@@ -90,7 +90,7 @@ def _print_books(reading: "Reading") -> None:
         print(f"! {sentence.text} {sentence.detail}")
 
 
-def _figures(book: "Book", longer: Any) -> list[str]:
+def _figures(book: "BookFigures", longer: Any) -> list[str]:
     """In money, or as a share of a book of weights that has no value."""
     if longer is None:
         return [""] * 4

@@ -20,11 +20,10 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="Port on 127.0.0.1.")] = 3000,
 ) -> None:
     """Serve the Dagster UI, with the daemon that runs the nightly schedule."""
-    from assets.settings import parse_settings
 
     project = Project.find(folder)
     try:
-        parse_settings(project.read_settings_text(), project.settings_file)
+        project.read_settings()
     except UserError as error:
         # After a reboot nobody reads this, and a supervisor starts it again and again.
         if str(error) not in failure_record(project):

@@ -1,18 +1,16 @@
 """The command that reruns a published study. With no name it compares estimators of ES."""
 
-import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from assets.errors import UserError
 from assets.project import Project
 from pipelines.cli import building
+from pipelines.cli.estimator_scores import compare_estimators
 from pipelines.cli.options import ProjectOption
-from pipelines.cli.output import ConsoleProgress, Format, print_rows, say
+from pipelines.cli.output import Format, print_rows, say
 
-_FEWEST_FOR_POT = 100
-_PROGRESS_STEPS = 100
 _WITH_A_NAME = {"folder": "--project", "full": "--full"}
 _WITHOUT_ONE = {
     "n": "--n",
@@ -56,7 +54,7 @@ def study(
         _list_studies(style)
     elif name is None:
         _refuse(context, _WITH_A_NAME, "needs the name of a study; see `tailmill study --list`")
-        _compare_estimators(n, tail_prob, samples, seed, names, profiles, style)
+        compare_estimators(n, tail_prob, samples, seed, names, profiles, style)
     else:
         _refuse(context, _WITHOUT_ONE, "is not for a named study, whose design is in tailmill.toml")
         _run_study(name, Project.find(folder), full)
@@ -90,47 +88,3 @@ def _run_study(name: str, project: Project, is_full: bool) -> None:
     print(f"\n{study.question}", *findings, f"The study: {page}", sep="\n\n")
     if stop:
         raise stop
-
-
-def _compare_estimators(
-    n: int,
-    tail_prob: float,
-    samples: int,
-    seed: int,
-    names: list[str] | None,
-    profiles: bool,
-    style: Format,
-) -> None:
-    from riskmodels.conventions import checked_tail_probs
-    from riskmodels.estimators import ESTIMATORS, performance_profiles, score_estimators
-
-    try:
-        checked_tail_probs(tail_prob)
-    except ValueError as error:
-        raise UserError(f"--tail-prob: {error}.") from None
-    for name in names or ():
-        if name not in ESTIMATORS:
-            raise UserError(f"Unknown estimator {name!r}. Choose from {', '.join(ESTIMATORS)}.")
-
-    progress = _Percentage()
-    compare = performance_profiles if profiles else score_estimators
-    chosen: dict[str, Any] = {"names": list(dict.fromkeys(names))} if names else {}
-    table = compare(n, tail_prob, samples, seed=seed, on_progress=progress.reach, **chosen)
-    progress.finish(len(table))
-
-    say(f"{samples:,} samples of {n:,} losses a setting, tail {tail_prob:g}, seed {seed}.")
-    if n < _FEWEST_FOR_POT and "POT" in table["estimator"].array:
-        say("POT rests on fewer than 10 excesses: do not rely on it or on its averages.")
-    rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
-    print_rows(list(table.columns), rows, style)
-
-
-class _Percentage(ConsoleProgress):
-    def __init__(self) -> None:
-        self._reached = 0
-        self.start("study", _PROGRESS_STEPS)
-
-    def reach(self, share: float) -> None:
-        while self._reached < math.floor(share * _PROGRESS_STEPS):
-            self._reached += 1
-            self.advance()

@@ -9,7 +9,7 @@ from assets.project import Project
 from assets.published import open_published
 from pipelines import words
 from pipelines.cli.options import ProjectOption
-from pipelines.cli.output import Format, print_rows, say
+from pipelines.cli.output import Format, print_frame, print_rows, say
 
 if TYPE_CHECKING:
     from assets.books.trades import Trade
@@ -40,13 +40,12 @@ def whatif(
     if not (lots or amount or hedge):
         raise UserError("Give a trade, as in --lots CLZ4=-10 or --amount GOLD=500000, or --hedge.")
     from assets.books.what_if import what_if
-    from assets.settings import parse_settings
     from warehouse.store import Store
 
     trades = [_trade(text, "lots") for text in lots or ()]
     trades += [_trade(text, "amount") for text in amount or ()]
     project = Project.find(folder)
-    settings = parse_settings(project.read_settings_text(), project.settings_file)
+    settings = project.read_settings()
     with open_published(project) as warehouse:
         store, wanted = Store(warehouse), _hedge(hedge) if hedge else None
         found = what_if(settings, project.folder, store, book, trades, wanted, tail_prob)
@@ -79,7 +78,7 @@ def _hedge(text: str) -> "Trade":
 
 def _print_for_programs(found: "WhatIf", style: Format) -> None:
     rows = found.risk if found.hedge is None else found.risk.assign(hedge_lots=found.hedge.size)
-    print_rows(list(rows.columns), rows.astype(object).where(rows.notna(), None).values, style)
+    print_frame(rows, style)
     for row in _limit_rows(found):
         say("Limit on {}, {}, of {}: {} before, and {} after.".format(*row))
 

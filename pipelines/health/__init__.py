@@ -5,6 +5,8 @@ if not: an alarm that is common is ignored.
 """
 
 from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -14,6 +16,25 @@ from pipelines.health.runs import failed_run as failed_run
 from pipelines.health.runs import failure_record as failure_record
 from pipelines.health.runs import summary as summary
 from pipelines.health.runs import units_without_results as units_without_results
+
+
+class Standing(NamedTuple):
+    """How a project stands, for `status` and for the end of a run."""
+
+    through: date
+    attention: list[str]
+    is_failing: bool
+    """Whether `status` exits with 1."""
+
+    def with_faults(self, faults: Sequence[str]) -> "Standing":
+        return Standing(self.through, [*self.attention, *faults], self.is_failing or bool(faults))
+
+
+def standing(project: Project, warehouse: Connection, failures: Sequence[str] = ()) -> Standing:
+    """A sound figure that is only near its limit needs attention, but is no fault."""
+    attention = needing_attention(project, warehouse, failures)
+    is_failing = bool(attention and set(attention) - set(limits.nearly_used(warehouse)))
+    return Standing(runs.built_through(warehouse), attention, is_failing)
 
 
 def needing_attention(
@@ -44,11 +65,6 @@ def needing_attention(
         *forecasts.red_lights(warehouse),
         *exchange_rates.doubtful_forecasts(warehouse),
     ]
-
-
-def is_failing(attention: Sequence[str], warehouse: Connection) -> bool:
-    """Whether `status` exits with 1. A sound figure that is only near its limit is no fault."""
-    return bool(set(attention) - set(limits.nearly_used(warehouse)))
 
 
 def notes(warehouse: Connection) -> list[str]:

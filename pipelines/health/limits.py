@@ -3,11 +3,9 @@
 from duckdb import DuckDBPyConnection as Connection
 
 from pipelines.health.lines import lines
-from pipelines.words import share_used, used_and_allowed
-from riskmodels.statuses import UNKNOWN_CONTRACT, kinds_of
+from pipelines.words import limit_use
+from riskmodels.statuses import UNKNOWN_CONTRACT, remarks_of, remarks_with
 from warehouse.views.forecasts import BOOKS_LEFT_OUT
-
-_OF_THE_SHARE = {"over_limit", "near_limit"}
 
 
 def breaches(warehouse: Connection) -> list[str]:
@@ -80,19 +78,13 @@ def _limits(warehouse: Connection, title: str, condition: str) -> list[str]:
         """
     ).fetchall()
     found = []
-    for book, name, day, status, scenario, share, *figures in rows:
-        usage = "unknown"
-        if share is not None:
-            usage = "{} against a limit of {} ({})".format(
-                *used_and_allowed(*figures), share_used(share)
-            )
+    for book, name, day, status, scenario, *figures in rows:
+        usage = limit_use(*figures)
         which = f" ({scenario})" if scenario and scenario not in name else ""
         found.append(f"{title}: {book}, {name}{which}, is {usage} on {day}{_doubts(status)}.")
     return found
 
 
 def _doubts(status: str) -> str:
-    remarks = status.split("; ")
-    return "".join(
-        f"; {one}" for one in remarks if not {kind.code for kind in kinds_of(one)} <= _OF_THE_SHARE
-    )
+    of_the_share = remarks_with(status, "over_limit", "near_limit")
+    return "".join(f"; {one}" for one in remarks_of(status) if one not in of_the_share)

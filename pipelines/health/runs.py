@@ -6,17 +6,21 @@ from duckdb import DuckDBPyConnection as Connection
 
 from assets.errors import UserError
 from assets.project import Project, is_stored_as
-from pipelines.health.lines import lines
+from pipelines.health.lines import THROUGH, lines
 from warehouse.lock import is_being_written
 
 _WEEKDAYS_OF_SILENCE = 2
 _DAY = timedelta(days=1)
 
 
+def built_through(warehouse: Connection) -> date:
+    [(through,)] = warehouse.sql(f"SELECT {THROUGH}").fetchall()
+    return through
+
+
 def summary(warehouse: Connection) -> str:
-    [(through, published)] = warehouse.sql(
-        "SELECT (SELECT max(through_date) FROM coverage), max(published_at) FROM runs"
-    ).fetchall()
+    through = built_through(warehouse)
+    [(published,)] = warehouse.sql("SELECT max(published_at) FROM runs").fetchall()
     if through.year < 1800:
         return f"No data, published {published:%Y-%m-%d %H:%M} UTC."
     age = (date.today() - through).days
@@ -74,11 +78,11 @@ def lagging_assets(warehouse: Connection) -> list[str]:
     return lines(
         warehouse,
         "{} is {}. Run `tailmill backfill`.",
-        """
+        f"""
         SELECT asset, if(year(min(through_date)) < 1800, 'outdated by new settings',
                          concat('built only through ', min(through_date)))
         FROM coverage ANTI JOIN left_out_assets USING (asset) GROUP BY asset
-        HAVING min(through_date) < (SELECT max(through_date) FROM coverage) ORDER BY asset
+        HAVING min(through_date) < {THROUGH} ORDER BY asset
         """,
     )
 

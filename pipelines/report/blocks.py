@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from riskmodels.conventions import OK
+
 MISSING = "\N{EN DASH}"
 
 
@@ -125,6 +127,10 @@ def _number_format(form: str) -> str:
     if not (fixed := re.fullmatch(r"(,?)\.(\d)f", form)):
         return "General"
     return f"{'#,##' * bool(fixed[1])}0.{'0' * int(fixed[2])}".rstrip(".")
+
+
+def with_status(name: str, status: str) -> Cell:
+    return Cell(name, "" if status == OK else status)
 
 
 def dated(day: date | None) -> Cell:

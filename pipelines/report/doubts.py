@@ -6,9 +6,9 @@ from datetime import date
 
 from pipelines.health.books import STALE_BOOKS
 from pipelines.report.blocks import Block, Cell, Items
-from pipelines.report.firm import Book, Rows
+from pipelines.report.firm import BookFigures, Rows
 from riskmodels.conventions import OK
-from riskmodels.statuses import NO_POSITIONS, kinds_of
+from riskmodels.statuses import NO_POSITIONS, remarks_with
 
 INCOMPLETE, STALE, _OLD_POSITIONS, _NO_FIGURE = "incomplete", "stale", "old positions", "no figure"
 _CODES = {INCOMPLETE: "incomplete", STALE: "stale_figure"}
@@ -29,7 +29,7 @@ _OLD = """
 class Doubts:
     """For each symbol, its labels and the reasons for each."""
 
-    def __init__(self, rows: Rows, firm: Sequence[Book], past_day: date | None) -> None:
+    def __init__(self, rows: Rows, firm: Sequence[BookFigures], past_day: date | None) -> None:
         self._below = {book.symbol: book.below for book in firm}
         self._reasons: dict[str, dict[str, list[str]]] = defaultdict(dict)
         for book in firm:
@@ -63,7 +63,7 @@ class Doubts:
         return found
 
     def notes(self, symbols: Iterable[str]) -> list[Block]:
-        return listed(self.sentences(symbols))
+        return doubt_list(self.sentences(symbols))
 
     def _note_stale(self, rows: Rows, past_day: date | None) -> None:
         causes = {symbol: cause for symbol, _, cause in rows(STALE_BOOKS)}
@@ -76,7 +76,7 @@ class Doubts:
             if late := remarks(status, STALE):
                 self._reasons[symbol].setdefault(STALE, late)
 
-    def _note_old_positions(self, rows: Rows, firm: Sequence[Book]) -> None:
+    def _note_old_positions(self, rows: Rows, firm: Sequence[BookFigures]) -> None:
         """A book of books is dated by its newest statement, so its members have to be asked."""
         old = dict(rows(_OLD))
         for book in firm:
@@ -100,11 +100,7 @@ def status_tags(status: str | None) -> list[str]:
 
 def remarks(status: str | None, tag: str) -> list[str]:
     """Those of one kind, less the word that the label already gives."""
-    return [
-        remark.replace(f"{tag}: ", "", 1)
-        for remark in (status or OK).split("; ")
-        if _CODES[tag] in {kind.code for kind in kinds_of(remark)}
-    ]
+    return [one.replace(f"{tag}: ", "", 1) for one in remarks_with(status or OK, _CODES[tag])]
 
 
 def doubt(subject: str, tag: str, reasons: Iterable[str]) -> Cell:
@@ -113,6 +109,6 @@ def doubt(subject: str, tag: str, reasons: Iterable[str]) -> Cell:
     return Cell(f"{subject}, {tag}:", " ".join(p if p.endswith("?") else f"{p}." for p in parts))
 
 
-def listed(doubts: Iterable[Cell]) -> list[Block]:
+def doubt_list(doubts: Iterable[Cell]) -> list[Block]:
     cells = list(dict.fromkeys(doubts))
     return [Items(cells, "doubts", _MOST_SHOWN)] if cells else []

@@ -46,7 +46,7 @@ _CAUSES = """
 
 
 @dataclass(frozen=True)
-class Book:
+class BookFigures:
     """Each figure is a fraction of the book's value, beside its amount. None is unknown."""
 
     symbol: str
@@ -98,7 +98,7 @@ class Book:
         return -self.gain / self.tested_var if self.gain is not None and self.tested_var else None
 
 
-def read_firm(rows: Rows, var_tail_prob: float, es_tail_prob: float) -> list[Book]:
+def read_firm(rows: Rows, var_tail_prob: float, es_tail_prob: float) -> list[BookFigures]:
     """The widest book first, and otherwise the largest ES. A book included twice comes once."""
     figures = {row.symbol: row._asdict() for row in rows(_BOOKS, var_tail_prob, es_tail_prob)}
     causes: dict[str, dict[str, float]] = defaultdict(dict)
@@ -109,7 +109,7 @@ def read_firm(rows: Rows, var_tail_prob: float, es_tail_prob: float) -> list[Boo
     below = {book: [one for one, _ in _walk([book], members, set())][1:] for book in figures}
     widest_first = sorted(figures, key=lambda book: -len(below[book]))
     return [
-        Book(**figures[book], causes=causes[book], below=below[book], depth=depth)
+        BookFigures(**figures[book], causes=causes[book], below=below[book], depth=depth)
         for book, depth in _walk(widest_first, members, set())
     ]
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Table, figure, percent
+from pipelines.report.blocks import Block, Table, figure, percent, with_status
 
 
 def wealth_and_drawdown(name: str, wealth: pd.DataFrame) -> list[Block]:
@@ -30,7 +30,7 @@ def score_table(title: str, scores: Sequence[Any], **percentages: str) -> list[B
     }
     rows = [
         [
-            Cell(row.strategy, "" if row.status == "ok" else row.status),
+            with_status(row.strategy, row.status),
             figure(row.sharpe),
             *(percent(getattr(row, column), 1) for column in headings),
         ]

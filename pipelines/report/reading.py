@@ -86,10 +86,10 @@ class Reading:
         }
 
     def _keep_outcomes(self) -> None:
-        """`reported_outcomes` is the record of the models in latest_risk, at the report's level."""
+        """`shown_outcomes` is the record of the models in latest_risk, at the report's level."""
         self.warehouse.execute(
             """
-            CREATE TEMP TABLE reported_outcomes AS
+            CREATE TEMP TABLE shown_outcomes AS
             SELECT symbol, model, side, outcome_date, var, es, loss, breach, status
             FROM forecast_outcomes SEMI JOIN latest_risk USING (symbol, model)
             WHERE tail_prob = ?

@@ -23,7 +23,7 @@ from pipelines.report.sections.attention import STALE
 from pipelines.words import risk_name
 
 _BREACHES = """
-    FROM reported_outcomes WHERE breach AND outcome_date > ?::DATE - 7
+    FROM shown_outcomes WHERE breach AND outcome_date > ?::DATE - 7
     ORDER BY outcome_date DESC, loss / var DESC, symbol
 """
 _LIGHTS = """
@@ -64,7 +64,7 @@ def section(reading: Reading) -> Section:
 
 def _tiles(reading: Reading, breaches: Sequence[Any], lights: Sequence[Any]) -> Tiles:
     [(scored,)] = reading.rows(
-        "SELECT count(breach) FROM reported_outcomes WHERE outcome_date > ?::DATE - 7", reading.day
+        "SELECT count(breach) FROM shown_outcomes WHERE outcome_date > ?::DATE - 7", reading.day
     )
     red, amber = (sum(row.zone == zone for row in lights) for zone in ("red", "amber"))
     expected = f"; {scored * reading.tail_prob:.1f} expected" if scored else ": none scored"

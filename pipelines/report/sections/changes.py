@@ -5,8 +5,8 @@ from typing import Any
 
 from pipelines.report.amounts import change, money
 from pipelines.report.blocks import Block, Cell, Items, Note, Section, Table, percent
-from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks
-from pipelines.report.firm import Book
+from pipelines.report.doubts import INCOMPLETE, doubt, doubt_list, remarks
+from pipelines.report.firm import BookFigures
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -40,7 +40,7 @@ def diversification(reading: Reading) -> list[Any]:
     return reading.once(_TOGETHER, reading.tail_prob, min(days)) if days else []
 
 
-def _causes(reading: Reading, books: list[Book]) -> list[Block]:
+def _causes(reading: Reading, books: list[BookFigures]) -> list[Block]:
     if not books:
         return []
     rows = [
@@ -58,7 +58,7 @@ def _causes(reading: Reading, books: list[Book]) -> list[Block]:
     return [Table(title, columns, rows, is_stacked=True), key]
 
 
-def _previous_es(book: Book) -> float:
+def _previous_es(book: BookFigures) -> float:
     """From the causes, since a flat book has no forecast. To the cent, so that it reads as 0."""
     return round((book.es_amount or 0.0) - sum(book.causes.values()), 2)
 
@@ -91,8 +91,8 @@ def _share_saved(row: Any) -> float | None:
     return row.es_benefit / row.members_es_amount if is_known else None
 
 
-def _earlier_faults(books: list[Book]) -> list[Block]:
-    return listed(
+def _earlier_faults(books: list[BookFigures]) -> list[Block]:
+    return doubt_list(
         doubt(f"{book.symbol} on {book.previous_date}", INCOMPLETE, faults)
         for book in books
         if (faults := remarks(book.previous_status, INCOMPLETE))

@@ -19,8 +19,8 @@ from pipelines.report.blocks import (
     figure,
     percent,
 )
-from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks, status_tags
-from pipelines.report.firm import Book
+from pipelines.report.doubts import INCOMPLETE, doubt, doubt_list, remarks, status_tags
+from pipelines.report.firm import BookFigures
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -109,7 +109,7 @@ def _by_book(rows: Sequence[Any]) -> dict[str, list[Any]]:
 
 def _parts(
     reading: Reading,
-    book: Book,
+    book: BookFigures,
     markets: Sequence[Any],
     contracts: Sequence[Any],
     held: Sequence[Any],
@@ -145,14 +145,14 @@ def _capped(parts: list[tuple[Cell, Any]], most: int) -> list[tuple[Cell, Any]]:
     return [*ranked[:most], (Cell(f"The other {len(parts) - most:,}"), rest)]
 
 
-def _split(reading: Reading, book: Book, kind: str, parts: list[tuple[Cell, Any]]) -> Table:
+def _split(reading: Reading, book: BookFigures, kind: str, parts: list[tuple[Cell, Any]]) -> Table:
     largest = max(abs(part or 0.0) for _, part in parts)
     rows = [[name, *_part(book, part, largest)] for name, part in parts]
     columns = [kind.capitalize(), "Part of ES", "Share %"]
     return Table(f"{reading.doubts.titled(book.symbol)} by {kind}", columns, rows, _MOST_SHOWN)
 
 
-def _part(book: Book, contribution: float | None, largest: float) -> list[Cell]:
+def _part(book: BookFigures, contribution: float | None, largest: float) -> list[Cell]:
     if contribution is None or not book.es:
         return [figure(None), figure(None)]
     share = contribution / book.es
@@ -166,7 +166,7 @@ def _contract(reading: Reading, row: Any) -> str:
     return reading.caveats.name(row.member) + month
 
 
-def _positions(reading: Reading, book: Book, held: Sequence[Any]) -> list[Block]:
+def _positions(reading: Reading, book: BookFigures, held: Sequence[Any]) -> list[Block]:
     if not held:
         return []
     has_options = any(row.option_type for row in held)
@@ -211,17 +211,17 @@ def _position(reading: Reading, row: Any) -> Cell:
     )
 
 
-def _greeks(row: Any, book: Book) -> list[Cell]:
+def _greeks(row: Any, book: BookFigures) -> list[Cell]:
     if not row.option_type:
         return [Cell("", style="number")] * 4
     vega = money(row.vega, book.currency)
     return [percent(row.volatility, 1), figure(row.delta), figure(row.gamma, ".3f"), vega]
 
 
-def _further_faults(book: Book, held: Sequence[Any]) -> list[Block]:
+def _further_faults(book: BookFigures, held: Sequence[Any]) -> list[Block]:
     """A book's status names only its first few."""
     named = remarks(book.status, INCOMPLETE)
-    return listed(
+    return doubt_list(
         doubt(book.symbol, INCOMPLETE, [fault])
         for row in held
         for fault in remarks(row.status, INCOMPLETE)

@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Note, Section, Table, choose, figure, percent
+from pipelines.report.blocks import (
+    Block,
+    Cell,
+    Note,
+    Section,
+    Table,
+    choose,
+    figure,
+    percent,
+    with_status,
+)
 from pipelines.report.reading import Reading
 
 _MOST_ROWS, _MOST_LINES, _MOST_SERIES = 12, 6, 12
@@ -74,7 +84,7 @@ def _table(symbol: str, latest: Sequence[Any]) -> Table:
         [*headings, "R\N{SUPERSCRIPT TWO} %", "Diebold-Mariano p", "Clark-West p", "After Holm"],
         [
             [
-                Cell(row.model, "" if row.status == "ok" else row.status),
+                with_status(row.model, row.status),
                 Cell(row.form),
                 Cell(row.predictor_set),
                 percent(row.forecast),

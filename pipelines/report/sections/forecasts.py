@@ -25,8 +25,7 @@ from pipelines.report.blocks import (
 from pipelines.report.reading import Reading
 from pipelines.report.sections import horizons
 from pipelines.words import risk_name
-from riskmodels.conventions import OK
-from riskmodels.statuses import is_incomplete
+from riskmodels.statuses import is_incomplete, remarks_of
 
 _RISK = """
     WITH previous AS (
@@ -113,8 +112,7 @@ def _blocks(reading: Reading, rows: Sequence[Any]) -> list[Block]:
 
 def _remark(row: Any) -> str:
     """What its labels do not already tell."""
-    own = [one for one in row.status.split("; ") if one != OK and not is_incomplete(one)]
-    return "; ".join(own)
+    return "; ".join(one for one in remarks_of(row.status) if not is_incomplete(one))
 
 
 def _book_table(reading: Reading, books: Sequence[Any]) -> Table:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipelines.report import charts
 from pipelines.report.blocks import Block, Note, Section, Table, choose, dated, figure, light
-from pipelines.report.firm import Book
+from pipelines.report.firm import BookFigures
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -41,7 +41,7 @@ def section(reading: Reading) -> Section | None:
     )
 
 
-def _chart(reading: Reading, book: Book, days: pd.DataFrame) -> list[Block]:
+def _chart(reading: Reading, book: BookFigures, days: pd.DataFrame) -> list[Block]:
     name = risk_name("var", reading.var_tail_prob)
     line = {"color": charts.BLUE, "width": 1.6}
     crosses = {"color": charts.VERMILION, "size": 9, "symbol": "x"}
@@ -62,7 +62,9 @@ def _chart(reading: Reading, book: Book, days: pd.DataFrame) -> list[Block]:
     return [charts.over_time(title, days.index, traces, axis, height=250, has_periods=True)]
 
 
-def _record(reading: Reading, books: list[Book], days: dict[Any, pd.DataFrame]) -> list[Block]:
+def _record(
+    reading: Reading, books: list[BookFigures], days: dict[Any, pd.DataFrame]
+) -> list[Block]:
     tail_prob = reading.var_tail_prob
     told = {row.symbol: row for row in reading.rows(_AS_REPORTED, tail_prob) if row.days}
     lights = {

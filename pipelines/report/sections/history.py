@@ -17,7 +17,7 @@ _DAYS = """
            max(es) FILTER (side = 'short') AS short_es,
            count(*) FILTER (breach AND side = 'long') AS long_breach,
            count(*) FILTER (breach AND side = 'short') AS short_breach
-    FROM reported_outcomes ANTI JOIN books USING (symbol)
+    FROM shown_outcomes ANTI JOIN books USING (symbol)
     GROUP BY symbol, outcome_date ORDER BY symbol, outcome_date
 """
 _DIGITS = 3

@@ -6,7 +6,7 @@ from typing import Any
 from pipelines import health, words
 from pipelines.report.amounts import money
 from pipelines.report.blocks import MISSING, Block, Cell, Items, Section, Table, dated, figure
-from pipelines.report.doubts import doubt, listed, remarks, status_tags
+from pipelines.report.doubts import doubt, doubt_list, remarks, status_tags
 from pipelines.report.reading import Reading
 
 _LATEST = """
@@ -76,10 +76,7 @@ def _quantity(amount: float | None, row: Any) -> Cell:
 
 
 def _headline(reading: Reading, row: Any) -> Cell:
-    usage = "unknown"
-    if row.share is not None:
-        used, allowed = words.used_and_allowed(row.used, row.allowed, row.measure, row.currency)
-        usage = f"{used} against a limit of {allowed} ({words.share_used(row.share)})"
+    usage = words.limit_use(row.share, row.used, row.allowed, row.measure, row.currency)
     when = f" on {row.date}" * (row.date != reading.day)
     sentence = f"{row.symbol}: {row.name} is {usage}{when}."
     return Cell(f"Limit {_state(row)}", sentence, status_tags(row.status), zone=_ZONES[row.state])
@@ -92,4 +89,4 @@ def _doubts(rows: list[Any]) -> list[Block]:
         for tag in status_tags(row.status):
             known = reasons.setdefault((row.symbol, tag), [])
             known += [one for one in remarks(row.status, tag) if not one.endswith(tuple(known))]
-    return listed(doubt(*key, own) for key, own in reasons.items())
+    return doubt_list(doubt(*key, own) for key, own in reasons.items())

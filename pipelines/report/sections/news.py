@@ -7,7 +7,17 @@ import pandas as pd
 
 from pipelines.health.news import remarks, waiting_files
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Note, Section, Table, choose, figure, percent
+from pipelines.report.blocks import (
+    Block,
+    Cell,
+    Note,
+    Section,
+    Table,
+    choose,
+    figure,
+    percent,
+    with_status,
+)
 from pipelines.report.reading import Reading
 from riskmodels.inference.hurdles import HURDLES
 
@@ -54,7 +64,7 @@ def _scores(scores: Sequence[Any]) -> list[Block]:
     ]
     rows = [
         [
-            Cell(row.indicator, "" if row.status == "ok" else row.status),
+            with_status(row.indicator, row.status),
             *(percent(x, 1) for x in (row.annual_return, row.net_annual_return)),
             *(percent(x, 1) for x in (row.annual_volatility, row.max_drawdown)),
             *map(figure, (row.sharpe, row.t_statistic)),
@@ -139,7 +149,7 @@ def _mixes(mixes: Sequence[Any]) -> list[Block]:
     rows = [
         [
             Cell(row.indicator),
-            Cell(row.strategy, "" if row.status == "ok" else row.status),
+            with_status(row.strategy, row.status),
             *map(figure, (row.sharpe, row.benchmark_sharpe)),
             figure(row.p_value, ".3f"),
             *map(figure, (row.information_ratio, row.net_information_ratio)),

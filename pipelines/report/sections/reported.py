@@ -4,7 +4,7 @@ from typing import Any
 
 from pipelines.report.amounts import in_full, money
 from pipelines.report.blocks import Cell, Section, Table, dated
-from pipelines.report.doubts import INCOMPLETE, STALE, doubt, listed, remarks, status_tags
+from pipelines.report.doubts import INCOMPLETE, STALE, doubt, doubt_list, remarks, status_tags
 from pipelines.report.reading import Reading
 from pipelines.words import risk_name
 
@@ -37,7 +37,7 @@ def section(reading: Reading) -> Section | None:
         folded_after=_MOST_ROWS,
         is_stacked=True,
     )
-    faults = listed(
+    faults = doubt_list(
         doubt(f"{row.symbol} as reported", INCOMPLETE, own)
         for row in rows
         if (own := remarks(row.status, INCOMPLETE))

@@ -7,8 +7,8 @@ from typing import Any
 
 from pipelines.report.amounts import gain
 from pipelines.report.blocks import MISSING, Block, Cell, Choice, Note, Section, Table
-from pipelines.report.doubts import INCOMPLETE, doubt, listed, remarks
-from pipelines.report.firm import Book
+from pipelines.report.doubts import INCOMPLETE, doubt, doubt_list, remarks
+from pipelines.report.firm import BookFigures
 from pipelines.report.reading import Reading
 
 _RESULTS = """
@@ -52,7 +52,7 @@ def _is_unseen(rows: Sequence[Any]) -> bool:
     return rows[0].kind == "built-in" and None in gains and not any(gains)
 
 
-def _tables(reading: Reading, results: Results, books: Sequence[Book]) -> list[Block]:
+def _tables(reading: Reading, results: Results, books: Sequence[BookFigures]) -> list[Block]:
     """As many books side by side as paper has room for."""
     if not books:
         return []
@@ -68,7 +68,7 @@ def _tables(reading: Reading, results: Results, books: Sequence[Book]) -> list[B
     return [Choice("Books", tables, prints_all=True)]
 
 
-def _table(reading: Reading, title: str, results: Results, books: Sequence[Book]) -> Table:
+def _table(reading: Reading, title: str, results: Results, books: Sequence[BookFigures]) -> Table:
     columns = [_column(results, book) for book in books]
     rows = [
         [Cell(name, _KINDS[next(iter(own.values())).kind]), *(column[name] for column in columns)]
@@ -83,7 +83,7 @@ def _heading(reading: Reading, results: Results, book: str) -> str:
     return reading.doubts.titled(book) + f", as of {day}" * (day != reading.day)
 
 
-def _column(results: Results, book: Book) -> dict[str, Cell]:
+def _column(results: Results, book: BookFigures) -> dict[str, Cell]:
     """The bars of one book share a scale."""
     own = {name: rows[book.symbol] for name, rows in results.items() if book.symbol in rows}
     sizes = {name: row.simple_return or 0.0 for name, row in own.items()}
@@ -96,13 +96,13 @@ def _column(results: Results, book: Book) -> dict[str, Cell]:
     return cells
 
 
-def _faults(status: str | None, book: Book) -> list[str]:
+def _faults(status: str | None, book: BookFigures) -> list[str]:
     """What a scenario lacks, beyond the positions that the book itself cannot price."""
     known = remarks(book.status, INCOMPLETE)
     return [one for one in remarks(status, INCOMPLETE) if one not in known]
 
 
-def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
+def _left_out(results: Results, books: Sequence[BookFigures]) -> list[Block]:
     cells = []
     for name, rows in results.items():
         affected = defaultdict(list)
@@ -114,4 +114,4 @@ def _left_out(results: Results, books: Sequence[Book]) -> list[Block]:
             doubt(f"{name} on {', '.join(symbols)}", INCOMPLETE, faults)
             for faults, symbols in affected.items()
         ]
-    return listed(cells)
+    return doubt_list(cells)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from pipelines.report.amounts import change, gain, money
-from pipelines.report.blocks import MISSING, Block, Cell, Items, Section, Table, Tiles
+from pipelines.report.blocks import MISSING, Block, Cell, Items, Section, Table, Tiles, level
 from pipelines.report.doubts import status_tags
-from pipelines.report.firm import Book
+from pipelines.report.firm import BookFigures
 from pipelines.report.reading import Reading
 from pipelines.report.sections import limits, reported
 from pipelines.report.sections.changes import CAUSES, diversification
@@ -33,7 +33,7 @@ def _names(reading: Reading) -> list[str]:
     return [risk_name("var", reading.var_tail_prob), risk_name("es", reading.tail_prob)]
 
 
-def _tiles(reading: Reading, book: Book) -> list[Block]:
+def _tiles(reading: Reading, book: BookFigures) -> list[Block]:
     """Only of a book that speaks for others, or that is alone."""
     if book.var is None or not (book.below or len(reading.firm) == 1):
         return []
@@ -72,12 +72,12 @@ def _table(reading: Reading, fullest: Mapping[str, Any]) -> Table:
     return Table("Every book", columns, rows, is_stacked=True)
 
 
-def _name(reading: Reading, book: Book) -> Cell:
+def _name(reading: Reading, book: BookFigures) -> Cell:
     name = reading.name(book.symbol)
     return name if book.day in (None, reading.day) else replace(name, detail=f"as of {book.day}")
 
 
-def _risk(reading: Reading, book: Book) -> Sequence[Cell]:
+def _risk(reading: Reading, book: BookFigures) -> Sequence[Cell]:
     """VaR and ES, each with the figure first reported if that reads otherwise."""
     now = {
         ("var", reading.var_tail_prob): money(book.var_amount, book.currency, book.var),
@@ -92,12 +92,12 @@ def _risk(reading: Reading, book: Book) -> Sequence[Cell]:
     return list(now.values())
 
 
-def _change(book: Book) -> Cell:
+def _change(book: BookFigures) -> Cell:
     cell = change(book.es_amount_change, book.currency, book.es_change)
     return replace(cell, tags=_of_the_day_before(book, cell))
 
 
-def _gain(book: Book) -> Cell:
+def _gain(book: BookFigures) -> Cell:
     cell = gain(book.gain_amount, book.currency, book.gain)
     tags = _of_the_day_before(book, cell)
     if book.gain is None and book.gain_amount is not None:
@@ -107,13 +107,13 @@ def _gain(book: Book) -> Cell:
     return replace(cell, tags=tags)
 
 
-def _of_the_day_before(book: Book, cell: Cell) -> list[str]:
+def _of_the_day_before(book: BookFigures, cell: Cell) -> list[str]:
     """A book that is whole today may not have been when the change and the gain began."""
     mended = set(status_tags(book.previous_status)) - set(status_tags(book.status))
     return [f"was {tag}" for tag in sorted(mended) if cell.value is not None]
 
 
-def _against_var(book: Book) -> str:
+def _against_var(book: BookFigures) -> str:
     if (share := book.loss_over_var) is None:
         return "no forecast to hold it against"
     var = money(book.tested_var_amount, book.currency, book.tested_var).text
@@ -129,7 +129,7 @@ def _limit(reading: Reading, row: Any) -> Cell:
 
 def _key(reading: Reading) -> Items:
     var, es = _names(reading)
-    often, tail = (f"{100 * prob:g}%" for prob in (reading.var_tail_prob, reading.tail_prob))
+    often, tail = level(reading.var_tail_prob), level(reading.tail_prob)
     lines = {
         var: f"is the loss that should be exceeded on {often} of days.",
         es: f"is the mean loss on the worst {tail} of days.",
