@@ -22,6 +22,8 @@ from warehouse.tables import residuals as tables
 RESIDUAL_FILTER = "garch"
 """Always fitted, since the copulas are built on its residuals."""
 
+_FIT_COLUMNS = ("window_start", "n", "log_likelihood", "fitted_filter", "status")
+
 
 @dataclass(frozen=True)
 class WalkForward:
@@ -75,19 +77,29 @@ def read_fits(
     span = Span(plan[0].date.date(), plan[-1].date.date())
     fits = store.read(tables.VOLATILITY_FITS, span, symbol=symbol, filter=label)
     values = store.read(tables.VOLATILITY_PARAMETERS, span, symbol=symbol, filter=label)
-    parameters: dict[pd.Timestamp, dict[str, float]] = {day: {} for day in fits["date"]}
-    for day, parameter, value in values.itertuples(index=False):
-        parameters[day][parameter] = value
+    parameters: dict[int, dict[str, float]] = {row: {} for row in range(len(fits))}
+    rows = pd.Index(fits["date"]).get_indexer(pd.Index(values["date"]))
+    for row, parameter, value in zip(
+        rows.tolist(), *_lists(values, "parameter", "value"), strict=True
+    ):
+        parameters[row][parameter] = value
+    columns = _lists(fits, "date", "fitted_filter", "log_likelihood", "status")
     return {
-        fit.date: WindowFit(
-            None if pd.isna(fit.fitted_filter) else fit.fitted_filter,
-            parameters[fit.date],
-            fit.log_likelihood,
-            fit.status,
-            options=options if fit.fitted_filter == name else (),
+        day: WindowFit(
+            fitted if isinstance(fitted, str) else None,
+            own,
+            log_likelihood,
+            status,
+            options=options if fitted == name else (),
         )
-        for fit in fits.itertuples()
+        for own, day, fitted, log_likelihood, status in zip(
+            parameters.values(), *columns, strict=True
+        )
     }
+
+
+def _lists(rows: pd.DataFrame, *columns: str) -> list[list]:
+    return [rows[column].tolist() for column in columns]
 
 
 def _units(settings: Settings) -> list[Unit[FitSpec]]:
@@ -114,28 +126,30 @@ def _job(context: Context, task: Task[FitSpec]) -> Job:
 def _compute(task: Task[FitSpec], history: ReturnHistory) -> Output:
     fits, parameters = [], []
     for unit in task.units:
+        label, options = unit.scope["filter"], unit.spec.options or ()
         plan = [r for r in unit.spec.refits(history, task.span) if r.date.date() >= task.span.first]
-        name = unit.spec.filter or unit.scope["filter"]
+        name = unit.spec.filter or label
         for refit in filter(partial(applies, name, history), plan):
-            fit = fit_window(name, history, refit, unit.spec.options or ())
-            key = {**unit.scope, "date": refit.date}
-            fits.append(
-                key
-                | {
-                    "window_start": history.dates[refit.start],
-                    "n": refit.stop - refit.start,
-                    "log_likelihood": fit.log_likelihood,
-                    "fitted_filter": fit.fitted_filter,
-                    "status": fit.status,
-                }
-            )
-            parameters += [key | {"parameter": k, "value": v} for k, v in fit.parameters.items()]
+            fit = fit_window(name, history, refit, options)
+            key = (task.symbol, label, refit.stop - 1)
+            window = (refit.start, refit.stop - refit.start)
+            fits.append((*key, *window, fit.log_likelihood, fit.fitted_filter, fit.status))
+            parameters += [(*key, *item) for item in fit.parameters.items()]
     rows = {
-        tables.VOLATILITY_FITS: pd.DataFrame(fits),
-        tables.VOLATILITY_PARAMETERS: pd.DataFrame(parameters),
+        tables.VOLATILITY_FITS: _dated(fits, _FIT_COLUMNS, history),
+        tables.VOLATILITY_PARAMETERS: _dated(parameters, ("parameter", "value"), history),
     }
     notes = {unit.name: note for unit in task.units if (note := unit.spec.shortage(history))}
     return Output(rows, notes_by_unit=notes)
+
+
+def _dated(rows: list[tuple], columns: Sequence[str], history: ReturnHistory) -> pd.DataFrame:
+    """Dates come as row numbers, since a timestamp for each row would cost much of a fit."""
+    if not rows:
+        return pd.DataFrame()
+    frame = pd.DataFrame(rows, columns=["symbol", "filter", "date", *columns])
+    dated = frame.columns.intersection(["date", "window_start"])
+    return frame.assign(**{name: history.dates[frame[name]] for name in dated})
 
 
 VOLATILITY_FITS = Stage(

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from riskmodels.conventions import OK, FloatArray, Side, checked_tail_probs, loss_sign
@@ -46,6 +47,15 @@ class Law(ABC):
     @abstractmethod
     def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The quantile at `p` in (0, 0.5], and the mean of the quantile function over (0, p)."""
+
+    def _both_tails(self, p: FloatArray) -> FloatArray:
+        """`_lower_tail` of this law and of its mirror image, by quantile or mean, law and `p`.
+
+        A law overrides this only to share work between the two, and must give the same bits.
+        """
+        own, mirrored = self._lower_tail(p), self.mirrored()
+        other = own if mirrored is self else mirrored._lower_tail(p)
+        return np.array([own, other]).swapaxes(0, 1)
 
     def tail_risk(self, tail_probs: ArrayLike, side: Side) -> TailRisk:
         gain = self if loss_sign(side) < 0 else self.mirrored()

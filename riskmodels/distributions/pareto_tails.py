@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import boxcox, inv_boxcox
 
 from riskmodels.conventions import FitError, FloatArray
-from riskmodels.distributions._checks import checked_probabilities, checked_sample
+from riskmodels.distributions._checks import checked_probabilities, sorted_sample
 from riskmodels.distributions._pareto_likelihood import fit_pareto
 from riskmodels.distributions.base import Law
 from riskmodels.distributions.empirical import Empirical
@@ -58,6 +58,13 @@ class ParetoTail:
         inside = np.minimum(p, self.share)
         return inside / p * self.scale * (inside / self.share) ** -self.xi / (1 - self.xi)
 
+    def outside(
+        self, body: FloatArray, body_mean: FloatArray, p: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The body's lower quantile and the mean below it, carried out into this tail."""
+        excess = self.excess(p)
+        return body - excess, body_mean - excess - self.mean_overshoot(p)
+
 
 @dataclass(frozen=True, eq=False)
 class ParetoTails(Law):
@@ -77,7 +84,7 @@ class ParetoTails(Law):
         """`pot_share` of the sample lies in each tail."""
         if not 0 < pot_share < 0.5:
             raise ValueError(f"pot_share lies in (0, 0.5), such as 0.1; got {pot_share}")
-        values = np.sort(checked_sample(sample, math.ceil(_MIN_EXCESSES / pot_share)))
+        values = sorted_sample(sample, math.ceil(_MIN_EXCESSES / pot_share))
         lower = ParetoTail.fit(-values[::-1], "lower", pot_share)
         upper = ParetoTail.fit(values, "upper", pot_share)
         if -lower.threshold == upper.threshold:
@@ -101,9 +108,9 @@ class ParetoTails(Law):
         x = np.asarray(x, dtype=float)
         lower, upper = self._lower, self._upper
         probability = self._body.cdf(x)
-        if (above := x >= upper.threshold).any():
+        if np.count_nonzero(above := x >= upper.threshold):
             probability = np.where(above, 1 - upper.probability_beyond(x), probability)
-        if (below := -x >= lower.threshold).any():
+        if np.count_nonzero(below := -x >= lower.threshold):
             probability = np.where(below, lower.probability_beyond(-x), probability)
         return probability
 
@@ -115,6 +122,12 @@ class ParetoTails(Law):
         return ParetoTails(self._upper, self._body.mirrored(), self._lower)
 
     def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
-        body, body_mean = self._body._lower_tail(np.maximum(p, self._lower.share))
-        excess = self._lower.excess(p)
-        return body - excess, body_mean - excess - self._lower.mean_overshoot(p)
+        return self._lower.outside(*self._body._lower_tail(np.maximum(p, self._lower.share)), p)
+
+    def _both_tails(self, p: FloatArray) -> FloatArray:
+        if self._lower.share != self._upper.share:
+            return super()._both_tails(p)
+        tails = self._body._both_tails(np.maximum(p, self._lower.share))
+        for side, tail in enumerate((self._lower, self._upper)):
+            tails[0, side], tails[1, side] = tail.outside(tails[0, side], tails[1, side], p)
+        return tails

@@ -13,6 +13,8 @@ from riskmodels.distributions._t_likelihood import fit_t
 from riskmodels.distributions.base import Law
 from riskmodels.distributions.student_t import StudentT
 
+_OWN_AND_MIRRORED = np.array([[1.0], [-1.0]])
+
 
 @dataclass(frozen=True)
 class SkewedT(Law):
@@ -51,7 +53,7 @@ class SkewedT(Law):
 
     def quantile(self, p: ArrayLike) -> FloatArray:
         t, a, b = self._parts()
-        left, stretch, beyond = self._half(checked_probabilities(p))
+        left, stretch, beyond = _half(checked_probabilities(p), self.lam)
         y = stretch * t.quantile(beyond / stretch)
         return (np.where(left, y, -y) - a) / b
 
@@ -59,12 +61,20 @@ class SkewedT(Law):
         return SkewedT(self.nu, -self.lam)
 
     def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return self._tail(p, 1.0)
+
+    def _both_tails(self, p: FloatArray) -> FloatArray:
+        return np.array(self._tail(p, _OWN_AND_MIRRORED))
+
+    def _tail(self, p: FloatArray, mirror: FloatArray | float) -> tuple[FloatArray, FloatArray]:
+        """`_lower_tail` of the law whose skew is `mirror * lam`."""
         t, a, b = self._parts()
-        left, stretch, beyond = self._half(p)
+        left, stretch, beyond = _half(p, mirror * self.lam)
         y, mean = t._lower_tail(beyond / stretch)
         sign = np.where(left, 1.0, -1.0)
+        shift = mirror * a
         # The mean is 0, so right of the mode the integral below p is minus the one above it.
-        return (sign * stretch * y - a) / b, (stretch * mean - sign * a) / b * beyond / p
+        return (sign * stretch * y - shift) / b, (stretch * mean - sign * shift) / b * beyond / p
 
     def _parts(self) -> tuple[StudentT, float, float]:
         """The symmetric law, and the mean `a` and deviation `b` of its stretched halves."""
@@ -72,7 +82,8 @@ class SkewedT(Law):
         a = 2 * self.lam * t._mean_absolute_value
         return t, a, math.sqrt(1 + 3 * self.lam**2 - a**2)
 
-    def _half(self, p: FloatArray) -> tuple[BoolArray, FloatArray, FloatArray]:
-        """Whether `p` is left of the mode, that half's stretch, and the probability further out."""
-        left = p < (1 - self.lam) / 2
-        return left, np.where(left, 1 - self.lam, 1 + self.lam), np.where(left, p, 1 - p)
+
+def _half(p: FloatArray, lam: FloatArray | float) -> tuple[BoolArray, FloatArray, FloatArray]:
+    """Whether `p` is left of the mode, that half's stretch, and the probability further out."""
+    left = p < (1 - lam) / 2
+    return left, np.where(left, 1 - lam, 1 + lam), np.where(left, p, 1 - p)

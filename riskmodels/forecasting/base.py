@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from riskmodels.conventions import OK, SIDES, BoolArray, FloatArray, loss_sign
+from riskmodels.conventions import OK, SIDES, BoolArray, FloatArray, checked_tail_probs, loss_sign
 from riskmodels.distributions import Law
 from riskmodels.forecasting.filtering import FILTERS, Filtered, Options
 from riskmodels.forecasting.history import ReturnHistory
@@ -83,15 +83,12 @@ class Model(ABC):
 
 def both_sides(law: Law, tail_probs: FloatArray) -> FloatArray:
     """Indexed by VaR or ES, then side, then tail probability."""
-    risk = np.empty((2, len(SIDES), len(tail_probs)))
-    for position, side in enumerate(SIDES):
-        risk[0, position], risk[1, position] = law.tail_risk(tail_probs, side)
-    return risk
+    return -law._both_tails(checked_tail_probs(tail_probs))
 
 
 def pit(law: Law, z: FloatArray) -> FloatArray:
     known = np.isfinite(z)
-    if known.all():
+    if np.count_nonzero(known) == len(z):
         return law.cdf(z)
     pits = np.full(len(z), np.nan)
     pits[known] = law.cdf(z[known])

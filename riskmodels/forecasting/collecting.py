@@ -18,17 +18,20 @@ class ModelForecasts:
     def __init__(self, rows: int, levels: int) -> None:
         self.risk = np.full((rows, 2, len(SIDES), levels), np.nan)
         self.pit = np.full(rows + 1, np.nan)
-        self.status = np.full((rows, len(SIDES), levels), OK, dtype=object)
+        self.status = np.empty((rows, len(SIDES), levels), dtype=object)
+        self.status.fill(OK)  # `np.full` would make a new string for each cell.
         self.served = np.zeros(rows, bool)
         self.parameters: list[tuple[pd.Timestamp, str, float]] = []
 
     def add(self, refit: Refit, forecasts: RefitForecasts) -> None:
-        self.served[refit.closes] = True
-        self.risk[refit.closes] = forecasts.risk
+        closes = refit.closes
+        self.served[closes] = True
+        self.risk[closes] = forecasts.risk
         self.pit[refit.stop : refit.until + 1] = forecasts.next_pit
-        self.status[refit.closes] = forecasts.status
+        if forecasts.status != OK:
+            self.status[closes] = forecasts.status
         for cells, remark in forecasts.cautions:
-            _remark(self.status[refit.closes], cells, remark)
+            _remark(self.status[closes], cells, remark)
         self.parameters += [(refit.date, *item) for item in forecasts.parameters.items()]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskmodels import volatility
+from riskmodels._reductions import variance_of
 from riskmodels.conventions import FitError, FloatArray
 from riskmodels.forecasting.history import ReturnHistory
 from riskmodels.statuses import failed
@@ -113,7 +114,7 @@ def _plausible_fit(
     fit = model.fit(returns, history.ranges[refit.window])
     path = _run(model, fit.parameters, history, refit)
     # Wide on purpose: a true crash may lift volatility to the size of the crash itself.
-    if not returns.std() / 100 < path.sigma[len(returns)] < 3 * np.abs(returns).max():
+    if not variance_of(returns) ** 0.5 / 100 < path.sigma[len(returns)] < 3 * np.abs(returns).max():
         raise FitError("implausible variance")
     return WindowFit(name, fit.parameters, fit.log_likelihood, fit.status, path, options)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.distributions import Law
@@ -58,14 +57,14 @@ class FirstHeadline(Model):
         return _forecasts(inputs, z, sigma, share, first.shrunk_tail)
 
 
-def _seen(inputs: RefitInputs) -> tuple[FloatArray, FloatArray, pd.DatetimeIndex, int]:
+def _seen(inputs: RefitInputs) -> tuple[FloatArray, FloatArray, np.ndarray, int]:
     """Returns, ranges and dates from the window's start to the last close, and its length."""
     history, refit = inputs.history, inputs.refit
     rows = slice(refit.start, refit.until)
     return (
         history.returns[rows],
         history.ranges[rows],
-        history.dates[rows],
+        history.days[rows],
         refit.stop - refit.start,
     )
 
@@ -80,7 +79,7 @@ def _forecasts(
     """`fit_tail` gives a law of the residuals, what to scale its draws by, and a status."""
     history, refit = inputs.history, inputs.refit
     mean = share * shocks(z)
-    following = np.append(history.returns[refit.window][1:], history.following(refit))
+    following = np.concatenate([history.returns[refit.window][1:], history.following(refit)])
     residuals = following / sigma - mean
 
     known = refit.stop - refit.start - 1

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
-from riskmodels.conventions import FloatArray
-from riskmodels.distributions import Law
+from riskmodels.conventions import FloatArray, checked_tail_probs
+from riskmodels.distributions import Empirical, Law
+from riskmodels.distributions.empirical import empirical_rows
 from riskmodels.estimators import estimate_es, historical_var
 from riskmodels.estimators.catalogue import tuning_of
 from riskmodels.estimators.tuning import Tuning
@@ -42,12 +42,16 @@ class HistoricalSimulation(Model):
         return f"Historical simulation, {self.law.__name__} law"
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
+        windows, outcomes = _daily_windows(inputs), inputs.history.following(inputs.refit)
+        if self.law is Empirical and not self.law_options and len(windows) == 1:
+            levels = checked_tail_probs(inputs.tail_probs)
+            tails, pits = empirical_rows(windows[0], levels, outcomes)
+            return RefitForecasts(-tails, pits)
         options = dict(self.law_options)
-        laws = [self.law.fit(row, **options) for rows in _daily_windows(inputs) for row in rows]
-        outcomes = inputs.history.following(inputs.refit)[:, None]
+        laws = [self.law.fit(row, **options) for rows in windows for row in rows]
         return RefitForecasts(
             np.array([both_sides(law, inputs.tail_probs) for law in laws]),
-            np.concatenate([pit(law, z) for law, z in zip(laws, outcomes, strict=True)]),
+            np.concatenate([pit(law, z) for law, z in zip(laws, outcomes[:, None], strict=True)]),
         )
 
 
@@ -106,4 +110,4 @@ def _daily_windows(inputs: RefitInputs) -> list[FloatArray]:
     first = refit.stop - refit.start
     if refit.is_expanding:
         return [seen[None, :days] for days in range(first, len(seen) + 1)]
-    return [sliding_window_view(seen, first)]
+    return [np.array([seen[day : day + first] for day in range(len(seen) - first + 1)])]

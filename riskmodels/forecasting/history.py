@@ -1,6 +1,7 @@
 """What a market's models are fitted on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -27,6 +28,11 @@ class ReturnHistory:
 
     def __len__(self) -> int:
         return len(self.returns)
+
+    @cached_property
+    def days(self) -> np.ndarray:
+        """The dates on the local calendar, as NumPy days, which are far quicker to slice."""
+        return self.dates.tz_localize(None).to_numpy().astype("datetime64[D]")
 
     def following(self, refit: Refit) -> FloatArray:
         """The return that came after each close of a refit; NaN after the last row."""

@@ -69,7 +69,7 @@ class LocationScale(Model):
         spread = path.sigma[:, None, None, None] * standard
         risk, cautions = spread + path.mu[:, None, None, None] * _SIGNS, []
         # In a thin market, yesterday's move can promise a gain larger than the whole VaR.
-        if (riskless := risk[:, 0] <= 0).any():
+        if np.count_nonzero(riskless := risk[:, 0] <= 0):
             risk = np.where(riskless[:, None], spread, risk)
             cautions.append((riskless, MEAN_LEFT_OUT))
         status = join_statuses(path.status, status)

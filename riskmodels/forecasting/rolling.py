@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,10 @@ from riskmodels.walk_forward import (
 
 StoredFits = Mapping[str, Mapping[pd.Timestamp, WindowFit]]
 """By a filter's label and refit date."""
+
+# One model runs through this many before the next has its turn, so its code stays in the
+# processor's cache. The filters' paths are kept for as long.
+_REFITS_AT_A_TIME = 64
 
 
 @dataclass(frozen=True)
@@ -134,9 +138,11 @@ def roll_forward(
         named[name] = due.setdefault(run, ModelForecasts(len(history), len(levels)))
     first = len(history)
     for walk, due in walks.items():
-        for refit in refits(history.dates, walk.window, walk.schedule, since, walk.expanding):
-            _forecast_refit(due, history, refit, levels, stored)
-            first = min(first, refit.stop - 1)
+        plan = refits(history.dates, walk.window, walk.schedule, since, walk.expanding)
+        for start in range(0, len(plan), _REFITS_AT_A_TIME):
+            _forecast_refits(due, history, plan[start : start + _REFITS_AT_A_TIME], levels, stored)
+        if plan:
+            first = min(first, plan[0].stop - 1)
 
     dates = history.dates[first:]
     as_of = returns[dates[0] :] if len(dates) else returns.iloc[:0]
@@ -152,27 +158,32 @@ def roll_forward(
     )
 
 
-def _forecast_refit(
+def _forecast_refits(
     collected: Mapping[_Run, ModelForecasts],
     history: ReturnHistory,
-    refit: Refit,
+    plan: Sequence[Refit],
     levels: FloatArray,
     stored: StoredFits | None,
 ) -> None:
-    @cache
-    def run_filter(name: str, options: Options, label: str) -> Filtered:
-        if stored is None:
-            return Filtered.run(fit_window(name, history, refit, options), history, refit)
-        return Filtered.run(stored[label][refit.date], history, refit)
+    paths: dict[tuple[str, Options, int], Filtered] = {}
 
-    def filtered(run: _Run, name: str) -> Filtered:
-        label = run.labels[run.model.filter_names.index(name)]
-        return run_filter(name, run.model.filter_options, label)
+    def filtered(run: _Run, refit: Refit, name: str) -> Filtered:
+        label, options = run.labels[run.model.filter_names.index(name)], run.model.filter_options
+        if (key := (label, options, refit.stop)) not in paths:
+            fit = (
+                fit_window(name, history, refit, options)
+                if stored is None
+                else stored[label][refit.date]
+            )
+            paths[key] = Filtered.run(fit, history, refit)
+        return paths[key]
 
     for run, own in collected.items():
-        if all(applies(name, history, refit) for name in run.model.filter_names):
-            inputs = RefitInputs(history, refit, levels, partial(filtered, run))
-            try:
-                own.add(refit, run.model.forecast(inputs))
-            except FitError as error:
-                own.add(refit, RefitForecasts(np.array(np.nan), status=str(error)))
+        names = run.model.filter_names
+        for refit in plan:
+            if all(applies(name, history, refit) for name in names):
+                inputs = RefitInputs(history, refit, levels, partial(filtered, run, refit))
+                try:
+                    own.add(refit, run.model.forecast(inputs))
+                except FitError as error:
+                    own.add(refit, RefitForecasts(np.array(np.nan), status=str(error)))

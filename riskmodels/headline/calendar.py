@@ -8,7 +8,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from riskmodels.conventions import BoolArray, FloatArray
 
@@ -24,12 +24,13 @@ _MARKED_IN_A_CYCLE = {
 }
 
 
-def calendar_rows(dates: pd.DatetimeIndex, names: tuple[str, ...]) -> dict[str, FloatArray]:
-    """For each named pattern, a row for each of its regressors."""
-    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]").astype(int)
-    first, last = (int(day) // _BLOCK_DAYS for day in (days.min(), days.max()))
+def calendar_rows(dates: ArrayLike, names: tuple[str, ...]) -> dict[str, FloatArray]:
+    """For each named pattern, a row for each of its regressors. Dates have no time zone."""
+    days = np.asarray(dates, dtype="datetime64[D]").view(np.int64)
+    first, last = int(days.min()) // _BLOCK_DAYS, int(days.max()) // _BLOCK_DAYS
     rows = _regressors(first * _BLOCK_DAYS, (last + 1) * _BLOCK_DAYS)
-    return {name: rows[name].take(days - first * _BLOCK_DAYS, axis=1) for name in names}
+    columns = days - first * _BLOCK_DAYS
+    return {name: rows[name].take(columns, axis=1) for name in names}
 
 
 @lru_cache(maxsize=32)

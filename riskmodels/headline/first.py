@@ -4,7 +4,6 @@ Its constants were pooled over commodities from 1990 to 2012.
 """
 
 import numpy as np
-import pandas as pd
 
 from riskmodels.conventions import OK, FitError, FloatArray
 from riskmodels.distributions import SkewedT
@@ -24,7 +23,7 @@ _ALLOWANCE, _LEAST_SPREAD = 1.01, 0.5
 
 
 def volatility(
-    returns: FloatArray, ranges: FloatArray, dates: pd.DatetimeIndex, window: int
+    returns: FloatArray, ranges: FloatArray, dates: np.ndarray, window: int
 ) -> tuple[FloatArray, FloatArray]:
     """Each return over the blend on its eve, and the volatility of the return after it."""
     horizons = Horizons.of(returns, ranges, window)

@@ -6,8 +6,8 @@ They are one ridge regression on the window, of the size of the next move, with 
 import math
 
 import numpy as np
-import pandas as pd
 
+from riskmodels._reductions import mean_of, variance_of
 from riskmodels.conventions import FloatArray
 from riskmodels.headline.blend import Blend
 from riskmodels.headline.calendar import calendar_rows
@@ -35,7 +35,7 @@ _FIRST_POWER = 0.5
 _LARGEST_SIZE, _LARGEST_FACTOR = 9.0, 4.0
 
 
-def volatility_factors(following: FloatArray, dates: pd.DatetimeIndex, blend: Blend) -> FloatArray:
+def volatility_factors(following: FloatArray, dates: np.ndarray, blend: Blend) -> FloatArray:
     """What to multiply volatility by at each close.
 
     `following` has the standardised return after each of the first closes, and is what is fitted.
@@ -44,13 +44,13 @@ def volatility_factors(following: FloatArray, dates: pd.DatetimeIndex, blend: Bl
         return np.ones(len(dates))
     calendar = calendar_rows(dates, tuple(_CALENDAR_PRIOR_DAYS))
     state = _state(blend)
-    rows = np.vstack([*calendar.values(), *state.values()])
-    rows -= rows[:, : len(following)].mean(axis=1, keepdims=True)
+    rows = np.concatenate([*calendar.values(), list(state.values())])
+    rows -= rows[:, : len(following)].sum(axis=1, keepdims=True) / len(following)
     past, sizes = rows[:, : len(following)], np.abs(following)
 
     information, surprises = past @ past.T, _surprises(sizes, _POWER)
     # Without a pattern, each of these averages one.
-    evidence = (past @ surprises) ** 2 / (1 + information.diagonal() * surprises.var())
+    evidence = (past @ surprises) ** 2 / (1 + information.diagonal() * variance_of(surprises))
     priors = _calendar_priors(calendar, evidence, len(sizes))
     penalty = np.array(priors + [_STATE_PRIOR_DAYS[name] for name in state])
     ridge = information + np.diag(penalty)
@@ -76,9 +76,9 @@ def _state(blend: Blend) -> dict[str, FloatArray]:
 
 def _surprises(sizes: FloatArray, power: float) -> FloatArray:
     """To first order, how far the log of volatility fell short on each day."""
-    capped = np.minimum(sizes, _LARGEST_SIZE * sizes.mean())
+    capped = np.minimum(sizes, _LARGEST_SIZE * mean_of(sizes))
     powers = capped**power
-    return (powers / powers.mean() - 1) / power
+    return (powers / mean_of(powers) - 1) / power
 
 
 def _calendar_priors(
@@ -90,7 +90,7 @@ def _calendar_priors(
     """
     priors: list[float] = []
     for name, rows in calendar.items():
-        own = max(evidence[len(priors) : len(priors) + len(rows)].mean() - 1, 0)
+        own = max(float(mean_of(evidence[len(priors) : len(priors) + len(rows)])) - 1, 0)
         pooled = days / _CALENDAR_PRIOR_DAYS[name]
         priors += [days / (pooled + _OWN_PRIOR_SHARE * (own - pooled))] * len(rows)
     return priors

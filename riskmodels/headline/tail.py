@@ -1,12 +1,14 @@
 """A law whose quantiles lie part of the way from a sample's own to those of a Student t."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from riskmodels._reductions import mean_of, variance_of
 from riskmodels.conventions import FloatArray
 from riskmodels.distributions import Law, StudentT
 from riskmodels.distributions._checks import checked_probabilities
@@ -33,8 +35,8 @@ class ShrunkQuantiles(Law):
     @classmethod
     def fit(cls, sample: FloatArray) -> Self:
         own = np.sort(without_one_offs(sample))
-        own -= own.mean()
-        spread = max(float(own.std()), _LEAST_SPREAD)
+        own -= mean_of(own)
+        spread = max(math.sqrt(variance_of(own)), _LEAST_SPREAD)
         weight = len(own) / (len(own) + _PRIOR_DAYS)
         knots = weight * own + (1 - weight) * spread * _pooled_knots(len(own))[0]
         return cls(_ALLOWANCE * knots, _ALLOWANCE * spread)
@@ -55,13 +57,41 @@ class ShrunkQuantiles(Law):
         return ShrunkQuantiles(-self.knots[::-1], self.scale)
 
     def _lower_tail(self, p: FloatArray) -> tuple[FloatArray, FloatArray]:
-        pooled, pooled_areas = _pooled_knots(len(self.knots))
-        t, area = _pooled_area(p)
-        quantile = _along(t, pooled, self.knots, self.scale)
+        return self._tail(self.knots, _Levels.of(len(self.knots), p))
+
+    def _both_tails(self, p: FloatArray) -> FloatArray:
+        levels = _usual_levels(len(self.knots), tuple(p.tolist()))
+        tails = [self._tail(knots, levels) for knots in (self.knots, -self.knots[::-1])]
+        return np.array(tails).swapaxes(0, 1)
+
+    def _tail(self, knots: FloatArray, levels: "_Levels") -> tuple[FloatArray, FloatArray]:
+        knots, pooled, areas = knots[: len(levels.knots)], levels.knots, levels.knot_areas
+        quantile = _along(levels.quantile, pooled, knots, self.scale)
         # Each piece stretches the area under the pooled cdf by its slope.
-        areas = np.diff(self.knots) / np.diff(pooled) * np.diff(pooled_areas)
-        stretched = self.scale * pooled_areas[0] + np.append(0.0, areas.cumsum())
-        return quantile, quantile - _along(area, pooled_areas, stretched, self.scale) / p
+        pieces = (knots[1:] - knots[:-1]) / (pooled[1:] - pooled[:-1]) * (areas[1:] - areas[:-1])
+        stretched = self.scale * areas[0] + np.concatenate([[0.0], pieces.cumsum()])
+        return quantile, quantile - _along(levels.area, areas, stretched, self.scale) / levels.p
+
+
+class _Levels(NamedTuple):
+    """The pooled t at some tail probabilities, and at as many of its knots as they reach."""
+
+    p: FloatArray
+    quantile: FloatArray
+    area: FloatArray
+    knots: FloatArray
+    knot_areas: FloatArray
+
+    @classmethod
+    def of(cls, n: int, p: FloatArray) -> Self:
+        knots, areas = _pooled_knots(n)
+        reach = math.ceil(p.max(initial=0) * (n + 1)) + 1
+        return cls(p, *_pooled_area(p), knots[:reach], areas[:reach])
+
+
+@lru_cache(maxsize=16)
+def _usual_levels(n: int, p: tuple[float, ...]) -> _Levels:
+    return _Levels.of(n, np.array(p))
 
 
 def _along(x: FloatArray, xs: FloatArray, ys: FloatArray, outer_slope: float) -> FloatArray:

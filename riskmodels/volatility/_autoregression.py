@@ -47,8 +47,9 @@ class AutoregressiveFilter(VolatilityFilter):
         self, parameters: Mapping[str, float], returns: FloatArray, ranges: FloatArray | None = None
     ) -> FilterPath:
         mu, shocks = self._mean_and_shocks(parameters, checked_returns(returns))
-        sigma = np.full_like(mu, np.nan)
-        sigma[self._lags :] = np.sqrt(self._variance(parameters, shocks))
+        sigma = np.empty(len(mu))
+        sigma[: self._lags] = np.nan
+        np.sqrt(self._variance(parameters, shocks), out=sigma[self._lags :])
         return FilterPath(mu, sigma)
 
     @abstractmethod

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from riskmodels._kernels import njit
+from riskmodels._reductions import mean_of, variance_of
 from riskmodels.conventions import FitError, FloatArray
 
 # Returns that differ by less than this share of their size differ only by rounding.
@@ -24,7 +25,7 @@ def require_window(returns: FloatArray, shortest: int) -> None:
     """The same checks with no kernel, which a model that fits nothing then need not load."""
     _require_length(returns, shortest)
     with np.errstate(invalid="ignore", over="ignore"):
-        _require_variation(float(np.mean(returns)), float(np.var(returns)))
+        _require_variation(mean_of(returns), variance_of(returns))
 
 
 def _require_length(window: FloatArray, shortest: int) -> None:
@@ -42,7 +43,7 @@ def _require_variation(mean: float, variance: float) -> None:
 def checked_returns(returns: FloatArray) -> FloatArray:
     """Returns for a recursion, in which one missing value would spoil every later forecast."""
     series = _as_series(returns)
-    if not np.isfinite(series).all():
+    if np.count_nonzero(np.isfinite(series)) < len(series):
         raise ValueError("returns must be finite; drop the days that have no log return")
     return series
 

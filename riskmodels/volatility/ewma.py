@@ -40,7 +40,7 @@ class Ewma(VolatilityFilter):
         self, parameters: Mapping[str, float], returns: FloatArray, ranges: FloatArray | None = None
     ) -> FilterPath:
         variance = _variance(parameters, checked_returns(returns))
-        return FilterPath(np.zeros_like(variance), np.sqrt(variance))
+        return FilterPath(np.zeros(len(variance)), np.sqrt(variance))
 
 
 def _variance(parameters: Mapping[str, float], returns: FloatArray) -> FloatArray:

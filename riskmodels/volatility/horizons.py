@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from riskmodels._reductions import mean_of
 from riskmodels.conventions import FloatArray
 from riskmodels.volatility._recursion import smoothed
 from riskmodels.volatility._window import checked_returns, require_window
@@ -48,17 +49,17 @@ def daily_variance(returns: FloatArray, ranges: FloatArray, window: int) -> Floa
     """
     require_window(returns[:window], shortest=2)
     squares, known = checked_returns(returns) ** 2, ranges > 0
-    paired = np.flatnonzero(known[:window])
-    if len(paired) < _LEAST_RANGES or not squares[paired].any():
+    paired = known[:window]
+    if np.count_nonzero(paired) < _LEAST_RANGES or not (total := squares[:window][paired].sum()):
         return squares
-    rescaled = ranges**2 * (squares[paired].sum() / (ranges[paired] ** 2).sum())
+    rescaled = ranges**2 * (total / (ranges[:window][paired] ** 2).sum())
     return np.where(known, squares + _RANGE_SHARE * (rescaled - squares), squares)
 
 
 def level_and_start(variances: FloatArray) -> tuple[float, float]:
     """A window's mean variance, and the value from which its moving averages start."""
-    level = variances.mean()
-    return level, (level + variances[:_START_DAYS].mean()) / 2
+    level = mean_of(variances)
+    return level, (level + mean_of(variances[:_START_DAYS])) / 2
 
 
 def average(variances: FloatArray, decay: float, start: float) -> FloatArray:

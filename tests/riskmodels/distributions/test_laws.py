@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from riskmodels import distributions
 from riskmodels.conventions import OK, SIDES, FitError
 from riskmodels.distributions import Law, SkewedT
+from riskmodels.forecasting.base import both_sides
 
 TAIL_PROBS = np.array([0.001, 0.01, 0.025, 0.05, 0.1, 0.1005, 0.3, 0.5])
 
@@ -41,6 +42,13 @@ def test_short_side_is_the_long_side_of_the_negated_sample(family):
     x = np.r_[np.linspace(-8, 8, 33), residuals()]
     assert_allclose(law.tail_risk(TAIL_PROBS, "short"), negated.tail_risk(TAIL_PROBS, "long"))
     assert_allclose(law.mirrored().cdf(-x), 1 - law.cdf(x), atol=1e-14)
+
+
+def test_both_sides_at_once_are_each_side_alone_to_the_last_bit(family):
+    for sample in residuals(), residuals(1).round(2):
+        law = family.fit(sample)
+        alone = np.stack([law.tail_risk(TAIL_PROBS, side) for side in SIDES], axis=1)
+        np.testing.assert_array_equal(both_sides(law, TAIL_PROBS), alone)
 
 
 def test_cdf_rises_within_the_unit_interval_and_keeps_blanks(family):

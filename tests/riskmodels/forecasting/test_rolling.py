@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from assets.settings.forecasts import DEFAULT_MODELS
-from riskmodels.conventions import FitError
-from riskmodels.distributions import StudentT
+from riskmodels.conventions import SIDES, FitError
+from riskmodels.distributions import Empirical, StudentT
 from riskmodels.forecasting import forecast_risk
+from riskmodels.forecasting.rolling import roll_forward
 from riskmodels.volatility import FilterFit, Garch
 from tests.support.markets import garch_returns
 
@@ -47,6 +48,28 @@ def test_ewma_normal_is_riskmetrics(plain):
     sigma = np.sqrt((RETURNS**2).ewm(alpha=0.06, adjust=False).mean())[499:]
     var = plain.xs(("ewma-normal", "long", 0.01), level=[1, 2, 3])["var"]
     np.testing.assert_allclose(var, 2.326348 * sigma, rtol=1e-6)
+
+
+def test_hs_is_the_empirical_law_of_each_days_own_window():
+    tied = RETURNS.round(3)
+    found = roll_forward(tied, None, {"hs": "weekly"}, 500, [0.01, 0.3])
+    risk, pits = found.risk.set_index(["date", "side"]).sort_index(), found.pits["pit"].tolist()
+    for day in range(499, 599, 7):
+        law = Empirical(tied.iloc[day - 499 : day + 1])
+        assert pits[day - 499] == law.cdf(tied.iloc[day + 1])
+        for side in SIDES:
+            rows = risk.loc[tied.index[day], side].sort_values("tail_prob")[["var", "es"]]
+            np.testing.assert_array_equal(rows.T, law.tail_risk([0.01, 0.3], side))
+
+
+def test_daily_refits_give_the_same_bits_wherever_the_range_is_split():
+    schedules = dict.fromkeys(["hs", "garch-fhs", "headline"], "daily")
+    since = RETURNS.index[550]
+    whole, late = (
+        roll_forward(RETURNS, None, schedules, 500, [0.025], first).risk.set_index("date")
+        for first in (None, since.date())
+    )
+    assert whole[whole.index >= since].equals(late[late.index >= since])
 
 
 def test_a_day_without_a_usable_return_carries_the_last_forecast_and_says_so():
