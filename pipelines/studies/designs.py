@@ -42,11 +42,22 @@ def set_up(project: Project, name: str, is_full: bool) -> Design:
 
 
 def design_of(project: Project, name: str) -> Design:
-    found = _of_results(_parsed(project))
+    unchanged = (design for design, keys in _changes(project, name).items() if not keys)
+    return next(unchanged, Design.OWN)
+
+
+def changed_sections(project: Project, name: str) -> list[str]:
+    """The keys at the top of tailmill.toml that differ from the nearer of the study's designs."""
+    return min(_changes(project, name).values(), key=len)
+
+
+def _changes(project: Project, name: str) -> dict[Design, list[str]]:
+    own, changes = _parsed(project), {}
     for design in (Design.FULL, Design.QUICK):
-        if found == _of_results(tomllib.loads(find_study(name).settings(design is Design.FULL))):
-            return design
-    return Design.OWN
+        written = tomllib.loads(find_study(name).settings(design is Design.FULL))
+        keys = (key for key in own | written if key != "operations")
+        changes[design] = [key for key in keys if own.get(key) != written.get(key)]
+    return changes
 
 
 def _write(project: Project, name: str, is_full: bool) -> None:
@@ -58,7 +69,3 @@ def _parsed(project: Project) -> dict[str, Any]:
     text = project.read_settings_text()
     parse_settings(text, project.settings_file)  # For its messages.
     return tomllib.loads(text)
-
-
-def _of_results(settings: dict[str, Any]) -> dict[str, Any]:
-    return settings | {"operations": None}

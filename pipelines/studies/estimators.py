@@ -6,6 +6,7 @@ import pandas as pd
 
 from pipelines.report import charts
 from pipelines.report.blocks import Block, Note, Section, choose, level
+from pipelines.studies.frames import like_the_first
 from pipelines.studies.markets import sample_markets
 from pipelines.studies.study import Study, StudyReading
 from pipelines.studies.tables import beside_published, table
@@ -65,11 +66,12 @@ _PUBLISHED = pd.DataFrame(
     pd.Index(CLASSIC, name="Estimator"),
 )
 _PUBLISHED_MAPES = ["MAPE %, a", "MAPE %, b", "MAPE %, e"]
-_CLOSE = 0.15  # Points of MAPE, which is what simulation noise allows at 100,000 samples.
+_SAMPLES = 100_000
+_CLOSE = 0.15  # Points of MAPE, which is what simulation noise allows at that many samples.
 
 
 def _settings(is_full: bool) -> str:
-    samples = 100_000 if is_full else 10_000
+    samples = _SAMPLES if is_full else 10_000
     varied = _QUICK_VARIATIONS + _FULL_VARIATIONS * is_full
     variations = "".join(_VARIATION.format(key, value, samples) for key, value in varied)
     return _SETTINGS.format(samples=samples, variations=variations) + sample_markets(["GOLD"])
@@ -94,8 +96,7 @@ def _scores(reading: StudyReading) -> pd.DataFrame:
 
 
 def _first_case(scores: pd.DataFrame) -> pd.DataFrame:
-    key = ["experiment", "n", "tail_prob"]
-    return scores.merge(scores[key][:1])
+    return like_the_first(scores, "experiment", "n", "tail_prob")
 
 
 def _case(n: int, tail_prob: float) -> str:
@@ -167,6 +168,10 @@ def _published(reading: StudyReading) -> Section:
 def _differences(reading: StudyReading) -> list[str]:
     if (ours := _ours(_scores(reading))).empty:
         return []
+    name = _scores(reading).query(_BASEL)["experiment"].iloc[0]
+    fewer = [
+        one for one in reading.settings.estimators if one.name == name and one.samples < _SAMPLES
+    ]
     gaps = (ours - _PUBLISHED)[_PUBLISHED_MAPES].abs().max(axis=1, skipna=False)
     close, far = gaps.index[gaps <= _CLOSE], gaps[~(gaps <= _CLOSE)].dropna()
     reasons = {
@@ -179,6 +184,11 @@ def _differences(reading: StudyReading) -> list[str]:
         f"The mean absolute error is within {_CLOSE} points of every published one for "
         f"{listed(close, 10)}. It is further off for "
         f"{listed((f'{name} (by up to {gap:.1f})' for name, gap in far.items()), 10)}.",
+        *(
+            f"{name} has {one.samples:,} samples and the source {_SAMPLES:,}, so much of a gap may "
+            "be simulation noise."
+            for one in fewer
+        ),
         *(reason for letter, reason in reasons.items() if any(n[0] == letter for n in far.index)),
         "The source reports gains from averaging estimators. They appear when the members are "
         "computed on different samples, which no user has, so here all share one. H1 adds a term "
@@ -259,7 +269,7 @@ def _profiles(reading: StudyReading) -> Section | None:
 
 def _variations(reading: StudyReading) -> Section | None:
     scores = _scores(reading)
-    same = scores.merge(scores[["n", "tail_prob"]][:1]).query("setting == @_AVERAGE")
+    same = like_the_first(scores, "n", "tail_prob").query("setting == @_AVERAGE")
     if same["experiment"].nunique() < 2:
         return None
     return Section(

@@ -78,7 +78,7 @@ def _findings(reading: StudyReading) -> list[str]:
         )
     drift = scores.query("model == 'mean'").groupby("symbol")["r2"].max()
     rivals = scores.query("model != 'mean'")
-    if not (lead := (rivals["r2"] - rivals["symbol"].map(drift)).dropna()).empty:
+    if not (lead := (rivals["r2"] - rivals["symbol"].map(drift).astype(float)).dropna()).empty:
         found.append(
             f"Of the {len(lead)} that use predictors, {(lead > 0).sum() or 'none'} did better than "
             "the window's mean return, which uses none."
@@ -122,7 +122,7 @@ def _published(reading: StudyReading) -> Section | None:
         "Beside the published figures",
         f"Out-of-sample {_R2} in percent. The source used other predictors and years, so compare "
         "the pattern.",
-        blocks + _best_networks(scores),
+        blocks + _best_networks(scores) + reading.caveats.notes(scores["symbol"]),
     )
 
 
@@ -169,7 +169,7 @@ def _differences(reading: StudyReading) -> list[str]:
         ),
         f"Least squares breaks down as the predictors outnumber the months, which explains the "
         f"source's losses in the hundreds of percent. Here a fit has at most "
-        f"{counted(most, 'predictor')}, for a window of {own.window} months.",
+        f"{counted(most or 0, 'predictor')}, for a window of {own.window} months.",
         "The source's three headline gains are the best of 48 network runs, with no allowance for "
         "that number. Some of its gains barely move with the inputs, as a constant forecast's would"
         + (", so the mean is scored here too." if "mean" in set(scores["model"]) else "."),

@@ -1,6 +1,7 @@
 """A study's page: the question, the design, the results, and why they differ from the source's."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from assets.project import Project, without_secrets
@@ -12,13 +13,16 @@ from pipelines.report.contents import origin
 from pipelines.report.page import render
 from pipelines.report.writing import write_whole
 from pipelines.studies.catalogue import find_study
-from pipelines.studies.designs import Design, design_of
+from pipelines.studies.designs import Design, changed_sections, design_of
 from pipelines.studies.study import Study, StudyReading
+from pipelines.words import listed
 
 PAGE_NAME = "study.html"
 
-_OWN = (
-    "These settings are not the study's own, so the published figures may answer another question."
+_QUOTING = "Published"
+_NOT_COMPARABLE = (
+    "You have changed {}. The published figures are still those of the source's own markets, dates "
+    "and models, and stand beside ours wherever the names agree, so the two may not be comparable."
 )
 
 
@@ -46,9 +50,10 @@ def write_page(project: Project, name: str) -> tuple[Path, Sequence[str]]:
 def _parts(
     study: Study, name: str, design: Design, reading: StudyReading, findings: Sequence[str]
 ) -> dict[str, Section]:
+    changed = listed(changed_sections(reading.project, name))
     remarks = {
         Design.QUICK: [f"{study.left_out} `tailmill study {name} --full` runs all of it."],
-        Design.OWN: [_OWN],
+        Design.OWN: [f"These settings are not the study's own: they differ in {changed}."],
     }
     described = _prose([study.source, *study.design(reading), *remarks.get(design, [])])
     parts = {
@@ -57,6 +62,9 @@ def _parts(
     }
     results = [(key, found) for key, build in study.sections.items() if (found := build(reading))]
     parts |= results[:1]
+    if design is Design.OWN and (quoting := parts.get(_QUOTING)):
+        caution = Note(_NOT_COMPARABLE.format(changed), "caveat")
+        parts[_QUOTING] = replace(quoting, blocks=[caution, *quoting.blocks])
     if differences := study.differences(reading):
         parts["Differences"] = Section("Why the figures differ", "", _prose(differences))
     return parts | dict(results[1:])

@@ -41,7 +41,7 @@ class Study:
     design: Paragraphs
     """What was run, worked out from the settings."""
     sections: Mapping[str, Callable[[StudyReading], Section | None]]
-    """By their names in the menu. Ours beside the published figures comes first."""
+    """By their names in the menu. Published, with ours beside the source's figures, is first."""
     differences: Paragraphs
     """Why our figures and the published ones differ. Empty where none is quoted."""
     warnings: Paragraphs = lambda reading: ()

@@ -44,18 +44,8 @@ def beside_published(
     """Our frame, with the published figure in brackets wherever it has that row and column."""
     theirs = published.astype(float).reindex_like(ours)
 
-    def both(own: float, other: float, form: str) -> Cell:
-        quoted = "" if pd.isna(other) else f"({figure(other, form).text})"
-        return figure(None if pd.isna(own) else own, form, quoted)
-
     forms = dict.fromkeys(ours, form) if isinstance(form, str) else form
-    cells = {
-        name: [
-            both(*pair, forms.get(name, ".2f"))
-            for pair in zip(ours[name], theirs[name], strict=True)
-        ]
-        for name in ours
-    }
+    cells = {name: bracketed(ours[name], theirs[name], forms.get(name, ".2f")) for name in ours}
     return table(f"{title}: ours (published)", pd.DataFrame(cells, ours.index))
 
 
@@ -64,23 +54,27 @@ def with_p_values(
 ) -> list[Cell]:
     """Each statistic with its p-value in brackets, and a star where the test rejects."""
     return [
-        figure(
-            None if pd.isna(statistic) else statistic,
-            form,
-            "" if pd.isna(p) else f"({p:.3f}){'*' * bool(p < significance)}",
-        )
+        number(statistic, form, "" if pd.isna(p) else f"({p:.3f}){'*' * bool(p < significance)}")
         for statistic, p in zip(statistics, p_values, strict=True)
     ]
 
 
-def with_errors(estimates: pd.Series, errors: pd.Series, form: str) -> list[Cell]:
-    """Each estimate with its standard error in brackets."""
+def bracketed(values: pd.Series, others: pd.Series, form: str, other_form: str = "") -> list[Cell]:
+    """Each value with another in brackets, such as its standard error."""
     return [
-        figure(
-            None if pd.isna(value) else value, form, "" if pd.isna(error) else f"({error:{form}})"
-        )
-        for value, error in zip(estimates, errors, strict=True)
+        number(value, form, "" if pd.isna(other) else f"({figure(other, other_form or form).text})")
+        for value, other in zip(values, others, strict=True)
     ]
+
+
+def number(value: Any, form: str = ".2f", detail: str = "") -> Cell:
+    """A figure from a frame, where NaN stands for a missing one."""
+    return figure(None if pd.isna(value) else float(value), form, detail)
+
+
+def span(values: pd.Series, form: str) -> str:
+    """Such as "3 to 8", or one figure where both ends read the same."""
+    return " to ".join(dict.fromkeys(number(end, form).text for end in values.agg(["min", "max"])))
 
 
 def _form(values: pd.Series, form: str) -> str | None:
@@ -95,7 +89,7 @@ def _cell(value: Any, form: str | None, is_best: bool) -> Cell:
     if isinstance(value, Cell):
         cell = value
     elif form is not None and not isinstance(value, str):
-        cell = figure(None if pd.isna(value) else float(value), form)
+        cell = number(value, form)
     elif isinstance(value, pd.Timestamp):
         cell = dated(value.date())
     else:

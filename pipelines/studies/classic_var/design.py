@@ -70,8 +70,9 @@ def settings(is_full: bool) -> str:
 
 def described(reading: StudyReading) -> list[str]:
     own, chosen = reading.settings, reading.settings.forecasts
+    markets = [symbol for symbol in own.market_symbols if symbol in own.forecast_symbols]
     return [
-        f"The next day's VaR and ES of a long position in {listed(own.market_symbols)} are "
+        f"The next day's VaR and ES of a long position in {listed(markets)} are "
         f"forecast by {counted(len(chosen.models), 'model')}, at "
         f"{listed(map(confidence, chosen.tail_probs))}, from {own.start} on. Unless a model has "
         f"its own, the window is {chosen.window:,} trading days and the refit {chosen.refit}. "

@@ -36,6 +36,8 @@ def _on_coverage(passed: pd.Series) -> str:
     if passed.empty:
         return "To judge coverage, list kupiec and christoffersen in backtests.tests."
     most, fewest = int(passed.max()), int(passed.min())
+    if not most:
+        return "No model passes the tests of coverage in any case."
     if most == fewest:
         return f"Every model passes the tests of coverage in {counted(most, 'case')}."
     best, worst = (listed(passed.index[passed == end], _MOST_NAMED) for end in (most, fewest))

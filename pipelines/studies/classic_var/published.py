@@ -68,10 +68,11 @@ def forecasts(reading: StudyReading) -> Section:
         "The source tests GOLD, WTI and CORN at 99% through 2008 and 2009, and these results have "
         "no such case. See start, markets, forecasts.models and forecasts.tail_probs."
     )
+    blocks = beside_published("At 99%", _ours(reading), _FORECASTS, forms) or nothing(lack)
     return Section(
         "Beside the published figures",
         "A long position through 2008 and 2009. A sound VaR at 99% has about five breaches.",
-        beside_published("At 99%", _ours(reading), _FORECASTS, forms) or nothing(lack),
+        blocks + reading.caveats.notes(reading.settings.market_symbols),
     )
 
 
@@ -111,7 +112,8 @@ def _on_raw_kurtosis(reading: StudyReading) -> str:
     )
     if not {"t-garch", "t-garch-raw"} <= set(es):
         return ""
-    change = (es["t-garch-raw"] / es["t-garch"] - 1).mean()
+    if pd.isna(change := (es["t-garch-raw"] / es["t-garch"] - 1).mean()):
+        return ""
     return f" Here t-garch-raw takes the raw kurtosis, which moves mean ES by {change:+.0%}."
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Cell, Note, Section, choose, confidence, figure
+from pipelines.report.blocks import Block, Cell, Note, Section, choose, confidence
 from pipelines.studies.classic_var.published import degrees_of_freedom
 from pipelines.studies.classic_var.results import SCORED, in_simple_returns, periods, summary
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table
+from pipelines.studies.tables import number, table
 from pipelines.words import listed
 
 _COVERAGE = {"kupiec_p": "Kupiec p", "independence_p": "Independence p", "joint_p": "Joint p"}
@@ -93,7 +93,7 @@ def _case(rows: pd.DataFrame, significance: float) -> list[Block]:
 
 
 def _p_value(value: float, significance: float) -> Cell:
-    cell = figure(None if pd.isna(value) else value, ".3f")
+    cell = number(value, ".3f")
     return replace(cell, zone="red") if value < significance else cell
 
 
@@ -101,9 +101,7 @@ def _ranked(rows: pd.DataFrame, score: str) -> list[Cell]:
     cells = []
     for value, *ranks in rows[[score, f"{score}_rank", f"passing_{score}_rank"]].to_numpy():
         places = ", ".join(f"{rank:.0f}" for rank in ranks if pd.notna(rank))
-        cells.append(
-            figure(None if pd.isna(value) else 100 * value, ".3f", places and f"({places})")
-        )
+        cells.append(number(100 * value, ".3f", places and f"({places})"))
     return cells
 
 

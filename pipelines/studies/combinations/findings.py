@@ -60,7 +60,7 @@ def _in_stress(rows: pd.DataFrame) -> str:
     ranks = rows.groupby("model")["mean_rank"].mean()
     return (
         f"On stressed days {ranks.idxmin()} has the best mean rank over all levels, "
-        f"{ranks.min():.1f}. So few days hold few breaches, and much of their order is chance."
+        f"{ranks.min():.1f}. Those days hold few breaches, so much of their order is chance."
     )
 
 

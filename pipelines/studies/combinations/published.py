@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pipelines.report.blocks import Block, Note, Section, level
-from pipelines.studies.combinations.results import PREFIX, book_scores, leaders
+from pipelines.studies.combinations.results import PREFIX, book_scores, leaders, split
+from pipelines.studies.frames import in_shape_of
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import beside_published
 from pipelines.words import counted, listed
@@ -58,7 +59,7 @@ def section(reading: StudyReading) -> Section:
     rows, blocks = leaders(reading), list[Block]()
     if not rows.empty:
         ranks = rows.pivot(columns="tail_prob", values="mean_rank").rename(columns=level)
-        title = f"Mean rank among our {len(ranks)} methods and the source's {_METHODS}"
+        title = f"Mean rank among our {len(ranks)} methods, and the source's {_METHODS}"
         blocks += beside_published(title, _shared(ranks, _RANKS), _RANKS, ".1f")
         blocks += _breach_rates(rows[rows["tail_prob"] == _LEVEL]) + _confidence_sets(rows)
         blocks += _network_in_stress(leaders(reading, "stress"))
@@ -67,7 +68,8 @@ def section(reading: StudyReading) -> Section:
         blocks += beside_published(title, _shared(_in_percent(own), _BOOK), _BOOK)
     return Section(
         "Beside the published figures",
-        "Lower ranks and losses are better. The published figures are in brackets.",
+        f"Lower ranks and losses are better. The published figures, in brackets, are of {_INDICES} "
+        "equity indices, and beside a book they are of the source's multi-asset portfolio.",
         blocks or [Note("No model of the source's has been ranked at its levels.")],
     )
 
@@ -78,7 +80,7 @@ def _books(reading: StudyReading) -> dict[str, pd.DataFrame]:
 
 
 def _shared(ours: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
-    return ours.loc[published.index.intersection(ours.index, sort=False)].rename_axis("Model")
+    return in_shape_of(published, ours).rename_axis("Model")
 
 
 def _in_percent(scores: pd.DataFrame) -> pd.DataFrame:
@@ -160,7 +162,8 @@ def _of_markets(reading: StudyReading, rows: pd.DataFrame) -> list[str]:
 
 
 def _of_book(book: str, rows: pd.DataFrame) -> str:
-    single = rows["mean_fz0"][~rows.index.str.startswith(PREFIX)]
+    if (single := split(rows)[1]["mean_fz0"]).empty:
+        return ""
     gap = rows["mean_fz0"][_MINIMUM_LOSS] - single.min()
     return (
         "On the source's book, minimum loss has a mean FZ0 0.067 below the best single model's. On "

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pipelines.report import charts
-from pipelines.report.blocks import Block, Note, Section, choose, figure, nothing
+from pipelines.report.blocks import Block, Note, Section, choose, nothing
 from pipelines.studies.conditional_es import results
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table
+from pipelines.studies.tables import number, table
 
 _TESTS = {
     "ljung_box_5": "5 lags",
@@ -59,7 +59,7 @@ def _with_details(
     rows: pd.DataFrame, columns: str, value: str, form: str, detail: str, wording: str
 ) -> pd.DataFrame:
     cells = [
-        figure(None if pd.isna(one) else one, form, "" if pd.isna(other) else wording.format(other))
+        number(one, form, "" if pd.isna(other) else wording.format(other))
         for one, other in zip(rows[value], rows[detail], strict=True)
     ]
     frame = rows.assign(cell=cells).pivot(index="symbol", columns=columns, values="cell")

@@ -139,7 +139,7 @@ def _g_and_h(reading: StudyReading) -> str:
     where = "model = 'garch-gh' AND symbol = ?", published.BROAD
     fit = results.in_sample(reading, "in_sample_parameters", *where).set_index("parameter")["value"]
     risk = results.in_sample(reading, "in_sample_tail_risk", *where)
-    if (es := risk.query("side == 'long' and tail_prob == 0.05")["standard_es"]).empty:
+    if (es := risk.query("side == 'long' and tail_prob == 0.05")["standard_es"].dropna()).empty:
         return ""
     raw = GAndH(fit["g"], fit["h"]).mirrored().unstandardised(es.iloc[0])
     theirs = published.ES.loc[published.BROAD, 0.05]

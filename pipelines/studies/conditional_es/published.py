@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from pipelines.report.blocks import Section, nothing
+from pipelines.report.blocks import Section, level, nothing
 from pipelines.studies.conditional_es import results
 from pipelines.studies.conditional_es.history import loss_statistics
+from pipelines.studies.frames import in_shape_of
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import beside_published
 
@@ -17,7 +18,11 @@ _LAWS = ["skewt", "evt", "gh", "johnson", "mixture", "kernel"]
 _WINDOWS, _LEVEL = 6637, 0.05
 
 LOSSES = pd.DataFrame(
-    [[-7.600, 18.431, -0.013, 1.233, 0.563, 12.143], *([None] * 3 + [sd] for sd in (1.923, 0.871))],
+    [
+        [-7.600, 18.431, -0.013, 1.233, 0.563, 12.143],
+        [None, None, None, 1.923, None, None],
+        [None, None, None, 0.871, None, None],
+    ],
     [BROAD, "TM_ENERGY", "TM_LIVESTOCK"],
     ["Min", "Max", "Mean", "SD", "Skewness", "Kurtosis"],
 )
@@ -57,7 +62,7 @@ _TESTS = {"ljung_box_5": "LB(5)", "ljung_box_squares_5": "LB(5) of squares"}
 
 
 def section(reading: StudyReading) -> Section:
-    es = ES.rename("{:.0%}".format, level=1)
+    es = ES.rename(level, level=1)
     tables = [
         ("Table 2.1, in-sample. Daily losses in percent", loss_statistics(reading), LOSSES, ".3f"),
         ("Table B.2, in-sample. AR(1)-GARCH(1,1) of those losses", _garch(reading), _GARCH, ".3f"),
@@ -66,12 +71,12 @@ def section(reading: StudyReading) -> Section:
     ]
     blocks = []
     for title, ours, theirs, form in tables:
-        shown = ours.reindex_like(theirs).dropna(how="all").dropna(axis=1, how="all")
+        shown = in_shape_of(theirs, ours)
         shown.index.names = ["Series", "Tail"][: shown.index.nlevels]
-        blocks += [] if shown.empty else beside_published(title, shown, theirs, form)
+        blocks += beside_published(title, shown, theirs, form)
     return Section(
         "Beside the published figures",
-        f"The source has the S&P GSCI and its sectors. Here {BROAD} stands for the GSCI.",
+        f"The source has the S&P GSCI and its sectors, 1983 to 2018. {BROAD} stands for the GSCI.",
         blocks or nothing(f"The published figures need the index {BROAD} and the filter garch."),
     )
 
@@ -88,7 +93,7 @@ def _garch(reading: StudyReading) -> pd.DataFrame:
 
 def _es(reading: StudyReading) -> pd.DataFrame:
     rows = results.in_sample(reading, "in_sample_tail_risk", "side = 'long' AND filter = 'garch'")
-    rows["level"] = [f"{100 * tail_prob:g}%" for tail_prob in rows["tail_prob"]]
+    rows["level"] = list(map(level, rows["tail_prob"]))
     return results.wide(rows, ["symbol", "level"], "tail", "standard_es")
 
 

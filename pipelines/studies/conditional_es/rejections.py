@@ -6,7 +6,7 @@ from pipelines.report import charts
 from pipelines.report.blocks import Block, Note, Section, choose, nothing
 from pipelines.studies.conditional_es import results
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table
+from pipelines.studies.tables import span, table
 from pipelines.words import counted
 
 _NO_WINDOW = (
@@ -16,8 +16,7 @@ _NO_WINDOW = (
 
 
 def years(windows: pd.DataFrame) -> str:
-    first, last = windows["date"].dt.year.agg(["min", "max"])
-    return f"{first} to {last}" if first < last else str(first)
+    return span(windows["date"].dt.year, ".0f")
 
 
 def totals(reading: StudyReading) -> Section:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from assets.settings.in_sample import Sample
 from pipelines.report.blocks import Block, nothing
+from pipelines.studies.frames import places
 from pipelines.studies.study import StudyReading
 
 UNDER, OVER, CLUSTERED = "U: risk too low", "U: risk too high", "C: clustered"
@@ -98,10 +99,10 @@ def named(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
 
 def _in_order(rows: pd.DataFrame, symbols: Sequence[str], tails: Sequence[str]) -> pd.DataFrame:
     """With the column `tail` where there is a model, which is empty for a filter alone."""
-    orders = {"symbol": list(symbols)}
+    orders = {"symbol": places(symbols)}
     if "model" in rows:
         rows["tail"] = [model.partition("-")[2] for model in rows["model"]]
-        orders["tail"] = ["", *tails]
+        orders["tail"] = places(["", *tails])
     return rows.sort_values(
-        list(orders), kind="stable", key=lambda by: by.map(orders[by.name].index), ignore_index=True
+        list(orders), kind="stable", key=lambda by: by.map(orders[by.name]), ignore_index=True
     )

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import chain
 
-import pandas as pd
-
 from pipelines.report.blocks import figure, level
 from pipelines.studies.copulas import published, results
 from pipelines.studies.copulas.names import SERIES
+from pipelines.studies.frames import like_the_first
 from pipelines.studies.study import StudyReading
+from pipelines.studies.tables import span
 from pipelines.words import counted, listed
 
 _SAME_MARGINS = "normal-copula-dcc"
@@ -36,15 +36,6 @@ def differences(reading: StudyReading) -> list[str]:
     return list(filter(None, (" ".join(part(reading)) for part in parts)))
 
 
-def _range(values: pd.Series, form: str) -> str:
-    low, high = (figure(float(value), form).text for value in values.agg(["min", "max"]))
-    return low if low == high else f"{low} to {high}"
-
-
-def _first_sample(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.merge(rows[["sample"]][:1])
-
-
 def _constant(reading: StudyReading) -> Iterator[str]:
     fits = results.constant_fits(reading).dropna(subset="aic")
     if (best := fits[fits["aic_rank"] == 1]).empty:
@@ -57,22 +48,22 @@ def _constant(reading: StudyReading) -> Iterator[str]:
     of_t = fits[fits["family"] == "t"]
     yield (
         "Under the t copula, the chance that one series crashes given that the other does is "
-        f"{_range(of_t['lower_tail'], '.1%')} in the limit."
+        f"{span(of_t['lower_tail'], '.1%')} in the limit."
     )
     corners = results.of_pairs(reading, "in_sample_quantile_dependence", "corner")
     observed = corners.query("corner == 'lower' and tail_prob == 0.05")["dependence"]
     yield (
-        f"Of one series' worst 5% of days, {_range(observed, '.0%')} were among the other's, where "
+        f"Of one series' worst 5% of days, {span(observed, '.0%')} were among the other's, where "
         "chance alone gives 5%."
     )
-    if len(first := of_t.merge(of_t[["pair"]][:1])) > 1:
+    if len(first := like_the_first(of_t, "pair")) > 1:
         each = (f"{figure(row.rho).text} on {row.sample}" for row in first.itertuples())
         yield f"The t copula's correlation for {first['pair'].iloc[0]} is {listed(each)}."
 
 
 def _moving(reading: StudyReading) -> Iterator[str]:
     tests = results.dependence_tests(reading).query("test == 'break_anywhere'")
-    if not (tests := _first_sample(tests.dropna(subset="p_value"))).empty:
+    if not (tests := like_the_first(tests.dropna(subset="p_value"), "sample")).empty:
         significance = reading.settings.backtests.significance
         yield (
             f"On {tests['sample'].iloc[0]}, the test for a break at an unknown date rejects "
@@ -80,15 +71,15 @@ def _moving(reading: StudyReading) -> Iterator[str]:
             f"{(tests['p_value'] < significance).sum()} of {counted(len(tests), 'pair')}."
         )
     fits = results.dynamic_fits(reading).query("model == 'gas-t'").dropna(subset="nu")
-    if not (fits := _first_sample(fits)).empty:
+    if not (fits := like_the_first(fits, "sample")).empty:
         gains = fits["log_likelihood"] - fits["constant_log_likelihood"]
         fixed = (
             results.constant_fits(reading).query("family == 't'").merge(fits[["sample", "pair"]])
         )
         yield (
             f"Letting the correlation move raises the t copula's log-likelihood by "
-            f"{_range(gains, '.0f')}, and its nu is then {_range(fits['nu'], '.0f')}, where it was "
-            f"{_range(fixed['nu'], '.0f')}. A higher nu is nearer to the normal copula."
+            f"{span(gains, '.0f')}, and its nu is then {span(fits['nu'], '.0f')}, where it was "
+            f"{span(fixed['nu'], '.0f')}. A higher nu is nearer to the normal copula."
         )
 
 
@@ -108,7 +99,7 @@ def _breaches(reading: StudyReading) -> Iterator[str]:
             continue
         verdicts = kupiec.merge(own[["symbol", "model", "tail_prob"]])["verdict"]
         rejected = f" (Kupiec rejects {(verdicts == 'reject').sum()} of {len(verdicts)})"
-        parts.append(f"{_range(own['rate'], '.2%')} under {name}{rejected * bool(len(verdicts))}")
+        parts.append(f"{span(own['rate'], '.2%')} under {name}{rejected * bool(len(verdicts))}")
     yield (
         f"Out of sample, the share of days on which a book's {level(counts['tail_prob'].iloc[0])} "
         f"VaR was breached is {listed(parts, len(parts))}."
@@ -239,10 +230,12 @@ def _other_copulas(reading: StudyReading) -> Iterator[str]:
 
 
 def _other_backtests(reading: StudyReading) -> Iterator[str]:
-    if not results.breach_counts(reading).empty:
+    if not (counts := results.breach_counts(reading)).empty:
         yield (
             "The published backtests are in-sample: their parameters had seen every day that was "
             f"tested. Ours are out of sample, from {reading.settings.start} to {reading.day}. The "
             "source also sets skewed t margins against benchmarks with normal ones, so its result "
-            "cannot be credited to tail dependence. The normal copula here separates the two."
+            "cannot be credited to tail dependence."
         )
+        if _SAME_MARGINS in set(counts["model"]):
+            yield "The normal copula here separates the two."

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pipelines.studies.frames import places
 from pipelines.studies.study import StudyReading
 
 T_COPULAS = ("t-copula-gas", "t-copula-symmetric-dcc", "t-copula-dcc")
@@ -108,7 +109,7 @@ def breach_counts(reading: StudyReading) -> pd.DataFrame:
 
 
 def of_copula_models(rows: pd.DataFrame) -> pd.DataFrame:
-    place = rows["model"].map({model: at for at, model in enumerate(T_COPULAS)}).astype(float)
+    place = rows["model"].map(places(T_COPULAS)).astype(float)
     return rows[place == place.groupby(rows["symbol"]).transform("min")]
 
 

@@ -8,7 +8,7 @@ from pipelines.report import charts
 from pipelines.report.blocks import Block, Note, Section, choose, level
 from pipelines.studies.copulas import results
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table, with_errors, with_p_values
+from pipelines.studies.tables import bracketed, table, with_p_values
 from riskmodels.conventions import OK
 
 _NO_PAIRS = (
@@ -171,7 +171,7 @@ def _returns(series: pd.DataFrame) -> list[Block]:
 
 
 def _estimates(estimates: pd.DataFrame, tests: pd.DataFrame, significance: float) -> list[Block]:
-    cells = with_errors(estimates["value"], estimates["standard_error"], ".4f")
+    cells = bracketed(estimates["value"], estimates["standard_error"], ".4f")
     verdicts = with_p_values(tests["statistic"], tests["p_value"], significance, ".4f")
     rows = pd.concat(
         [
@@ -190,8 +190,7 @@ def _estimates(estimates: pd.DataFrame, tests: pd.DataFrame, significance: float
 
 def _with_errors(fits: pd.DataFrame, forms: Mapping[str, str]) -> pd.DataFrame:
     cells = {
-        name: with_errors(fits[name], fits[f"{name}_naive_se"], form)
-        for name, form in forms.items()
+        name: bracketed(fits[name], fits[f"{name}_naive_se"], form) for name, form in forms.items()
     }
     return pd.DataFrame(cells, fits.index)
 

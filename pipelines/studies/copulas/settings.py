@@ -1,10 +1,10 @@
 """The study's design, on the sample's nearest stand-ins for the source's four indices."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from pipelines.studies.copulas.names import BOOKS, EQUITIES, PAIRS, SAMPLES, SERIES
-from pipelines.studies.markets import sample_markets
+from pipelines.studies.markets import inline_weights, sample_markets
 
 _SETTINGS = """\
 # docs/in_sample.md and docs/book_models.md have every setting.
@@ -100,8 +100,8 @@ def settings(is_full: bool) -> str:
         pairs="[\n" + "".join(f"    {json.dumps(pair)},\n" for pair in PAIRS) + "]",
         equities=EQUITIES,
         bootstraps=999 if is_full else 199,
-        commodities=_inline(_COMMODITIES),
-        currencies=_inline({symbol: weight for symbol, (_, weight) in _CURRENCIES.items()}),
+        commodities=inline_weights(_COMMODITIES),
+        currencies=inline_weights({symbol: weight for symbol, (_, weight) in _CURRENCIES.items()}),
     )
     books = "".join(_book(name, members, is_full) for name, members in BOOKS.items())
     currencies = (
@@ -114,13 +114,8 @@ def settings(is_full: bool) -> str:
 def _book(name: str, members: Sequence[str], is_full: bool) -> str:
     entry = _BOOK.format(
         name=name,
-        weights=_inline(dict.fromkeys(members, round(1 / len(members), 6))),
+        weights=inline_weights(dict.fromkeys(members, 1 / len(members))),
         models=json.dumps(["t-copula-gas"] * (len(members) == 2) + _MODELS),
         draws=20_000 if is_full else 5000,
     )
     return entry + f'copula_filters = {{ {EQUITIES} = "aparch" }}\n' * (EQUITIES in members)
-
-
-def _inline(entries: Mapping[str, float]) -> str:
-    pairs = ", ".join(f"{key} = {value}" for key, value in entries.items())
-    return f"{{ {pairs} }}"

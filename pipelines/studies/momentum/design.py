@@ -2,6 +2,7 @@
 
 import json
 
+from assets.settings.templates import toml_array
 from pipelines.studies.markets import sample_markets
 from pipelines.studies.momentum.scores import scores_at
 from pipelines.studies.study import StudyReading
@@ -96,7 +97,7 @@ def settings(is_full: bool) -> str:
         for name, model in _REGRESSIONS.items()
     ]
     text = _SETTINGS.format(
-        symbols=json.dumps(_COMMODITIES),
+        symbols=toml_array(_COMMODITIES),
         draws=10_000 if is_full else 1000,
         variants="".join(variants),
         regressions="".join(regressions),

@@ -4,6 +4,7 @@ import pandas as pd
 
 from assets.settings.momentum import FactorModel
 from pipelines.report.blocks import Block, Cell, Note, Section, choose, figure
+from pipelines.studies.frames import places
 from pipelines.studies.momentum.published import SCORES, TESTS, comparable_scores
 from pipelines.studies.momentum.scores import LEGS, in_order, of_leg, scores_at
 from pipelines.studies.study import StudyReading
@@ -37,7 +38,10 @@ def _headline(reading: StudyReading) -> list[str]:
     ]
     if not sentences:
         return []
-    basis = f"These are long-short means before costs, to {scores['date'].max():%B %Y}."
+    basis = (
+        f"These are long-short means before costs. Ours run to {scores['date'].max():%B %Y}, and "
+        "the source's are of 28 commodity indices from 1973 to 2019."
+    )
     return [" ".join([*sentences, basis])]
 
 
@@ -113,12 +117,12 @@ def _snooping(reading: StudyReading) -> list[Block]:
 
 def _sharpe_pairs(reading: StudyReading) -> list[Block]:
     rows, options = reading.frame("FROM momentum_sharpe_pairs"), dict[str, list[Block]]()
-    listing = list(reading.settings.momentum.robustness.pairwise)
+    listing = places(reading.settings.momentum.robustness.pairwise)
     for leg, own in rows.groupby("leg"):
         own = own.set_index(["strategy", "against"]).rename_axis(["Strategy", "Against"])
         wide = own.pivot(columns="block", values="p_value").add_prefix("Block ")
         wide.insert(0, "Difference", own["difference"].groupby(level=[0, 1]).first())
-        wide = wide.sort_index(key=lambda names: names.map(listing.index))
+        wide = wide.sort_index(key=lambda names: names.map(listing))
         title = f"{LEGS[leg]}: Ledoit-Wolf tests, and the difference in annual Sharpe ratio"
         options = {LEGS[leg]: table(title, wide, dict.fromkeys(wide.columns[1:], ".3f"))} | options
     return choose("Leg", options, "Set momentum.robustness.pairwise to compare Sharpe ratios.")

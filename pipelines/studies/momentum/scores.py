@@ -7,6 +7,7 @@ import pandas as pd
 from assets.settings.momentum import MomentumVariant
 from pipelines.report import charts
 from pipelines.report.blocks import Block, Section, choose
+from pipelines.studies.frames import places
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import table
 from riskmodels.momentum.variants import DESIGNS, HURST, RANK
@@ -50,7 +51,7 @@ def scores_at(reading: StudyReading, day: date = date.max) -> pd.DataFrame:
 def in_order(reading: StudyReading, rows: pd.DataFrame) -> pd.DataFrame:
     """The benchmark, the plain strategies, and then the variants as the settings list them."""
     variants = [name for one in reading.settings.momentum.variants for name in one.variant.designs]
-    place = {name: n for n, name in enumerate(["benchmark", *DESIGNS, *variants])}
+    place = places(["benchmark", *DESIGNS, *variants])
     return rows.sort_values("strategy", key=lambda names: names.map(place), kind="stable")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.report.blocks import Section
+from pipelines.studies.frames import having
 from pipelines.studies.news.results import SINGLE, latest, t_hurdles
 from pipelines.studies.news.simulated import is_simulated
 from pipelines.studies.study import StudyReading
@@ -21,7 +22,7 @@ _Pairs = dict[str, tuple[float, float | None]]
 
 
 def _one(rows: pd.DataFrame, column: str, **key: object) -> float:
-    found = rows[column][(rows[list(key)] == pd.Series(key)).all(axis=1)]
+    found = having(rows, **key)[column]
     return float(found.iloc[0]) if len(found) else np.nan
 
 

@@ -67,9 +67,9 @@ def findings(reading: StudyReading) -> list[str]:
             f" Against the benchmark factors, {best['indicator']} has an alpha of "
             f"{best['alpha']:.2%} a month (t = {best['alpha_t_statistic']:.2f})."
         )
-    return found + ["Simulated returns are no evidence that news earns anything."] * is_simulated(
-        reading
-    )
+    if is_simulated(reading):
+        found.append("Simulated returns are no evidence that news earns anything.")
+    return found
 
 
 def design(reading: StudyReading) -> list[str]:

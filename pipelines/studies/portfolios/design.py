@@ -1,10 +1,8 @@
 """The study's settings, and the words for whichever settings were run."""
 
-import json
-
 from assets.portfolios.weights import portfolios_of
 from assets.settings.indices import FINANCIAL_SECTORS
-from assets.settings.templates import ready_markets
+from assets.settings.templates import ready_markets, toml_array
 from pipelines.studies.markets import sample_markets
 from pipelines.studies.portfolios.scores import summary
 from pipelines.studies.study import StudyReading
@@ -46,7 +44,7 @@ def settings(is_full: bool) -> str:
         if market["sector"] not in FINANCIAL_SECTORS and not market["currency"]
     ]
     portfolios = (
-        _PORTFOLIO.format(name=name, cap=cap, symbols=json.dumps(in_dollars))
+        _PORTFOLIO.format(name=name, cap=cap, symbols=toml_array(in_dollars))
         for name, cap in (("free", ""), ("capped", "max_turnover = 0.4\n"))
     )
     return _SETTINGS + "".join(portfolios) + sample_markets([*in_dollars, "SP500"])

@@ -12,13 +12,17 @@ from pipelines.studies.study import StudyReading
 from pipelines.words import listed
 
 _SIZE = 0.05
+_NO_PAIR = (
+    "No portfolio has results for both gmv and a gmes or gmeqs. List both among its strategies, "
+    "under constraints that can be met."
+)
 
 
 def findings(reading: StudyReading) -> list[str]:
     if (rows := summary(reading)).empty:
         return []
     found = [*_risk(rows), *_rewards(rows), *_cap(reading, rows), *_collapse(rows)]
-    return found or ["List gmv and a gmes or gmeqs among a portfolio's strategies to compare them."]
+    return found or [_NO_PAIR]
 
 
 def _risk(rows: pd.DataFrame) -> Iterator[str]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from assets.settings import Settings
 from assets.settings.protection import Protection
 from pipelines.report.blocks import level
-from pipelines.studies.markets import sample_markets
+from pipelines.studies.markets import inline_weights, sample_markets
 from pipelines.studies.study import StudyReading
 from pipelines.words import listed
 
@@ -17,8 +17,9 @@ STOCKS = "S&P 500"
 ONE_INDEX = "Index: "
 
 LEFT_OUT = (
-    "The quick design refits monthly or yearly where the source refits daily, and bootstraps fewer "
-    "years for all but the S&P 500. It leaves out the copula model, the grids of the other four "
+    "The source refits daily. The quick design refits monthly or yearly, and the full one refits "
+    "the models daily and their combinations monthly. The quick one also bootstraps fewer years "
+    "for all but the S&P 500, and leaves out the copula model, the grids of the other four "
     "portfolios, and ES targeting on twelve equity indices."
 )
 
@@ -166,7 +167,7 @@ def settings(is_full: bool) -> str:
     entries.append(_ARTICLES.format(paths=paths))
     tickers = {symbol: ticker for symbol, (ticker, _) in _HELD.items()}
     if is_full:
-        entries.append(_BOOK.format(weights=_inline(_shares(_HELD, 1.35))) + _SOURCES_DAYS)
+        entries.append(_BOOK.format(weights=_weights((_HELD, 1.35))) + _SOURCES_DAYS)
         entries += map(_ONE_INDEX.format, indices)
         tickers |= _MORE_EQUITIES
     markets = sample_markets((), *({"symbol": s, "ticker": t} for s, t in tickers.items()))
@@ -183,21 +184,23 @@ def _entry(name: str, symbol: str, es_target: float, floor: float, paths: int) -
 
 def _portfolios() -> list[str]:
     entry = '\n[[indices]]\nsymbol = "{}"\nweights = {}\n'.format
-    geared = entry(_GEARED, _inline(_shares(_HELD, 1.35))) + "leverage = 1.35  # their sum\n"
+    geared = entry(_GEARED, _weights((_HELD, 1.35))) + "leverage = 1.35  # their sum\n"
     mixes = (
-        entry(symbol, _inline(_shares(_EQUITIES, equities) | _shares(_BONDS, 1 - equities)))
+        entry(symbol, _weights((_EQUITIES, equities), (_BONDS, 1 - equities)))
         for symbol, equities, *_ in _MIXES.values()
     )
     return [geared, *mixes]
 
 
-def _shares(markets: Mapping[str, tuple[str, int]], total: float) -> dict[str, float]:
-    whole = sum(share for _, share in markets.values())
-    return {symbol: total * share / whole for symbol, (_, share) in markets.items() if total}
-
-
-def _inline(weights: Mapping[str, float]) -> str:
-    return f"{{ {', '.join(f'{symbol} = {weight:.4g}' for symbol, weight in weights.items())} }}"
+def _weights(*parts: tuple[Mapping[str, tuple[str, int]], float]) -> str:
+    """Each part is some markets, and what their weights add up to."""
+    weights = {
+        symbol: total * share / sum(each for _, each in markets.values())
+        for markets, total in parts
+        for symbol, (_, share) in markets.items()
+        if total
+    }
+    return inline_weights(weights, digits=4)
 
 
 def _terms(entry: Protection) -> str:
@@ -213,7 +216,10 @@ def _holdings(settings: Settings, entry: Protection) -> list[str]:
         return []
     gearing = (index.leverage or 1) / sum(index.weights.values())
     held = (f"{symbol} {gearing * weight:.0%}" for symbol, weight in index.weights.items())
-    return [f"{entry.label} is derived here, and reset each day to {listed(held, 15)}."]
+    return [
+        f"{entry.label} is derived here, and reset each day to {listed(held, 15)}. Until a "
+        "member's prices begin, the others share its weight."
+    ]
 
 
 def described(reading: StudyReading) -> list[str]:
@@ -229,8 +235,9 @@ def described(reading: StudyReading) -> list[str]:
         "es-target holds less when the forecast ES is above a target. cppi holds a multiple of the "
         "cushion above a floor that is reset each year, and dppi sets that multiple from the ES. "
         "ratchet raises the floor after gains, stop-loss sells everything at the floor, and "
-        "synthetic-put copies a put. es-matched is the fixed mix that, with hindsight, has the "
-        "yearly ES that the floor allows. The vol- rules first scale the asset to a volatility.",
+        "synthetic-put copies a put. es-matched is the fixed mix that has the yearly ES that the "
+        "floor allows, in-sample: a yardstick found with hindsight, and no strategy. The vol- "
+        "rules first scale the asset to a volatility.",
         f"The portfolios are: {'; '.join(map(_terms, entries))}.",
         *_holdings(settings, first),
         f"For {first.label}, trades cost {level(terms.cost)} of their amount, and the "

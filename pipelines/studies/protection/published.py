@@ -149,6 +149,12 @@ def differences(reading: StudyReading) -> list[str]:
     found = []
     if entry and not (rows := _rows(scores, _MAIN)).empty:
         found += _of_cash(_ours(rows, _MAIN)) * lacks_interest
+        if entry.symbol not in reading.books:
+            found.append(
+                "The source synchronises its markets' closes, which raises its forecasts of risk "
+                "by about 15%, and combines nine models with a copula among them. Here the "
+                "portfolio is forecast as one series, with neither."
+            )
         found.append(
             "The source does not say how it turns an ES into DPPI's multiplier. Its footnote "
             "suggests that a day as bad as the ES costs a quarter of the cushion; here "
@@ -194,8 +200,9 @@ def _of_rolling_years(rows: pd.DataFrame) -> str:
     )
     return (
         f"Each of our {counted(int(rows['n'].max()), 'rolling year')} has one floor, and DPPI's "
-        f"yearly ES is {ours.loc['DPPI', 'ES %']:.1f}%. The source's 8.4% is far beyond its "
-        "floor's 5%, which suggests a reset within the year."
+        f"yearly ES is {ours.loc['DPPI', 'ES %']:.1f}%, against the source's 8.4%. Even its "
+        "CPPI has 7.9%, where one fixed floor would hold it near 5%, which suggests a reset within "
+        "the year."
         + (omega if pd.notna(held + targeted) else "")  # Without a losing year there is no Omega.
         + " The years overlap, so such figures rest on few episodes."
     )

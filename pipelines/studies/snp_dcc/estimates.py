@@ -9,7 +9,7 @@ from pipelines.studies.snp_dcc import results
 from pipelines.studies.snp_dcc.backtests import by_book
 from pipelines.studies.snp_dcc.results import IMPLIED, SNP
 from pipelines.studies.study import StudyReading
-from pipelines.studies.tables import table
+from pipelines.studies.tables import bracketed, table
 from riskmodels.conventions import OK
 
 # The implied rule shares its fit with snp-dcc, and adds no estimate.
@@ -108,10 +108,7 @@ def _margins(rows: pd.DataFrame) -> list[Block]:
         return []
     # The error of omega is for returns in fractions, and does not carry over to percent.
     errors = rows["standard_error"].mask(rows["name"] == "omega")
-    cells = [
-        figure(value, ".3f", "" if pd.isna(error) else f"({error:.3f})")
-        for value, error in zip(rows["value"], errors, strict=True)
-    ]
+    cells = bracketed(rows["value"], errors, ".3f")
     wide = rows.assign(cell=cells).pivot(index="symbol", columns="name", values="cell")
     wide = wide.reindex(rows["symbol"].unique(), columns=[n for n in _MARGIN_NAMES if n in wide])
     wide = wide.map(lambda cell: cell if isinstance(cell, Cell) else figure(None))

@@ -3,9 +3,11 @@
 import pandas as pd
 
 from pipelines.report.blocks import level
+from pipelines.studies.frames import having
 from pipelines.studies.snp_dcc import results
-from pipelines.studies.snp_dcc.results import ALL_DAYS, GAUSSIAN, SNP, having
+from pipelines.studies.snp_dcc.results import ALL_DAYS, GAUSSIAN, SNP
 from pipelines.studies.study import StudyReading
+from pipelines.studies.tables import span
 from pipelines.words import counted, listed
 
 
@@ -75,9 +77,6 @@ def _scores(reading: StudyReading, pairs: pd.DataFrame) -> str:
 
 
 def _ratios(ratios: pd.DataFrame) -> str:
-    ranges = [
-        f"{' to '.join(dict.fromkeys(f'{end:.2f}' for end in ends))} for {model}"
-        for model, *ends in ratios.groupby("model")["ratio"].agg(["min", "max"]).itertuples()
-    ]
+    ranges = [f"{span(own, '.2f')} for {model}" for model, own in ratios.groupby("model")["ratio"]]
     opening = f"As a multiple of that of {GAUSSIAN}, a book's ES averages"
     return f"{opening} {listed(ranges)}." if ranges else ""

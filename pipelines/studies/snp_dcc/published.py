@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pipelines.report.blocks import Block, Section, nothing
+from pipelines.studies.frames import having, in_shape_of
 from pipelines.studies.snp_dcc import estimates, results
-from pipelines.studies.snp_dcc.results import ALL_DAYS, GAUSSIAN, HS, IMPLIED, SNP, having
+from pipelines.studies.snp_dcc.results import ALL_DAYS, GAUSSIAN, HS, IMPLIED, SNP
 from pipelines.studies.study import StudyReading
 from pipelines.studies.tables import beside_published
 
@@ -88,9 +89,8 @@ def section(reading: StudyReading) -> Section:
 def _like(
     published: pd.DataFrame, rows: pd.Series, columns: pd.Series, values: pd.Series
 ) -> pd.DataFrame:
-    """Our values in the published table's shape, less the rows and columns that we lack."""
     cells = pd.Series(values.to_numpy(float), pd.MultiIndex.from_arrays([rows, columns]))
-    return cells.unstack().reindex_like(published).dropna(how="all").dropna(axis=1, how="all")
+    return in_shape_of(published, cells.unstack())
 
 
 def _backtests(reading: StudyReading) -> pd.DataFrame:
@@ -192,9 +192,8 @@ def _of_the_benchmark(reading: StudyReading) -> str:
         "The source's Gaussian benchmark is not quoted above, because it looks wrongly scaled. It "
         "is breached on 21% to 39% of days, and no law of unit variance allows more than 20.7%. "
         f"Ours is breached on {tests['breaches'].sum() / tests['n'].sum():.1%}. The published "
-        "ratios "
-        "of SNP to Gaussian ES, 1.66 and 1.91, also exceed the 1.40 that a Gram-Charlier density "
-        f"can give. Ours are at most {ratios.max():.2f}."
+        "ratios of SNP to Gaussian ES, 1.66 and 1.91, also exceed the 1.40 that a Gram-Charlier "
+        f"density can give. Ours are at most {ratios.max():.2f}."
     )
 
 

@@ -21,10 +21,6 @@ def models(reading: StudyReading) -> list[str]:
     return list(dict.fromkeys(model for book in reading.settings.books for model in book.models))
 
 
-def having(rows: pd.DataFrame, **values: str) -> pd.DataFrame:
-    return rows[(rows[list(values)] == list(values.values())).all(axis=1)]
-
-
 def tested_days(reading: StudyReading) -> pd.DataFrame:
     return _frame(
         reading,

@@ -7,7 +7,7 @@ from pipelines.studies.classic_var import STUDY
 from tests.support.markets import garch_prices
 from tests.support.pages import figures, part, table, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of, study_page
+from tests.support.studies import study_page
 
 PRICES = garch_prices(720, 1, "2007-05-01")
 LAST = "2009-12-31"
@@ -41,6 +41,11 @@ def test_the_page_sets_historical_simulation_beside_the_published_row(page):
     assert row[:3] == ["GOLD", "hs", f"{100 * var[days].mean():.2f} (3.10)"]
     assert row[4] == f"{(losses > var)[days].sum()} (14)"
     assert len(figures(part(page, "charts"))) == 11
+
+
+def test_the_published_rows_warn_of_changed_settings(page):
+    published = words(part(page, "published"))
+    assert "You have changed forecasts, backtests and markets." in published
 
 
 def test_the_findings_name_the_best_score_among_the_models_in_log_returns(desk, page):
@@ -88,7 +93,6 @@ def test_the_page_stands_on_other_settings(tmp_path, window, sentence):
         [forecasts]\nwindow = {window}\nmodels = ["hs"]\nrefit = "yearly"\ntail_probs = [0.05]
         [backtests]\ntests = ["tick_loss"]\nfrozen.tails = []\n"""
     other = Desk(tmp_path).set_up("2020-01-02", {"<b>": garch_prices(300, 2)}, sections)
-    other.build(only="backtests")
-    page = page_of("classic-var", other)
+    page = study_page("classic-var", other)
     assert sentence in words(part(page, "question"))
     assert "no such case" in words(part(page, "published"))

@@ -3,17 +3,15 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from assets.engine.selection import Selection
-from assets.graph import STAGES
 from riskmodels.backtesting.frozen import frozen_backtests
 from riskmodels.dcc import NormalDcc
 from riskmodels.diagnostics import ljung_box
 from riskmodels.distributions import GAndH
 from riskmodels.volatility import Garch, StudentGarch
 from tests.support.markets import garch_prices
-from tests.support.pages import figures, part, series, table, titled, words
+from tests.support.pages import figures, part, series, table, titled
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import study_page
 
 LAST, STRESS = "2020-12-31", ("2020-03-02", "2020-04-30")
 TINY = f"""
@@ -35,6 +33,7 @@ keep_fits = true
 [forecasts]
 symbols = ["TM_COMMODITY"]
 [operations]
+groups = ["in_sample", "frozen_backtests", "frozen_fits"]
 workers = 1
 """
 PRICES = {name: garch_prices(560, seed) for seed, name in enumerate(["OIL", "GOLD", "STOCKS"], 1)}
@@ -50,9 +49,7 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    chosen = Selection(STAGES, ["in_sample", "frozen_backtests", "frozen_fits"]).built
-    desk.build(stages=[stage for stage in STAGES if stage.name in chosen])
-    return page_of("conditional-es", desk)
+    return study_page("conditional-es", desk)
 
 
 @pytest.fixture(scope="module")
@@ -132,11 +129,3 @@ def test_each_filter_has_its_backtests_and_the_first_its_fits(desk, page, return
     assert kept["beta"] == pytest.approx(Garch().fit(window.to_numpy()).parameters["beta"])
     assert kept["ljung_box_5"] == pytest.approx(ljung_box(residuals(window)["z"], 5).statistic)
     assert len(figures(part(page, "windows"))) == 2 + 4
-
-
-def test_a_page_without_results_names_the_settings_that_give_them(tmp_path):
-    bare = Desk(tmp_path).set_up("2019-01-02", {"A": garch_prices(30, 1)})
-    bare.build(only="returns")
-    text = words(page_of("conditional-es", bare))
-    for remedy in ("[in_sample] needs", "[backtests.frozen] needs", "keep_fits", "equity"):
-        assert remedy in text

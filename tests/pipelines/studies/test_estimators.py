@@ -4,7 +4,7 @@ from riskmodels.estimators import Tuning, performance_profiles, score_estimators
 from tests.support.markets import garch_prices
 from tests.support.pages import figures, part, table, words
 from tests.support.projects import Desk
-from tests.support.studies import study_page
+from tests.support.studies import build_groups, study_page
 
 TINY = """
 [operations]
@@ -30,7 +30,7 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    desk.build("2020-01-10")
+    build_groups(desk, "2020-01-10")
     return study_page("estimators", desk)
 
 

@@ -1,10 +1,9 @@
 import pytest
 
-from assets.graph import STAGES
 from tests.support.markets import garch_prices
 from tests.support.pages import part, table, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import study_page
 
 TINY = """
 [operations]
@@ -27,8 +26,7 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    desk.build(only=[stage.name for stage in STAGES if stage.group == "exchange_rates"])
-    return page_of("exchange-rates", desk)
+    return study_page("exchange-rates", desk)
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +56,10 @@ def test_a_published_figure_goes_with_its_currency_however_that_is_quoted(page, 
     ours = f"{r2['USDJPY', 'network']:.3f}".replace("-", "\N{MINUS SIGN}")
     assert table(published, "Each rate")[1][:2] == ["USDJPY", f"{ours} (13.610)"]
     assert table(published, "The range")[2][::3] == ["Random forest", "Not run"]
+
+
+def test_the_mean_alone_has_no_rivals(desk, page, tmp_path):
+    (alone := desk.copy_to(tmp_path)).edit_settings('"ols", "ensemble", "network", ', "")
+    found = words(part(study_page("exchange-rates", alone), "question"))
+    assert "Of 2 records" in found
+    assert "use predictors" not in found

@@ -5,7 +5,7 @@ import pytest
 from tests.support.markets import garch_prices
 from tests.support.pages import figures, part, series, table, titled, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import build_groups, page_of
 
 PRICES = {name: garch_prices(760, seed, "2020-01-01") for seed, name in enumerate("ABCD", 1)}
 TINY = """
@@ -35,7 +35,7 @@ regressions = [
 @pytest.fixture(scope="module")
 def desk(tmp_path_factory):
     desk = Desk(tmp_path_factory.mktemp("study")).set_up("2020-01-02", PRICES, TINY)
-    desk.build("2022-10-31")
+    build_groups(desk, "2022-10-31")
     return desk
 
 

@@ -2,7 +2,6 @@ import re
 
 import pytest
 
-from assets.graph import STAGES
 from assets.news import example
 from assets.project import Project
 from pipelines.studies.designs import set_up
@@ -10,7 +9,7 @@ from riskmodels.news import simulate_news
 from tests.support.markets import garch_prices
 from tests.support.pages import part, table, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import study_page
 
 FEED = simulate_news(stocks=20, months=28, events=6000, first="2020-01-01", effect=0.03)
 TINY = """
@@ -34,8 +33,7 @@ def built(folder, rename):
         rows.assign(symbol=rows["symbol"].str.replace("SIM", rename)).to_csv(
             folder / name, index=False
         )
-    desk.build(only=[stage.name for stage in STAGES if stage.group == "news"])
-    return desk, page_of("news", desk)
+    return desk, study_page("news", desk)
 
 
 @pytest.fixture(scope="module")

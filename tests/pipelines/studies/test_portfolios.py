@@ -3,7 +3,7 @@ import pytest
 from tests.support.markets import garch_prices
 from tests.support.pages import part, series, table, titled, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import build_groups, page_of
 
 END = "2020-10-30"
 PRICES = {name: garch_prices(220, seed, "2020-01-01") for seed, name in enumerate("ABCD", 1)}
@@ -40,7 +40,7 @@ strategies = ["gmv"]
 @pytest.fixture(scope="module")
 def desk(tmp_path_factory):
     desk = Desk(tmp_path_factory.mktemp("study")).set_up("2020-01-02", PRICES, TINY)
-    desk.build(END)
+    build_groups(desk, END)
     return desk
 
 

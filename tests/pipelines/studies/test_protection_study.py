@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from assets.graph import STAGES
 from assets.protection.comparisons import PROTECTION_COMPARISONS
 from assets.settings import parse_settings
 from pipelines.studies.protection import design
 from tests.support.markets import garch_prices
 from tests.support.pages import part, table, titled, words
 from tests.support.projects import Desk
-from tests.support.studies import page_of
+from tests.support.studies import study_page
 
 TINY = """
 [operations]
@@ -42,8 +41,7 @@ def desk(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(desk):
-    desk.build(only=[stage.name for stage in STAGES if stage.group == "protection"])
-    return page_of("protection", desk)
+    return study_page("protection", desk)
 
 
 def test_the_findings_and_the_published_table_agree_with_the_daily_rows(desk, page):

@@ -4,7 +4,7 @@ from assets.errors import UserError
 from assets.project import Project
 from assets.settings import parse_settings
 from pipelines.studies.catalogue import NAMES, find_study
-from pipelines.studies.designs import Design, set_up
+from pipelines.studies.designs import Design, changed_sections, set_up
 from tests.support.markets import garch_prices
 from tests.support.pages import cropped, part, start_printing, words
 from tests.support.projects import Desk
@@ -30,7 +30,13 @@ def prices_only(tmp_path_factory):
 def test_a_page_without_results_claims_none(name, prices_only):
     page = page_of(name, prices_only)
     assert "no results to compare" in words(part(page, "question"))
-    assert "not the study's own" in words(part(page, "design"))
+    assert "not the study's own: they differ in" in words(part(page, "design"))
+
+
+def test_a_page_without_results_names_the_settings_that_give_them(prices_only):
+    text = words(page_of("conditional-es", prices_only))
+    for remedy in ("[in_sample] needs", "[backtests.frozen] needs", "keep_fits", "equity"):
+        assert remedy in text
 
 
 def test_full_replaces_the_quick_design_but_never_the_users_changes(tmp_path):
@@ -45,6 +51,7 @@ def test_full_replaces_the_quick_design_but_never_the_users_changes(tmp_path):
         set_up(project, "estimators", is_full=True)
     assert set_up(project, "estimators", is_full=False) is Design.OWN
     assert project.read_settings_text() == own
+    assert changed_sections(project, "estimators") == ["estimators"]
 
 
 def test_another_studys_folder_is_refused_until_its_first_line_goes(tmp_path):

@@ -5,9 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from assets.engine.selection import with_upstream
 from assets.errors import UserError
-from assets.graph import STAGES
 from assets.settings import parse_settings
 from pipelines.report.caveats import Caveats
 from riskmodels.books.sample import EstimationWindow
@@ -17,7 +15,7 @@ from riskmodels.scoring import logistic_loss
 from tests.support.markets import garch_prices
 from tests.support.pages import figures, part, series, table, words
 from tests.support.projects import Desk, assert_same_contents
-from tests.support.studies import page_of
+from tests.support.studies import build_groups, study_page
 from warehouse import connect
 
 PRICES = {name: garch_prices(255, seed, "2015-02-16") for seed, name in enumerate(["GAS", "OIL"])}
@@ -51,8 +49,6 @@ weights = {{ SYNTHETIC_GAS = 0.25, OIL = 0.75 }}
 models = ["snp-dcc", "snp-dcc-implied", "normal-dcc-egarch", "hs"]
 keep_estimates = true
 """
-WANTED = with_upstream(STAGES, ["backtests", "in_sample"])
-NEEDED = [stage for stage in STAGES if stage.name in WANTED]
 RETURNS = 0.75 * PRICES["GAS"].pct_change() + 0.75 * PRICES["OIL"].pct_change()
 
 
@@ -63,8 +59,7 @@ def project(tmp_path_factory):
 
 @pytest.fixture(scope="module", autouse=True)
 def page(project):
-    project.build(END, stages=NEEDED)
-    return page_of("snp-dcc", project)
+    return study_page("snp-dcc", project, END)
 
 
 def outcomes(project, model):
@@ -74,7 +69,7 @@ def outcomes(project, model):
 
 
 def test_the_last_weeks_built_alone_give_the_same_rows(project, tmp_path):
-    (again := project.copy_to(tmp_path)).build(END, rebuild_from="2016-01-20", stages=NEEDED)
+    build_groups(again := project.copy_to(tmp_path), END, rebuild_from="2016-01-20")
     tables = "book_estimates book_laws backtests diebold_mariano_by_score in_sample_book_estimates"
     assert_same_contents(
         *(
