@@ -21,6 +21,7 @@ CAUGHT_UP = ["2020-06-26", "2020-07-02", "2020-07-06"]
 KNOWN_ON = {
     "forecast_outcomes": "outcome_date",
     "horizon_outcomes": "outcome_date",
+    "simple_outcomes": "outcome_date",
     "exchange_rate_outcomes": "outcome_date",
     "recent_breaches": "breach_date",
     "current_weights": "price_date",
