@@ -12,8 +12,10 @@ from assets.forecasts.risk_forecasts import RISK_FORECASTS
 from assets.market_data.reading import read_log_returns
 from assets.residuals.residuals import RESIDUALS
 from assets.settings import Settings
-from riskmodels.diagnostics import describe, goodness_of_fit
+from riskmodels.conventions import FloatArray
+from riskmodels.diagnostics import describe
 from riskmodels.diagnostics.battery import normality_and_serial_tests
+from riskmodels.diagnostics.uniformity import goodness_of_each_fit
 from warehouse.span import Span
 from warehouse.tables import backtests as tables
 from warehouse.tables import residuals as residual_tables
@@ -48,16 +50,26 @@ def _compute(
 ) -> Output:
     statistics, results = [], []
     for day in dates:
-        for series, history in (*samples.items(), *pits.items()):
-            if not len(values := history[:day].to_numpy()):
-                continue
+        described, fitted = _up_to(day, samples), _up_to(day, pits)
+        found = [
+            *map(normality_and_serial_tests, described.values()),
+            *goodness_of_each_fit(list(fitted.values())),
+        ]
+        for (series, values), tests in zip(
+            (*described.items(), *fitted.items()), found, strict=True
+        ):
             key = {"series": series, "date": day, "n": len(values)}
-            if series in samples:
+            if series in described:
                 statistics.append(key | describe(values))
-            tests = (normality_and_serial_tests if series in samples else goodness_of_fit)(values)
             results += [key | {"test": name} | test._asdict() for name, test in tests.items()]
     rows = {tables.DIAGNOSTICS: pd.DataFrame(results), tables.MOMENTS: pd.DataFrame(statistics)}
     return Output(rows, span=span)
+
+
+def _up_to(day: pd.Timestamp, histories: Mapping[str, pd.Series]) -> dict[str, FloatArray]:
+    """The values of those that have begun."""
+    ends = {name: history.index.searchsorted(day, "right") for name, history in histories.items()}
+    return {name: histories[name].to_numpy()[:end] for name, end in ends.items() if end}
 
 
 DIAGNOSTICS: Stage[date] = Stage(

@@ -2,7 +2,9 @@
 
 from numbers import Integral
 
+import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtrc
 
 from riskmodels.diagnostics._sample import known_values, varies
 from riskmodels.diagnostics.result import NOT_COMPUTABLE, Diagnostic
@@ -18,9 +20,10 @@ def ljung_box(sample: ArrayLike, lags: int) -> Diagnostic:
     values = known_values(sample)
     if values.size <= lags + 1 or not varies(values):
         return NOT_COMPUTABLE
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-
-    return Diagnostic(*acorr_ljungbox(values, lags=[lags]).iloc[0].tolist())
+    centred, n = values - values.mean(), values.size
+    covariances = np.array([centred[lag:] @ centred[: n - lag] for lag in range(lags + 1)]) / n
+    terms = (covariances[1:] / covariances[0]) ** 2 / (n - np.arange(1, lags + 1))
+    return _chi_squared(n * (n + 2) * terms.cumsum()[-1], lags)
 
 
 def arch_lm(sample: ArrayLike, lags: int) -> Diagnostic:
@@ -32,10 +35,17 @@ def arch_lm(sample: ArrayLike, lags: int) -> Diagnostic:
     squares = standardised(values) ** 2
     if not varies(squares[lags:]):
         return NOT_COMPUTABLE
-    from statsmodels.stats.diagnostic import acorr_lm
+    present = squares[lags:]
+    past = [squares[lags - lag : -lag] for lag in range(1, lags + 1)]
+    design = np.column_stack([np.ones(present.size), *past])
+    residuals = present - design @ (np.linalg.pinv(design) @ present)
+    explained = 1 - residuals @ residuals / np.sum((present - present.mean()) ** 2)
+    return _chi_squared(present.size * explained, lags)
 
-    result = acorr_lm(squares, nlags=lags, result_object=True)
-    return Diagnostic(float(result.lm), float(result.lmpval))
+
+def _chi_squared(statistic: float, freedom: int) -> Diagnostic:
+    # Rounding can leave a statistic of zero just below it.
+    return Diagnostic(float(statistic), float(chdtrc(freedom, max(statistic, 0))))
 
 
 def _check_lags(lags: int) -> None:

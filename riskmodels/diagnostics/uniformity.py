@@ -1,6 +1,7 @@
 """Goodness of fit: a correct law turns returns into uniform values."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -26,16 +27,30 @@ def goodness_of_fit(pits: ArrayLike) -> dict[str, Diagnostic]:
     Anderson-Darling weighs the tails most. The p-values suit out-of-sample PITs: on the sample
     that a law was fitted to, they are too high.
     """
-    u = np.sort(known_values(pits))
-    if ((u < 0) | (u > 1)).any():
+    return goodness_of_each_fit([pits])[0]
+
+
+def goodness_of_each_fit(samples: Sequence[ArrayLike]) -> list[dict[str, Diagnostic]]:
+    """Samples of one size are tested together, since most of SciPy's cost is per call."""
+    ordered = [np.sort(known_values(pits)) for pits in samples]
+    if any(u.size and (u[0] < 0 or u[-1] > 1) for u in ordered):
         raise ValueError("PITs lie in [0, 1]; pass `law.cdf(z)`, not the residuals z")
-    if u.size < _MIN_SIZE:
-        return dict.fromkeys(_TESTS, NOT_COMPUTABLE)
+    sizes = {u.size for u in ordered}
+    by_size = {n: iter(_test_rows(np.stack([u for u in ordered if u.size == n]))) for n in sizes}
+    return [next(by_size[u.size]) for u in ordered]
+
+
+def _test_rows(ascending: FloatArray) -> list[dict[str, Diagnostic]]:
+    if ascending.shape[1] < _MIN_SIZE:
+        return [dict.fromkeys(_TESTS, NOT_COMPUTABLE) for _ in ascending]
     from scipy import stats
 
-    results = stats.kstest(u, "uniform"), stats.cramervonmises(u, "uniform")
-    tests = [Diagnostic(float(result.statistic), float(result.pvalue)) for result in results]
-    return dict(zip(_TESTS, [*tests, _anderson_darling(u)], strict=True))
+    results = [
+        test(ascending, lambda u: u, axis=1) for test in (stats.ks_1samp, stats.cramervonmises)
+    ]
+    by_test = [map(Diagnostic, r.statistic.tolist(), r.pvalue.tolist()) for r in results]
+    by_row = zip(*by_test, map(_anderson_darling, ascending), strict=True)
+    return [dict(zip(_TESTS, tests, strict=True)) for tests in by_row]
 
 
 def _anderson_darling(ascending: FloatArray) -> Diagnostic:

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
+from statsmodels.stats.diagnostic import acorr_ljungbox, acorr_lm
 
 from riskmodels.diagnostics import arch_lm, describe, goodness_of_fit, jarque_bera, ljung_box
-from riskmodels.diagnostics.uniformity import _anderson_darling_p_value
+from riskmodels.diagnostics.uniformity import _anderson_darling_p_value, goodness_of_each_fit
 
 RETURNS = 0.001 + 0.01 * np.random.default_rng(0).standard_t(12, 500)
 TESTS = [jarque_bera, lambda x: ljung_box(x, 5), lambda x: arch_lm(x, 5)]
@@ -33,18 +34,16 @@ def test_jarque_bera_follows_from_the_moments():
     assert_allclose(jarque_bera(RETURNS), (statistic, np.exp(-statistic / 2)))
 
 
-def test_ljung_box_follows_from_the_autocorrelations():
-    x = RETURNS - RETURNS.mean()
-    statistic = 500 * 502 * sum((x[k:] @ x[:-k] / (x @ x)) ** 2 / (500 - k) for k in range(1, 6))
-    assert_allclose(ljung_box(RETURNS, 5), (statistic, stats.chi2.sf(statistic, 5)))
+@pytest.mark.parametrize(("size", "lags"), [(500, 1), (500, 20), (12, 5)])
+def test_the_serial_tests_agree_with_statsmodels(size, lags):
+    x = RETURNS[:size]
+    assert_allclose(ljung_box(x, lags), acorr_ljungbox(x, lags=[lags]).iloc[0], rtol=1e-12)
+    expected = acorr_lm((x - x.mean()) ** 2, nlags=lags, result_object=True)
+    assert_allclose(arch_lm(x, lags), (expected.lm, expected.lmpval), rtol=1e-9)
 
 
-def test_arch_lm_follows_from_the_regression():
-    squares = (RETURNS - RETURNS.mean()) ** 2
-    past = np.column_stack([np.ones(497), *(squares[3 - k : -k] for k in (1, 2, 3))])
-    [unexplained] = np.linalg.lstsq(past, squares[3:])[1]
-    statistic = 497 - unexplained / squares[3:].var()
-    assert_allclose(arch_lm(RETURNS, 3), (statistic, stats.chi2.sf(statistic, 3)))
+def test_lags_that_never_vary_explain_nothing():
+    assert_allclose(arch_lm([0.0] * 50 + [0.1], 5), (0, 1), atol=1e-9)
 
 
 @pytest.mark.parametrize("test", TESTS)
@@ -103,6 +102,17 @@ def test_fit_tests_pass_the_true_law_and_reject_a_narrow_one():
     z = np.random.default_rng(2).standard_normal(2500)
     assert all(test.p_value > 0.05 for test in goodness_of_fit(stats.norm.cdf(z)).values())
     assert all(test.p_value < 0.001 for test in goodness_of_fit(stats.norm.cdf(z / 0.8)).values())
+
+
+def test_samples_tested_together_get_what_scipy_gives_each_alone():
+    rng = np.random.default_rng(4)
+    samples = [rng.random(size) ** power for power in (1, 1.5) for size in (300, 3, 40, 300)]
+    for u, found in zip(samples, goodness_of_each_fit(samples), strict=True):
+        np.testing.assert_equal(found, goodness_of_fit(u))
+        if len(u) > 3:
+            assert found["kolmogorov_smirnov"] == tuple(stats.kstest(u, "uniform"))
+            expected = stats.cramervonmises(u, "uniform")
+            assert found["cramer_von_mises"] == (expected.statistic, expected.pvalue)
 
 
 def test_pits_of_zero_and_one_count_alike_and_too_few_give_no_test():
