@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtr
 
 from riskmodels.conventions import FitError, FloatArray
 
@@ -36,18 +37,22 @@ def regress(values: ArrayLike, regressors: ArrayLike | None = None) -> Regressio
         raise FitError(f"needs more than {terms} periods")
     if np.ptp(y) == 0:
         raise FitError("the returns never vary")
-    scale = np.maximum(np.linalg.norm(x, axis=0), np.finfo(float).tiny)
-    if np.linalg.matrix_rank(x / scale, tol=1e-8) < terms:
-        raise FitError("a regressor is constant or a mix of the others")
-    from statsmodels.regression.linear_model import OLS
-
     # Columns of one size keep the fit accurate whatever their units.
-    lags = {"maxlags": newey_west_lags(n)}
-    fit = OLS(y, x / scale, hasconst=True).fit(cov_type="HAC", cov_kwds=lags, use_t=True)
-    if fit.mse_resid < 1e-20 * y.var():
+    scale = np.maximum(np.linalg.norm(x, axis=0), np.finfo(float).tiny)
+    left, sizes, right = np.linalg.svd(x / scale, full_matrices=False)
+    if sizes[-1] <= 1e-8:
+        raise FitError("a regressor is constant or a mix of the others")
+    projection = right.T @ (1 / sizes[:, None] * left.T)
+    estimate = projection @ y
+    residuals = y - x / scale @ estimate
+    unexplained = float(residuals @ residuals) / (n - terms)
+    total = float(y.var(ddof=1))
+    if unexplained < 1e-20 * total:
         raise FitError("the regressors explain the returns exactly")
-    by_term = fit.params / scale, fit.bse / scale, fit.tvalues, fit.pvalues
-    return Regression(*by_term, float(fit.mse_resid**0.5), float(fit.rsquared_adj))
+    error = np.sqrt(n * long_run_variance((projection * residuals).T, newey_west_lags(n)))
+    t = estimate / error
+    by_term = estimate / scale, error / scale, t, 2 * stdtr(n - terms, -np.abs(t))
+    return Regression(*by_term, unexplained**0.5, 1 - unexplained / total)
 
 
 def newey_west_lags(n: int) -> int:

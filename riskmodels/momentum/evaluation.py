@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from riskmodels.conventions import OK, FitError, seed_from
 from riskmodels.inference import compare_sharpe_ratios, regress, snooping_tests
@@ -28,31 +30,41 @@ def by_leg(returns: pd.DataFrame, legs: Sequence[str]) -> Iterator[tuple[str, st
 
     Returns are the holder's, so the short leg gains when the markets sold fall.
     """
-    for strategy, rows in returns.set_index("date").groupby("strategy"):
+    dates = pd.Index(returns["date"])
+    for strategy, leg, rows, months in _arrays_by_leg(returns, legs):
+        yield strategy, leg, pd.DataFrame(months, dates[rows])
+
+
+def _arrays_by_leg(
+    returns: pd.DataFrame, legs: Sequence[str]
+) -> Iterator[tuple[str, str, np.ndarray, dict[str, np.ndarray]]]:
+    """As `by_leg`, with the numbers of the strategy's rows in place of their dates."""
+    columns = {name: values.to_numpy() for name, values in returns.items()}
+    for strategy, rows in sorted(returns.groupby("strategy").indices.items()):
         for leg in legs:
             if strategy != BENCHMARK or leg == "long":
                 sign = -1 if leg == "short" else 1
                 months = {
-                    "gross": sign * rows[f"{leg}_return"],
-                    "net": sign * rows[f"{leg}_net_return"],
-                    "turnover": rows[f"{leg}_turnover"],
-                    "markets": sum(rows[f"{side}_markets"] for side in leg.split("_")),
+                    "gross": sign * columns[f"{leg}_return"][rows],
+                    "net": sign * columns[f"{leg}_net_return"][rows],
+                    "turnover": columns[f"{leg}_turnover"][rows],
+                    "markets": sum(columns[f"{side}_markets"][rows] for side in leg.split("_")),
                 }
-                yield strategy, leg, pd.DataFrame(months)
+                yield strategy, leg, rows, months
 
 
-def require_invested(markets: pd.Series) -> None:
-    if (markets.to_numpy() > 0).sum() < FEWEST_MONTHS_INVESTED:
+def require_invested(markets: ArrayLike) -> None:
+    if (np.asarray(markets) > 0).sum() < FEWEST_MONTHS_INVESTED:
         raise FitError(f"needs {FEWEST_MONTHS_INVESTED} months invested")
 
 
 def score_momentum(returns: pd.DataFrame) -> pd.DataFrame:
     """A row per strategy, leg and basis (gross or net), with a Newey-West test of the mean."""
     rows = []
-    for strategy, leg, months in by_leg(returns, ("long", "short", "long_short")):
+    for strategy, leg, _, months in _arrays_by_leg(returns, ("long", "short", "long_short")):
         activity = {
-            "share_invested": (months["markets"].to_numpy() > 0).mean(),
-            "annual_turnover": 12 * months["turnover"].to_numpy().mean(),
+            "share_invested": (months["markets"] > 0).mean(),
+            "annual_turnover": 12 * months["turnover"].mean(),
         }
         for basis in ("gross", "net"):
             measures = performance_measures(

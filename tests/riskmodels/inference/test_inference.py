@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtr, stdtr
+from scipy.special import ndtr
+from statsmodels.regression.linear_model import OLS
 
 from riskmodels.conventions import FitError
 from riskmodels.inference import compare_sharpe_ratios, regress, snooping_tests
-from riskmodels.inference.regression import long_run_variance
 
 NOISE = np.random.default_rng(0).normal(0, 0.04, (300, 20))
 
@@ -14,18 +14,12 @@ NOISE = np.random.default_rng(0).normal(0, 0.04, (300, 20))
 def test_regressions_follow_newey_and_west_with_five_lags_for_300_periods(columns):
     x = NOISE[:, 1 : 1 + columns]
     y = 0.01 + x.sum(axis=1) + NOISE[:, 0] + 0.5 * np.roll(NOISE[:, 0], 1)
-    design, freedom = np.column_stack([np.ones(300), x]), 299 - columns
-    projection = np.linalg.pinv(design)
-    estimate = projection @ y
-    residuals = y - design @ estimate
-    error = np.sqrt(300 * long_run_variance(projection.T * residuals[:, None], 5))
-    found = regress(y, x)
-    assert found.estimate == pytest.approx(estimate)
-    assert found.standard_error == pytest.approx(error)
-    assert found.t_statistic == pytest.approx(estimate / error)
-    assert found.p_value == pytest.approx(2 * stdtr(freedom, -np.abs(estimate / error)))
-    assert found.residual_sd**2 == pytest.approx(residuals @ residuals / freedom)
-    assert found.adjusted_r2 == pytest.approx(1 - found.residual_sd**2 / y.var(ddof=1))
+    fit = OLS(y, np.column_stack([np.ones(300), x])).fit(
+        cov_type="HAC", cov_kwds={"maxlags": 5}, use_t=True
+    )
+    expected = fit.params, fit.bse, fit.tvalues, fit.pvalues, fit.mse_resid**0.5, fit.rsquared_adj
+    for found, value in zip(vars(regress(y, x)).values(), expected, strict=True):
+        assert found == pytest.approx(value, rel=1e-12, abs=1e-15)
 
 
 def test_the_sharpe_error_is_jobson_and_korkies_on_normal_returns():
