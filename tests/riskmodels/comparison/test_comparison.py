@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.bootstrap import MCS
 from scipy.stats import ttest_rel
 
 from riskmodels.backtesting import ForecastRecord, run_backtests
@@ -49,6 +50,20 @@ def test_the_set_of_two_models_is_a_test_of_their_difference(losses):
     p_values = model_confidence_set(two, resamples=1000, block=1)
     assert p_values[two.mean().idxmin()] == 1
     assert p_values.min() == pytest.approx(ttest_rel(two["good"], two["near"]).pvalue, abs=0.04)
+
+
+@pytest.mark.parametrize(("days", "block"), [(200, 10), (203, 10), (51, 1), (15, 7)])
+def test_the_set_is_that_of_arch_draw_for_draw(days, block):
+    losses = pd.DataFrame(np.random.default_rng(days).normal(np.arange(5) / 20, 1, (days, 5)))
+    expected = MCS(losses, 0.1, 301, block, "max", "moving block", seed=7)
+    expected.compute()
+    found = model_confidence_set(losses, resamples=301, block=block, seed=7)
+    assert found.to_dict() == expected.pvalues["Pvalue"].to_dict()
+
+
+def test_a_model_that_loses_by_the_same_each_day_is_out():
+    days = np.arange(64.0) % 4
+    assert list(model_confidence_set(pd.DataFrame({"a": days + 1, "b": days}))) == [0, 1]
 
 
 def test_twins_share_a_p_value_and_change_no_other(losses):
@@ -116,6 +131,8 @@ def test_bad_input_is_refused(record, losses):
         diebold_mariano(losses.shift())
     with pytest.raises(ValueError, match="shorten the block"):
         model_confidence_set(losses, block=300)
+    with pytest.raises(ValueError, match="resamples is a whole number"):
+        model_confidence_set(losses, resamples=0)
 
 
 @pytest.mark.parametrize(
