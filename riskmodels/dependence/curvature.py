@@ -1,5 +1,6 @@
 """Naive standard errors: the curvature of the copula likelihood, with margins taken as known."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
@@ -12,7 +13,12 @@ def naive_errors(
     log_likelihood: Callable[..., float], estimate: Sequence[float], steps: Sequence[float]
 ) -> tuple[float, ...]:
     """From central differences around the estimate; NaN if the likelihood is not concave there."""
-    maximum, moves = log_likelihood(*estimate), np.diag(steps)
+    maximum = log_likelihood(*estimate)
+    if len(estimate) == 1:  # Most fits have one parameter, and need no matrices.
+        [at], [step] = estimate, steps
+        curvature = 2 * maximum - log_likelihood(at + step) - log_likelihood(at - step)
+        return (math.sqrt(1 / curvature) * step if curvature > 0 else math.nan,)
+    moves = np.diag(steps)
 
     def second_difference(move: FloatArray) -> float:
         return 2 * maximum - log_likelihood(*(estimate + move)) - log_likelihood(*(estimate - move))

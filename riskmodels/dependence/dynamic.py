@@ -61,19 +61,17 @@ def out_of_sample_path(
     family, _ = _CATALOGUE[model]
     paths, log_scores = [], np.full(len(pair.dates) + 1, np.nan)
     for refit, fit in zip(plan, fits, strict=True):
-        path = pd.DataFrame(index=range(refit.until - refit.stop + 1))
+        path = {}
         if pd.notna(fit.get("alpha")):
             size = refit.stop - refit.start
             x, y = pair.take(slice(refit.start, refit.until + 1), size)
             copula = family(**{field.name: fit[field.name] for field in fields(family)})
-            path = copula.run(uniforms(x, x[:size]), uniforms(y, y[:size]))[size:][: len(path)]
+            run = copula.run(uniforms(x, x[:size]), uniforms(y, y[:size]))
+            ahead = run.to_numpy()[size : refit.until - refit.start + 1]
+            path = dict(zip(run.columns, ahead.T, strict=True))
             log_scores[refit.stop : refit.until + 1] = path.pop("log_density")
+        closes = {"date": pair.dates[refit.closes], "log_score": log_scores[refit.closes]}
         paths.append(
-            path.assign(
-                date=pair.dates[refit.closes],
-                log_score=log_scores[refit.closes],
-                fit_date=refit.date,
-                status=fit["status"],
-            )
+            pd.DataFrame(path | closes | {"fit_date": refit.date, "status": fit["status"]})
         )
     return pd.concat(paths, ignore_index=True) if paths else pd.DataFrame()

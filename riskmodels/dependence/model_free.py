@@ -7,6 +7,7 @@ afresh. So the null of every test includes a copula that does not change.
 import math
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskmodels.conventions import OK, FitError, FloatArray, IntArray
+from riskmodels.dependence._rank_statistics import centred_ranks, corner_counts, correlation_shifts
 from riskmodels.dependence.base import TailDependence
 from riskmodels.dependence.pairs import ResidualPair
 from riskmodels.dependence.ranks import RankedPair, checked_pair, degeneracy
@@ -53,23 +55,18 @@ def summarise_dependence(
     groups = [np.unique(margin, return_inverse=True)[1] for margin in (pair.u, pair.v)]
     known = np.array([n // 2, *breaks])
     has_room = np.minimum(known, n - known) >= _MIN_SIDE
-    trim = max(math.ceil(_TRIM * n), _MIN_SIDE)
-    unknown = np.arange(trim, n - trim + 1)
-
-    def measure(rows: IntArray) -> tuple[FloatArray, FloatArray, int]:
-        u, v = (_centred_ranks(group[rows]) for group in groups)
-        corners, shifts = _quantile_dependence(u, v), _correlation_shifts(u, v)
-        widest = int(unknown[np.argmax(np.abs(shifts[unknown]))])
-        tails = corners[:, _ASYMMETRY_AT].mean(axis=1)
-        at_known = np.where(has_room, shifts[known.clip(0, n - 1)], np.nan)
-        values = [*(tails[::2] - tails[1::2]), *_serial(u * v), shifts[widest], *at_known]
-        return corners, np.array(values), widest
-
     rng = np.random.default_rng(seed)
-    corners, statistics, widest = measure(np.arange(n))
-    resampled = [measure(rng.integers(n, size=n)) for _ in range(draws)]
-    low, high = np.quantile([draw[0] for draw in resampled], _BAND, axis=0)
-    null = np.array([draw[1] for draw in resampled])
+    samples = chain([np.arange(n)], (rng.integers(n, size=n) for _ in range(draws)))
+    measured = [_measure(groups, rows, known.clip(0, n - 1)) for rows in samples]
+    counts, lagged, shifts, widest = map(np.array, zip(*measured, strict=True))
+    corners = _quantile_dependence(counts)
+    tails = corners[..., _ASYMMETRY_AT].mean(axis=2)
+    shifts[:, 1:][:, ~has_room] = np.nan
+    values = np.ascontiguousarray(
+        np.hstack([tails[:, ::2] - tails[:, 1::2], _serial(lagged, n), shifts])
+    )
+    statistics, null = values[0], values[1:]
+    low, high = np.quantile(corners[1:], _BAND, axis=0)
     # Resampling destroys the order of the days, but keeps any asymmetry.
     null[:, :2] -= null[:, :2].mean(axis=0)
     p_values = (1 + (np.abs(null) >= np.abs(statistics)).sum(axis=0)) / (1 + draws)
@@ -83,11 +80,11 @@ def summarise_dependence(
         "test": [*names, "break_anywhere", "break_midway", *["break_at"] * len(breaks)],
         "statistic": statistics,
         "p_value": np.where(computable, p_values, np.nan),
-        "break_row": pd.array([None] * len(names) + [widest, *known], dtype="Int64"),
+        "break_row": pd.array([None] * len(names) + [widest[0], *known], dtype="Int64"),
         "status": np.where(computable, OK, reasons),
     }
     axes = {"corner": TailDependence._fields, "tail_prob": TAIL_PROBS}
-    bands = long_frame(axes, dependence=corners, band_low=low, band_high=high)
+    bands = long_frame(axes, dependence=corners[0], band_low=low, band_high=high)
     return DependenceSummary(bands, pd.DataFrame(tests))
 
 
@@ -107,47 +104,34 @@ def summarise_pair(
     return DependenceSummary(bands, tests)
 
 
-def _centred_ranks(groups: IntArray) -> FloatArray:
-    """Average rank / (n + 1), less a half, from each value's place among the distinct ones."""
-    counts = np.bincount(groups)
-    return ((np.cumsum(counts) - (counts + len(groups)) / 2) / (len(groups) + 1))[groups]
+def _measure(
+    groups: Sequence[IntArray], rows: IntArray, breaks: IntArray
+) -> tuple[FloatArray, list[float], FloatArray, int]:
+    """Corner counts, lagged sums, the widest shift and those at `breaks`, and the widest's row."""
+    u, v = (centred_ranks(group.take(rows)) for group in groups)
+    n, shifts = len(rows), correlation_shifts(u, v)
+    trim = max(math.ceil(_TRIM * n), _MIN_SIDE)
+    widest = trim + int(np.abs(shifts[trim : n - trim + 1]).argmax())
+    products = u * v
+    products -= products.mean()
+    lagged = [products[lag:].dot(products[: n - lag]) for lag in range(max(_LAGS) + 1)]
+    return corner_counts(u, v, len(TAIL_PROBS)), lagged, shifts[[widest, *breaks]], widest
 
 
 @np.errstate(invalid="ignore")
-def _quantile_dependence(u: FloatArray, v: FloatArray) -> FloatArray:
-    """By corner and tail probability: days with both in the tail over days with one, on average."""
-    size = 2 * len(TAIL_PROBS)
-    # Cells are counted from the nearer edge, so that opposite tails are treated alike.
-    depths = (size / 2 - np.abs(np.stack([u, v])) * size - 1e-9).astype(np.int64)
-    first, second = np.where(np.stack([u, v]) > 0, size - 1 - depths, depths)
-    cells = np.bincount(first * size + second, minlength=size**2).reshape(size, size)
-    corners = np.stack([cells, cells[::-1, ::-1], cells[:, ::-1], cells[::-1]])
-    below = corners.cumsum(axis=1).cumsum(axis=2)
-    tail = np.arange(len(TAIL_PROBS))
-    return 2 * below[:, tail, tail] / (below[:, tail, -1] + below[:, -1, tail])
+def _quantile_dependence(counts: FloatArray) -> FloatArray:
+    """By sample, corner and tail: days with both in the tail over days with one, on average."""
+    within = counts.cumsum(axis=-1)
+    return 2 * within[:, 0] / within[:, 1]
 
 
-@np.errstate(invalid="ignore", divide="ignore")
-def _correlation_shifts(u: FloatArray, v: FloatArray) -> FloatArray:
-    """Element k is the correlation of the ranks from row k on, less that of the rows before."""
-    before = np.stack([np.ones_like(u), u, v, u * u, v * v, u * v]).cumsum(axis=1)
-
-    def correlation(sums: FloatArray) -> FloatArray:
-        n, a, b, aa, bb, ab = sums
-        return (n * ab - a * b) / np.sqrt((n * aa - a * a) * (n * bb - b * b))
-
-    shifts = correlation(before[:, -1:] - before[:, :-1]) - correlation(before[:, :-1])
-    return np.append(np.nan, shifts)
-
-
-def _serial(products: FloatArray) -> list[float]:
-    """n R^2 of the products on their own lags, by the Yule-Walker equations."""
-    centred, n = products - products.mean(), len(products)
-    sums = np.array([centred[lag:] @ centred[: n - lag] for lag in range(max(_LAGS) + 1)])
-    if sums[0] == 0:
-        return [np.nan] * len(_LAGS)
+def _serial(lagged: FloatArray, n: int) -> FloatArray:
+    """By sample, n R^2 of the products of ranks on their own lags, by the Yule-Walker equations."""
+    varies, lags = lagged[:, 0] != 0, np.arange(max(_LAGS))
+    sums = lagged[varies]
     # Whitening by the Cholesky factor makes each further lag add one term.
-    from scipy.linalg import toeplitz  # Slow to import, and the settings import this module.
-
-    whitened = np.linalg.solve(np.linalg.cholesky(toeplitz(sums[:-1])), sums[1:])
-    return [n * float(whitened[:lags] @ whitened[:lags]) / sums[0] for lags in _LAGS]
+    factors = np.linalg.cholesky(sums[:, np.abs(lags - lags[:, None])])
+    explained = (np.linalg.solve(factors, sums[:, 1:, None])[..., 0] ** 2).cumsum(axis=1)
+    statistics = np.full((len(lagged), len(_LAGS)), np.nan)
+    statistics[varies] = n * explained[:, np.subtract(_LAGS, 1)] / sums[:, :1]
+    return statistics

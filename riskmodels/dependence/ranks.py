@@ -31,17 +31,15 @@ class UniformPair:
 
     def _fold(self, places: FloatArray, end: int) -> None:
         self.u, self.v = places / end
-        self.is_perfectly_dependent = bool(
-            np.allclose(places[0], places[1], rtol=0, atol=_RAREST)
-            or np.allclose(places[0], end - places[1], rtol=0, atol=_RAREST)
-        )
+        gaps = places[0] - places[1], places[0] - (end - places[1])
+        self.is_perfectly_dependent = any(np.abs(gap).max() <= _RAREST for gap in gaps)
         folded, self._position = np.unique(np.minimum(places, end - places), return_inverse=True)
         self._lower_half = folded / end
         self._sign = np.where(2 * places > end, -1.0, 1.0)
 
     def scores(self, quantile: Callable[[FloatArray], FloatArray]) -> FloatArray:
         """The quantiles of u and v, as two rows, under a law that is symmetric about zero."""
-        return self._sign * quantile(self._lower_half)[self._position]
+        return self._sign * quantile(self._lower_half).take(self._position)
 
 
 class RankedPair(UniformPair):

@@ -19,7 +19,7 @@ def maximise_scalar(
     if at_lower >= function(lower + _STEP_INSIDE):
         return lower, at_lower
     found = minimize_scalar(
-        lambda x: -function(x),
+        lambda x: -function(float(x)),
         bounds=(lower, upper),
         method="bounded",
         options={"xatol": _TOLERANCE},

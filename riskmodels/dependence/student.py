@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import special
 
+from riskmodels._kernels import njit
 from riskmodels.conventions import OK, FloatArray
 from riskmodels.dependence.base import Estimate, TailDependence
 from riskmodels.dependence.curvature import naive_errors
@@ -96,16 +97,21 @@ class _DensityByRho:
     def best_rho(self) -> float:
         from scipy.optimize import brentq
 
-        @cache
-        def slope(rho: float) -> float:
-            """Of the likelihood, times 1 - rho^2, which keeps it bounded."""
-            along, across = self._along / (1 + rho), self._across / (1 - rho)
-            weights = 1 / (1 + along + across)
-            pull = (1 - rho) * (along @ weights) - (1 + rho) * (across @ weights)
-            return len(weights) * rho + self._power * float(pull)
-
+        slope = partial(_slope, self._along, self._across, self._power)
         bound = math.copysign(MAX_RHO, slope(0.0))
         return bound if slope(bound) * bound >= 0 else brentq(slope, 0.0, bound, xtol=1e-9)
+
+
+@njit(cache=True, error_model="numpy")
+def _slope(along: FloatArray, across: FloatArray, power: float, rho: float) -> float:
+    """Of the likelihood, times 1 - rho^2, which keeps it bounded."""
+    n = len(along)
+    first, second, weights = np.empty(n), np.empty(n), np.empty(n)
+    for t in range(n):
+        first[t], second[t] = along[t] / (1 + rho), across[t] / (1 - rho)
+        weights[t] = 1 / (1 + first[t] + second[t])
+    pull = (1 - rho) * (first @ weights) - (1 + rho) * (second @ weights)
+    return n * rho + power * float(pull)
 
 
 def tail_coefficient(rho: FloatArray, nu: float) -> FloatArray:

@@ -23,6 +23,18 @@ def test_quantile_dependence_counts_days_in_each_corner():
     assert found["dependence"].tolist() == pytest.approx(np.sum(expected, axis=1) / 40)
 
 
+def test_a_break_is_the_shift_in_the_correlation_of_the_ranks():
+    sample = NormalCopula(0.5).sample(200, seed=0).round(1)
+    a, b = stats.rankdata(sample, axis=0).T
+    shifts = {
+        k: np.corrcoef(a[k:], b[k:])[0, 1] - np.corrcoef(a[:k], b[:k])[0, 1] for k in range(30, 171)
+    }
+    widest = max(shifts, key=lambda k: abs(shifts[k]))
+    found = verdicts(sample, breaks=[60]).loc["break_anywhere":]
+    assert found["break_row"].tolist() == [widest, 100, 60]
+    assert found["statistic"].tolist() == pytest.approx([shifts[k] for k in (widest, 100, 60)])
+
+
 def test_the_band_is_as_wide_as_the_estimate_varies_around_the_check_value():
     def estimate(seed):
         ranks = stats.rankdata(NormalCopula(0.5).sample(4000, seed), axis=0)
