@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import partial
 
 import dagster as dg
@@ -36,12 +36,20 @@ _CRON_DAYS = ("1-5", "2-6", "0,3-6")
 """Monday to Friday, then the same one and two days later."""
 
 
+class _Weekdays(dg.DailyPartitionsDefinition):
+    def has_any_partitions_in_window(self, time_window: dg.TimeWindow) -> bool:
+        """Each step asks this of every weekend in its range, and Dagster's own answer is slow."""
+        first, end = time_window
+        is_weekend = (first.weekday(), end.weekday(), end.time()) == (5, 0, time())
+        if is_weekend and end - first <= timedelta(days=2):
+            return False
+        return super().has_any_partitions_in_window(time_window)
+
+
 def weekday_partitions(start: date) -> dg.DailyPartitionsDefinition:
     # Holidays are empty partitions: they differ by market, and listing them slows Dagster down.
     # The offset admits today, for a desk that loads its closes the same evening.
-    return dg.DailyPartitionsDefinition(
-        start_date=start.isoformat(), exclusions=["0 0 * * 0,6"], end_offset=1
-    )
+    return _Weekdays(start_date=start.isoformat(), exclusions=["0 0 * * 0,6"], end_offset=1)
 
 
 def asset_keys(names: Iterable[str]) -> list[dg.AssetKey]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtri
 
-from riskmodels.conventions import FloatArray, checked_tail_probs
+from riskmodels.conventions import FitError, FloatArray, checked_tail_probs
 from riskmodels.distributions import Empirical, Law
 from riskmodels.distributions.empirical import empirical_rows
 from riskmodels.estimators import estimate_es, historical_var
@@ -43,14 +43,41 @@ class HistoricalSimulation(Model):
 
     def forecast(self, inputs: RefitInputs) -> RefitForecasts:
         windows, outcomes = _daily_windows(inputs), inputs.history.following(inputs.refit)
+        try:
+            return self._forecast(windows, inputs.tail_probs, outcomes)
+        except FitError:
+            # One day's flat window must not take away the forecasts of the days before it.
+            rows = [row for block in windows for row in block]
+            days = [
+                self._one_day(row, inputs.tail_probs, outcomes[at : at + 1])
+                for at, row in enumerate(rows)
+            ]
+            alone = np.eye(len(days), dtype=bool)[:, :, None, None]
+            return RefitForecasts(
+                np.concatenate([day.risk for day in days]),
+                np.hstack([day.next_pit for day in days]),
+                cautions=[(alone[at], day.status) for at, day in enumerate(days)],
+            )
+
+    def _one_day(
+        self, window: FloatArray, levels: FloatArray, outcome: FloatArray
+    ) -> RefitForecasts:
+        try:
+            return self._forecast([window[None]], levels, outcome)
+        except FitError as error:
+            nothing = np.full((1, 2, len(LOSS_SIGNS), len(levels)), np.nan)
+            return RefitForecasts(nothing, status=str(error))
+
+    def _forecast(
+        self, windows: list[FloatArray], levels: FloatArray, outcomes: FloatArray
+    ) -> RefitForecasts:
         if self.law is Empirical and not self.law_options and len(windows) == 1:
-            levels = checked_tail_probs(inputs.tail_probs)
-            tails, pits = empirical_rows(windows[0], levels, outcomes)
+            tails, pits = empirical_rows(windows[0], checked_tail_probs(levels), outcomes)
             return RefitForecasts(-tails, pits)
         options = dict(self.law_options)
         laws = [self.law.fit(row, **options) for rows in windows for row in rows]
         return RefitForecasts(
-            np.array([both_sides(law, inputs.tail_probs) for law in laws]),
+            np.array([both_sides(law, levels) for law in laws]),
             np.concatenate([pit(law, z) for law, z in zip(laws, outcomes[:, None], strict=True)]),
         )
 

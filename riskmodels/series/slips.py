@@ -9,12 +9,14 @@ _FEWEST = 20
 _PRICES_PERSIST, _RETURNS_PERSIST = 0.8, 0.3
 # No market moves by this much on a typical day. In percent, even a bond future does.
 _LARGEST_TYPICAL_MOVE = 0.1
+# A day's interest on cash is positive and persistent, like a price.
+_LARGEST_INTEREST = 0.002
 
 
 def slip_in_returns(values: FloatArray) -> str | None:
     """What is wrong with these as daily returns in fractions, and the remedy."""
     known = values[np.isfinite(values)]
-    if np.count_nonzero(known) < _FEWEST:
+    if np.count_nonzero(known) < _FEWEST or np.abs(known).max() < _LARGEST_INTEREST:
         return None
     if known.min() > 0 and _persistence(known) < _RETURNS_PERSIST and abs(known.mean() - 1) < 0.05:
         return "these look like gross returns, such as 1.01. Subtract 1"

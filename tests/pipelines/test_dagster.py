@@ -11,7 +11,7 @@ from assets.project import Project
 from assets.settings.operations import Operations
 from pipelines import launch
 from pipelines.dagster_home import open_instance
-from pipelines.wiring import build_definitions
+from pipelines.wiring import build_definitions, weekday_partitions
 from tests.support import world
 from tests.support.projects import assert_same_contents
 
@@ -112,3 +112,15 @@ def test_the_definitions_load_without_a_project(tmp_path, monkeypatch):
         *("market_data", "residuals", "forecasts", "backtests"),
         *("dependence", "portfolios", "momentum"),
     }
+
+
+def test_the_quick_answer_about_weekends_gives_dagsters_own_subsets():
+    ours = weekday_partitions(date(2020, 1, 2))
+    plain = dg.DailyPartitionsDefinition(start_date="2020-01-02", exclusions=ours.exclusions)
+    keys = [
+        key for key in ours.get_partition_keys()[:40] if key not in ("2020-01-13", "2020-01-24")
+    ]
+    found, expected = (one.empty_subset().with_partition_keys(keys) for one in (ours, plain))
+    assert found.included_time_windows == expected.included_time_windows
+    assert len(found.included_time_windows) == 3
+    assert ours.deserialize_subset(found.serialize()).get_partition_keys() == keys

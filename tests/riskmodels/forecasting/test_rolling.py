@@ -124,3 +124,14 @@ def test_mistakes_are_named():
         forecast_risk(RETURNS, "garch_fhs", window=500)
     with pytest.raises(ValueError, match="600 returns cannot fill a window of 1000"):
         forecast_risk(RETURNS)
+
+
+@pytest.mark.parametrize("model", ["hs", "whs"])
+def test_a_flat_window_leaves_the_earlier_days_of_its_refit_alone(model):
+    returns = garch_returns(210, seed=1)
+    returns[104:] = 0.0
+    options = {"window": 100, "refit": "yearly", "tail_probs": [0.05]}
+    whole, early = (forecast_risk(own, model, **options) for own in (returns, returns[:150]))
+    assert early["var"].notna().any()
+    pd.testing.assert_frame_equal(whole.merge(early[["side", "date"]]), early)
+    assert whole["status"].iloc[-1] == "all 100 values are equal"
