@@ -40,4 +40,8 @@ class _Kernel:
 
 def njit(*, interpreted: int = 0, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """The first `interpreted` calls run as plain Python on lists, and must give the same bits."""
+    if "fastmath" in options:
+        # Otherwise a caller runs one of two differently rounded copies, depending on whether it
+        # was just compiled or came from the cache.
+        options["forceinline"] = True
     return lambda function: _Kernel(function, interpreted, options)

@@ -11,6 +11,11 @@ from warehouse.tables import TABLES
 from warehouse.views import VIEWS
 
 
+def create_bare_schema(connection: duckdb.DuckDBPyConnection) -> None:
+    """In an empty database that is never kept, without the comments that take most of the time."""
+    connection.execute(";\n".join([*map(create_statement, TABLES), *map(_view_statement, VIEWS)]))
+
+
 def apply_schema(connection: duckdb.DuckDBPyConnection) -> None:
     """Migrate, then create whatever is missing. All of it happens, or none."""
     connection.begin()
@@ -30,15 +35,17 @@ def _apply(connection: duckdb.DuckDBPyConnection) -> None:
     migrate(connection)
     statements = _table_statements(connection)
     for view in VIEWS:
-        # Named inside the query: DuckDB versions spell unnamed expressions differently, and an
-        # older one refuses a view whose stored names it would not have chosen.
-        names = quoted(view.column_names)
-        rows = f"({view.query}) {_alias(view)}({names})"
-        statements.append(f"CREATE VIEW {view.name} AS SELECT {names} FROM {rows}")
-        statements += _comment_statements("VIEW", view, {})
+        statements += [_view_statement(view), *_comment_statements("VIEW", view, {})]
     statements.append("DELETE FROM warehouse_format")
     statements.append(f"INSERT INTO warehouse_format VALUES ({current_format()})")
     connection.execute(";\n".join(statements))
+
+
+def _view_statement(view: View) -> str:
+    # Named inside the query: DuckDB versions spell unnamed expressions differently, and an
+    # older one refuses a view whose stored names it would not have chosen.
+    names = quoted(view.column_names)
+    return f"CREATE VIEW {view.name} AS SELECT {names} FROM ({view.query}) {_alias(view)}({names})"
 
 
 def _is_current(connection: duckdb.DuckDBPyConnection) -> bool:

@@ -16,7 +16,7 @@ from assets.engine.status_codes import code_new_statuses
 from assets.settings import Settings
 from warehouse.connection import OFFLINE
 from warehouse.ledger import Ledger
-from warehouse.schema import apply_schema
+from warehouse.schema import create_bare_schema
 from warehouse.store import Store
 
 _RUN_ID = "in-memory"
@@ -28,7 +28,7 @@ class MemoryRun:
     ) -> None:
         self.warehouse = duckdb.connect(config=OFFLINE)
         self.warehouse.execute("SET enable_progress_bar = false")
-        apply_schema(self.warehouse)
+        create_bare_schema(self.warehouse)
         self._store, self._plan = Store(self.warehouse), Plan(stages, settings)
         self._ledger, self._request = Ledger(self._store, _RUN_ID), Request(end)
         context = Context(self._store, folder, _RUN_ID, due_date=None)

@@ -87,11 +87,11 @@ def test_an_error_between_delete_and_insert_publishes_nothing(built_world, world
     with monkeypatch.context() as patch:
         patch.setattr(Store, "_require_unique_and_within", fail)
         with pytest.raises(RuntimeError, match="disk on fire"):
-            world_copy.build(world.END, rebuild_from="2020-06-01")
+            world_copy.build(world.END, only="risk_forecasts", rebuild_from="2020-06-01")
 
     assert (world_copy.folder / "warehouse.duckdb").resolve() == snapshot
     assert "disk on fire" in (world_copy.folder / ".tailmill/unfinished_run.txt").read_text()
-    world_copy.build(world.END, rebuild_from="2020-06-01")
+    world_copy.build(world.END, only="risk_forecasts", rebuild_from="2020-06-01")
     assert_same_contents(world_copy.contents(), built_world.contents())
 
 
