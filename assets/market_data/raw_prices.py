@@ -40,7 +40,7 @@ def _units(settings: Settings) -> list[Unit[Market]]:
 def _jobs(context: Context, tasks: Sequence[Task[Market]]) -> Iterator[Job]:
     """No market can be stored before all are read, since the furthest sets the horizon."""
     wanted, reaches = max(task.through for task in tasks), []
-    with SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=context.folder) as waiting:
+    with SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=str(context.folder)) as waiting:
         for task in tasks:
             intake = _take_in(context, task)
             pickle.dump(_as_data(intake), waiting)
