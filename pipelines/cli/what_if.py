@@ -1,5 +1,6 @@
 """The command that says what a trade would do. It reads the warehouse and changes nothing."""
 
+import gc
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,6 +15,9 @@ from pipelines.cli.output import Format, print_frame, print_rows, say
 if TYPE_CHECKING:
     from assets.books.trades import Trade
     from assets.books.what_if import WhatIf
+
+_RARELY = 1_000_000
+"""New objects between collections. The command ends before one would free anything."""
 
 
 def whatif(
@@ -39,6 +43,7 @@ def whatif(
     """Show a book's risk and limits before and after trades that have not been made."""
     if not (lots or amount or hedge):
         raise UserError("Give a trade, as in --lots CLZ4=-10 or --amount GOLD=500000, or --hedge.")
+    gc.set_threshold(_RARELY)
     from assets.books.what_if import what_if
     from warehouse.store import Store
 

@@ -76,6 +76,12 @@ class DayRisk:
             return self._with_options()
         return self._average(self._gains, self._total("past"))
 
+    def es(self) -> FloatArray:
+        """The headline's, without the revaluation that only its VaR needs."""
+        if self._exposures.is_option.any() and not self._is_nothing(self._gains):
+            return self._with_options(only_es=True).losses[1]
+        return self.by().losses[1]
+
     def contributions(self, es: FloatArray) -> FloatArray:
         """By tail probability and position: mean losses in the worst scenarios, scaled to `es`."""
         own = self._exposures
@@ -115,7 +121,7 @@ class DayRisk:
         pit = ndtr(scores @ [weight, 1 - weight])
         return Risk(weight * fitted.losses + (1 - weight) * ranked.losses, pit, fitted.status)
 
-    def _with_options(self) -> Risk:
+    def _with_options(self, only_es: bool = False) -> Risk:
         """The average, taken on the deltas, says how far to stretch a full revaluation's moves.
 
         Fitted to the gains themselves, a tail would let a bought option lose more than its price.
@@ -129,7 +135,9 @@ class DayRisk:
         share = ranked[1] / np.maximum(full.losses[1], ranked[1])
         stretches = 1 + share * (average.losses / ranked - 1)
         net = self._exposures.net
-        stretched = [self._quantile(self._revalued(one * moves) @ net) for one in stretches.flat]
+        stretches = stretches[[1, 1]] if only_es else stretches
+        risk_at = cache(lambda stretch: self._quantile(self._revalued(stretch * moves) @ net))
+        stretched = [risk_at(one) for one in stretches.flat]
         losses = np.reshape([risk.losses.flat[at] for at, risk in enumerate(stretched)], (2, -1))
         pit = float(np.mean([risk.pit for risk in stretched]))
         return Risk(np.maximum.accumulate(losses), pit, average.status)

@@ -26,7 +26,7 @@ def best_hedge(
     def es(lots: int) -> float:
         hedged = unhedged.with_quantities(exposures.quantities + lots * one_lot)
         try:
-            found = hedged.by().losses[1, 0]
+            found = hedged.es()[0]
         except FitError as error:
             return 0.0 if str(error) == NO_POSITIONS else np.inf
         return float(found) if np.isfinite(found) else np.inf

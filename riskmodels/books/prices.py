@@ -91,8 +91,7 @@ class MarketPrices:
             price = level = self._prices_of(contract)
             is_stray = self._strays(price)
             # A price that is missing while the market trades spoils that day's move and the next.
-            is_gap = np.diff(self.weekdays, prepend=self.weekdays[:1]) > HOLIDAY_RUN + 1
-            doubtful = is_stray | is_gap | np.isnan(np.diff(price, prepend=np.nan))
+            doubtful = is_stray | self._follows_gap | np.isnan(np.diff(price, prepend=np.nan))
         doubts = np.append(np.nan, doubtful.cumsum())[self.weekdays.searchsorted(weekdays, "right")]
         rows = np.flatnonzero(~np.isnan(price))
         known = self.weekdays[rows].searchsorted(weekdays, side="right")
@@ -104,6 +103,10 @@ class MarketPrices:
             for values in (price, level, self.weekdays, is_stray)
         )
         return Quotes(price, level, typical, weekday, doubts, strays)
+
+    @cached_property
+    def _follows_gap(self) -> BoolArray:
+        return np.diff(self.weekdays, prepend=self.weekdays[:1]) > HOLIDAY_RUN + 1
 
     def listed(self, weekday: int, weekdays_back: int = 0) -> IntArray:
         """The contracts with a price on the market's latest day, or else within `weekdays_back`."""

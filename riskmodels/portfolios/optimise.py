@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskmodels.conventions import FitError, FloatArray
-from riskmodels.portfolios import _programs
 from riskmodels.portfolios.constraints import Constraints, FeasibleSet
 from riskmodels.portfolios.measures import (
     check_tail_prob,
@@ -20,9 +19,8 @@ from riskmodels.portfolios.measures import (
 )
 
 _TAIL_STRATEGIES: Final = {
-    "gmes": (_programs.least_shortfall, expected_shortfall, shortfall_cutoff),
+    "gmes": (expected_shortfall, shortfall_cutoff),
     "gmeqs": (
-        _programs.least_quadratic_shortfall,
         expected_quadratic_shortfall,
         quadratic_shortfall_cutoff,
     ),
@@ -90,6 +88,8 @@ def efficient_frontier(
     """The least risk at evenly spaced means, from the minimum-risk portfolio's to the highest."""
     if points < 2:
         raise ValueError(f"a frontier has at least 2 points; got {points}")
+    from riskmodels.portfolios import _programs
+
     safest = minimise_risk(returns, strategy, tail_prob, constraints=constraints)
     window, markets = _checked_window(returns)
     means = window.mean(axis=0)
@@ -105,6 +105,8 @@ def efficient_frontier(
 def _solve(
     window: FloatArray, feasible: FeasibleSet, strategy: str, tail_prob: float
 ) -> Allocation:
+    from riskmodels.portfolios import _programs  # Reading the settings must not load the solvers.
+
     # Solver tolerances are absolute, and the least risk is of the order of the calmest asset's.
     scale = float(window.std(axis=0).min())
 
@@ -116,7 +118,8 @@ def _solve(
         _confirm_optimal(variance / scale**2, solution.lower_bound)
         return Allocation(weights, variance, False, float(earned.mean()))
 
-    solve, measure, cutoff = _TAIL_STRATEGIES[strategy]
+    measure, cutoff = _TAIL_STRATEGIES[strategy]
+    solve = _programs.least_shortfall if strategy == "gmes" else _programs.least_quadratic_shortfall
     solution = solve(window / scale, feasible, tail_prob)
     weights = _cleaned(solution.x, feasible)
     losses = -window @ weights

@@ -22,7 +22,16 @@ def slow_imports(*arguments, at):
     """Any one of these would take up much of the two seconds that a what-if has."""
     command = [sys.executable, "-X", "importtime", "-m", "pipelines.cli", *arguments]
     done = subprocess.run([*command, "--project", at], capture_output=True, text=True, check=True)
-    slow = {"arch", "dagster", "numba", "scipy.optimize", "scipy.stats", "sklearn", "statsmodels"}
+    slow = {
+        "arch",
+        "dagster",
+        "highspy",
+        "numba",
+        "scipy.optimize",
+        "scipy.stats",
+        "sklearn",
+        "statsmodels",
+    }
     return sorted(slow & set(done.stderr.split()))
 
 

@@ -130,7 +130,7 @@ def test_a_file_that_is_mostly_free_space_is_compacted_whole(tmp_path, monkeypat
     monkeypatch.setattr("warehouse.draft._SMALL_FILE_BLOCKS", 0)
     draft = Draft(tmp_path, tmp_path / ".tailmill")
     draft.store.query(
-        "INSERT INTO prices SELECT 'A', today(), random(), random(), 1, 1 FROM range(500000)"
+        "INSERT INTO prices SELECT 'A', today(), random(), random(), 1, 1 FROM range(1500000)"
     )
     draft.store.query("CHECKPOINT")
     draft.store.query(

@@ -17,7 +17,6 @@ from assets.quality.calendars import is_trading_day
 from assets.settings.books import Quote
 from assets.settings.markets import Market
 from assets.settings.targets import root_of
-from assets.sources.contracts.expiry_dates import read_contract_dates
 from riskmodels.futures.specifications import SPECIFICATIONS, contract_dates
 
 _TYPICAL_DAYS = 5
@@ -135,6 +134,8 @@ class KnownMarkets:
         one = self.listed[symbol]
         if one.market is None or one.market.roll.dates is None:
             return {}
+        from assets.sources.contracts.expiry_dates import read_contract_dates
+
         try:
             return read_contract_dates(self._folder / one.market.roll.dates, one.market, [one.root])
         except SourceError:  # The market's own load reports it.

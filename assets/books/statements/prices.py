@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from assets.errors import UserError
 from assets.settings.markets import Market
-from assets.sources import SOURCES
-from assets.sources.base import Delivery, LoadRequest
 from warehouse.store import Store
 from warehouse.tables.futures import CONTRACT_PRICES
+
+if TYPE_CHECKING:
+    from assets.sources.base import Delivery
 
 _NONE = pd.DataFrame({"contract": [], "date": pd.to_datetime([]), "close": []})
 
@@ -53,7 +55,7 @@ class PreviewedPrices(StoredPrices):
     def __init__(self, store: Store | None, markets: Sequence[Market], folder: Path) -> None:
         super().__init__(store)
         self._local = {market.symbol: market for market in markets if market.source != "yahoo"}
-        self._request = LoadRequest(folder, date.today(), lambda table: pd.DataFrame())
+        self._folder = folder
         self._served = cache(self._serve)
 
     def naming(self, symbol: str) -> tuple[str, str]:
@@ -69,11 +71,16 @@ class PreviewedPrices(StoredPrices):
             return _in_order(served.tables.get(CONTRACT_PRICES, _NONE))
         return super().contracts(symbol)
 
-    def _serve(self, symbol: str) -> Delivery | None:
+    def _serve(self, symbol: str) -> "Delivery | None":
+        # A what-if reads only stored prices, and has no time to load the sources.
+        from assets.sources import SOURCES
+        from assets.sources.base import LoadRequest
+
         if symbol in self._namings or (market := self._local.get(symbol)) is None:
             return None
+        request = LoadRequest(self._folder, date.today(), lambda table: pd.DataFrame())
         try:
-            return SOURCES[market.source].load(market, self._request)
+            return SOURCES[market.source].load(market, request)
         except UserError:  # A run reports it.
             return None
 
