@@ -20,7 +20,7 @@ from assets.settings import Settings
 from assets.settings.books import BookSettings, with_inherited
 from assets.settings.limits import limits_of
 from assets.settings.scenarios import scenarios_of
-from riskmodels.books.daily import forecast_holdings
+from riskmodels.books.daily import KeptScenarios, forecast_holdings
 from riskmodels.books.exposures import Exposures
 from riskmodels.books.headline import HEADLINE
 from riskmodels.books.hedging import best_hedge
@@ -115,7 +115,7 @@ class _LatestBook:
             raise UserError(f"{book.name} has not been built. Run `tailmill backfill` first.")
         self.day: date = day.date()
         self._name, self._settings, self._reader = book.name, settings, reader
-        self._method = scenario_method(settings, book)
+        self._method = KeptScenarios(**vars(scenario_method(settings, book)))
         self._limits = limits_of(settings).get(book.name, [])
         self._has_headline = HEADLINE in book.models
         self._span = Span(self.day, self.day)

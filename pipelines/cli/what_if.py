@@ -1,6 +1,7 @@
 """The command that says what a trade would do. It reads the warehouse and changes nothing."""
 
 import gc
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,6 +12,7 @@ from assets.published import open_published
 from pipelines import words
 from pipelines.cli.options import ProjectOption
 from pipelines.cli.output import Format, print_frame, print_rows, say
+from warehouse import connect
 
 if TYPE_CHECKING:
     from assets.books.trades import Trade
@@ -44,16 +46,20 @@ def whatif(
     if not (lots or amount or hedge):
         raise UserError("Give a trade, as in --lots CLZ4=-10 or --amount GOLD=500000, or --hedge.")
     gc.set_threshold(_RARELY)
-    from assets.books.what_if import what_if
+    project = Project.find(folder)
+    with ThreadPoolExecutor(1) as beside:
+        # DuckDB opens the file on another core meanwhile, and the real connection then shares it.
+        opened = beside.submit(connect, project.folder)
+        from assets.books.what_if import what_if
     from warehouse.store import Store
 
     trades = [_trade(text, "lots") for text in lots or ()]
     trades += [_trade(text, "amount") for text in amount or ()]
-    project = Project.find(folder)
     settings = project.read_settings()
     with open_published(project) as warehouse:
         store, wanted = Store(warehouse), _hedge(hedge) if hedge else None
         found = what_if(settings, project.folder, store, book, trades, wanted, tail_prob)
+    opened.result().close()
     if style is Format.TABLE:
         _print_for_people(book, found)
     else:

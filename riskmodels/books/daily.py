@@ -2,7 +2,7 @@
 when the holdings change."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import time
 from typing import NamedTuple
 
@@ -40,6 +40,18 @@ class ScenarioMethod:
 
     def of_factors(self, markets: Markets, weekday: int, factors: Iterable[Factor]) -> ScenarioSet:
         return scenario_set(markets, list(factors), weekday, self.window, self.closes, self.roots)
+
+
+@dataclass(frozen=True)
+class KeptScenarios(ScenarioMethod):
+    """For several questions about one set of prices, such as before and after a trade."""
+
+    _kept: dict[tuple[int, frozenset[Factor]], ScenarioSet] = field(default_factory=dict)
+
+    def of_factors(self, markets: Markets, weekday: int, factors: Iterable[Factor]) -> ScenarioSet:
+        if (key := (weekday, frozenset(factors))) not in self._kept:
+            self._kept[key] = super().of_factors(markets, *key)
+        return self._kept[key]
 
 
 class HoldingForecasts(NamedTuple):

@@ -13,7 +13,7 @@ from riskmodels.statuses import NO_POSITIONS
 
 # At this many times the unhedged deviation, the hedge's own risk outweighs any gain from it.
 _REACH = 2.0
-_GRID = 9
+_GRID, _RIPPLE = 9, 12
 
 
 def best_hedge(
@@ -48,7 +48,8 @@ def _least(cost: Callable[[int], float], low: int, high: int) -> int:
         best = min(grid, key=lambda lots: (cost(lots), abs(lots)))
         if high - low < _GRID:
             break
-        step = max((high - low) // 4, _GRID // 2)
+        # Ripples span a few lots, so a coarse grid need not look beyond its neighbours.
+        step = max((high - low) // (_GRID - 1) + 1, min((high - low) // 4, _RIPPLE), _GRID // 2)
         low, high = best - step, best + step
     while cost(neighbour := min(best - 1, best + 1, key=cost)) < cost(best):
         best = neighbour
