@@ -44,6 +44,10 @@ def connect_to_file(path: Path) -> duckdb.DuckDBPyConnection:
     return _open(path, read_only=True, config=OFFLINE)
 
 
+def connect_in_memory() -> duckdb.DuckDBPyConnection:
+    return _open(":memory:", read_only=False, config=OFFLINE)
+
+
 def connect_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
     # Left alone, DuckDB's cache grows to most of the machine's memory.
     writing = {"storage_compatibility_version": OLDEST_STORAGE, "memory_limit": "1500MB"}
@@ -74,7 +78,7 @@ def damage_message(published: Path, cause: str) -> str:
     )
 
 
-def _open(path: Path, read_only: bool, config: dict[str, Any]) -> duckdb.DuckDBPyConnection:
+def _open(path: Path | str, read_only: bool, config: dict[str, Any]) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(str(path), read_only=read_only, config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection

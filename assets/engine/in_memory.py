@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-import duckdb
 from threadpoolctl import threadpool_limits
 
 from assets.engine.builder import Builder, Request
@@ -14,7 +13,7 @@ from assets.engine.progress import Progress
 from assets.engine.stage import Context, Stage
 from assets.engine.status_codes import code_new_statuses
 from assets.settings import Settings
-from warehouse.connection import OFFLINE
+from warehouse.connection import connect_in_memory
 from warehouse.ledger import Ledger
 from warehouse.schema import create_bare_schema
 from warehouse.store import Store
@@ -26,8 +25,7 @@ class MemoryRun:
     def __init__(
         self, stages: Sequence[Stage], settings: Settings, folder: Path, end: date
     ) -> None:
-        self.warehouse = duckdb.connect(config=OFFLINE)
-        self.warehouse.execute("SET enable_progress_bar = false")
+        self.warehouse = connect_in_memory()
         create_bare_schema(self.warehouse)
         self._store, self._plan = Store(self.warehouse), Plan(stages, settings)
         self._ledger, self._request = Ledger(self._store, _RUN_ID), Request(end)
